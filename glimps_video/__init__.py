@@ -11,9 +11,9 @@ from .errors import GlimpsError
 from .version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from .api import FrameResult, segment, train
+    from .api.segmenter import Result, Segmenter
+    from .api.whole_clip import FrameResult, segment, train
     from .background.model import Model
-    from .segmenter import Result, Segmenter
     from .solver.detect import Fit, detect
 
 __all__ = [
@@ -33,11 +33,11 @@ _HOMES = {
     "Fit": "solver.detect",
     "detect": "solver.detect",
     "Model": "background.model",
-    "Result": "segmenter",
-    "Segmenter": "segmenter",
-    "FrameResult": "api",
-    "segment": "api",
-    "train": "api",
+    "Result": "api.segmenter",
+    "Segmenter": "api.segmenter",
+    "FrameResult": "api.whole_clip",
+    "segment": "api.whole_clip",
+    "train": "api.whole_clip",
 }
 
 

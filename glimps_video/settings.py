@@ -1,4 +1,4 @@
-"""The settings of learning and of labelling, with their defaults and ranges."""
+"""The settings of learning, labelling and events, with their defaults and ranges."""
 
 import math
 from dataclasses import dataclass
@@ -10,22 +10,6 @@ Solver = Literal["auto", "milp"]
 
 DEFAULT_FPS = 25.0
 MOST_RANK = 16
-MECHANISMS = (
-    "search",
-    "components",
-    "light-admission",
-    "ghosts",
-    "alignment",
-    "relighting",
-    "pixel-noise",
-    "shadows",
-    "texture",
-    "seeds",
-    "outlines",
-    "hole-filling",
-    "trimming",
-    "adaptation",
-)
 
 
 def require(valid: bool, name: str, expected: str, value: object) -> None:
@@ -42,8 +26,6 @@ class Settings:
     threshold: float | None = None
     keep_shadows: bool = False
     absorb_after: float = 180.0
-    without: tuple[str, ...] = ()
-    """Names from MECHANISMS to switch off, so that the benchmark can say what each is worth. Not public."""
 
     def __post_init__(self) -> None:
         rank, scale, threshold = self.rank, self.scale, self.threshold
@@ -53,10 +35,6 @@ class Settings:
         require(0 <= self.erase <= 0.9, "erase", "from 0 to 0.9", self.erase)
         require(threshold is None or 0 < threshold <= 255, "threshold", "above 0 and at most 255", threshold)
         require(0 < self.absorb_after < math.inf, "absorb-after", "a positive number of seconds", self.absorb_after)
-
-    def uses(self, mechanism: str) -> bool:
-        assert mechanism in MECHANISMS
-        return mechanism not in self.without
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,6 +52,18 @@ class Selection:
 
     def __str__(self) -> str:
         return f"from {self.start:g} s" + (" on" if self.end is None else f" to {self.end:g} s")
+
+
+@dataclass(frozen=True, kw_only=True)
+class EventRules:
+    min_area: int = 25
+    min_duration: float = 0.2
+    gap: float = 1.0
+
+    def __post_init__(self) -> None:
+        require(self.min_area >= 1, "event-min-area", "1 or more", self.min_area)
+        require(0 <= self.min_duration < 1e9, "event-min-duration", "0 or more seconds", self.min_duration)
+        require(0 <= self.gap < 1e9, "event-gap", "0 or more seconds", self.gap)
 
 
 def require_fps(fps: float | None) -> None:

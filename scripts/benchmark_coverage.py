@@ -13,14 +13,13 @@ from pathlib import Path
 import cv2
 import numpy as np
 from matplotlib.figure import Figure
+from mechanisms import without
 from synthetic import read_video
 
 from glimps_video import Segmenter, train
+from glimps_video.background.model import views_of
 from glimps_video.background.sample import SAMPLE_SIZE, Sites, spread_places
-from glimps_video.engine import Engine
-from glimps_video.errors import Notices
-from glimps_video.picture import Picture
-from glimps_video.settings import Settings
+from glimps_video.pixels.picture import Picture
 from glimps_video.solver.erasure import erase
 
 COVERAGES = (0.0, 0.2, 0.4, 0.6, 0.7, 0.8, 0.9, 0.95)
@@ -40,8 +39,8 @@ def covered(frames, covers, coverage, generator):
 
 def errors_at(coverage, model, frames, covers):
     """For each method, every frame's error. The two baselines fit the same basis to the same pixels."""
-    segmenter, view = Segmenter(model), model._views[0]
-    basis, unsearched = view.basis, Engine(model, Settings(without=("search",)), None, Notices())
+    segmenter, view = Segmenter(model), views_of(model)[0]
+    basis, unsearched = view.basis, Segmenter(model)
     sites = Sites(basis, spread_places(basis.size_wh, None, SAMPLE_SIZE), None)
     errors = {"least squares": [], "greedy erasure": [], "ours without its search": [], "glimps-video": []}
     for clear, frame in zip(frames, covered(frames, covers, coverage, np.random.default_rng(0)), strict=True):
@@ -51,8 +50,8 @@ def errors_at(coverage, model, frames, covers):
             erase(*sample.leading(GREEDY_PIXELS), GREEDY_PIXELS, 1.0)[1],  # until the rest fits
         )
         backgrounds = [view.still(np.stack([t, t])).to_array(model.size_wh, grey=True) for t in thetas]
-        split = unsearched.split(Picture.from_array(frame), 0.04, 0, 0.0)
-        backgrounds.append(split.background.to_array(model.size_wh, grey=True))
+        with without("search"):
+            backgrounds.append(cv2.cvtColor(unsearched.apply(frame).background, cv2.COLOR_BGR2GRAY))
         backgrounds.append(cv2.cvtColor(segmenter.apply(frame).background, cv2.COLOR_BGR2GRAY))
         for found, background in zip(errors.values(), backgrounds, strict=True):
             found.append(np.median(cv2.absdiff(background, cv2.cvtColor(clear, cv2.COLOR_BGR2GRAY))))

@@ -11,21 +11,23 @@ import subprocess
 import sys
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import nullcontext
 from functools import partial
 from itertools import islice
 from pathlib import Path
 
 import cv2
 import numpy as np
+from mechanisms import STAND_INS, without
 from synthetic import read_video
 
 from glimps_video import Segmenter, train
-from glimps_video.clip import learn_from, split_frames
-from glimps_video.engine import Engine
+from glimps_video.api.stream import learn_from, split_frames
+from glimps_video.camera.camera import Camera
 from glimps_video.errors import Notices
-from glimps_video.evaluation import Counts
-from glimps_video.settings import MECHANISMS, Selection, Settings
-from glimps_video.threads import use_one_thread_in_libraries
+from glimps_video.runs.evaluation import Counts
+from glimps_video.runs.threads import use_one_thread_in_libraries
+from glimps_video.settings import Selection, Settings
 from glimps_video.video.source import Source
 
 OPENING_FRAMES = 200  # or a quarter of a shorter clip
@@ -72,13 +74,15 @@ def score_scene(scene, out):
     return row
 
 
-def scores_without(scene, mechanisms):
-    """F with the whole clip seen, and past-only. The command has no flag for this, so its engine is run directly."""
-    settings, source, scores = Settings(without=mechanisms), Source(scene / "input.mp4"), []
+def scores_without(scene, mechanism):
+    """F with the whole clip seen, and past-only."""
+    settings, source, scores = Settings(), Source(scene / "input.mp4"), []
     opening = min(OPENING_FRAMES, source.expected_frames(Selection()) // 4) / source.rate
-    for training in (Selection(), Selection(end=opening)):
-        engine = Engine(learn_from(source, training, settings, Notices()), settings, None, Notices())
-        scores.append(f_measure((item.mask for item in split_frames(source, Selection(), engine, Notices(), 0)), scene))
+    with without(mechanism) if mechanism else nullcontext():
+        for training in (Selection(), Selection(end=opening)):
+            camera = Camera(learn_from(source, training, settings, Notices()), settings, None, Notices())
+            masks = (frame.mask for frame in split_frames(source, Selection(), camera, Notices(), 0))
+            scores.append(f_measure(masks, scene))
     return scores
 
 
@@ -96,12 +100,12 @@ def print_scenes(scenes, rows):
 
 
 def print_mechanisms(scenes, pool, mechanisms):
-    full = np.array(list(pool.map(partial(scores_without, mechanisms=()), scenes)))
+    full = np.array(list(pool.map(partial(scores_without, mechanism=None), scenes)))
     print_row("switched off", "mean F, whole clip", "mean F, past-only", "largest loss")
     print_row(*["---"] * 4)
     print_row("nothing", *(f"{mean:.3f}" for mean in full.mean(axis=0)), "")
     for mechanism in mechanisms:
-        change = np.array(list(pool.map(partial(scores_without, mechanisms=(mechanism,)), scenes))) - full
+        change = np.array(list(pool.map(partial(scores_without, mechanism=mechanism), scenes))) - full
         scene, column = np.unravel_index(change.argmin(), change.shape)
         worst = f"{scenes[scene].name}{', past-only' * column} {change.min():+.3f}"
         print_row(mechanism, *(f"{mean:+.3f}" for mean in change.mean(axis=0)), worst)
@@ -110,7 +114,7 @@ def print_mechanisms(scenes, pool, mechanisms):
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("scenes", type=Path)
-    parser.add_argument("--mechanisms", nargs="*", choices=MECHANISMS, help="instead, what these (or all) are worth")
+    parser.add_argument("--mechanisms", nargs="*", choices=STAND_INS, help="instead, what these (or all) are worth")
     parser.add_argument("--keep", type=Path, help="keep the command's results here")
     arguments = parser.parse_args()
     scenes = sorted(truth.parent for truth in arguments.scenes.glob("*/truth.mkv"))
@@ -120,7 +124,7 @@ def main():
         if arguments.mechanisms is None:
             print_scenes(scenes, list(pool.map(partial(score_scene, out=arguments.keep or Path(scratch)), scenes)))
         else:
-            print_mechanisms(scenes, pool, arguments.mechanisms or MECHANISMS)
+            print_mechanisms(scenes, pool, arguments.mechanisms or STAND_INS)
 
 
 if __name__ == "__main__":

@@ -20,10 +20,10 @@ import numpy as np
 from synthetic import read_video, shoot, textured_scene, write_video
 
 from glimps_video import Segmenter, train
-from glimps_video.engine import Engine
+from glimps_video.camera.camera import Camera
 from glimps_video.errors import Notices
-from glimps_video.evaluation import Counts
 from glimps_video.foreground.inpaint import Inpainter
+from glimps_video.runs.evaluation import Counts
 from glimps_video.settings import Selection, Settings
 from glimps_video.video.source import Source
 from glimps_video.video.write import FOR_BROWSERS, LOSSLESS_GREY, VideoLayout, VideoWriter
@@ -163,7 +163,7 @@ def stages(bench):
         spent[stage], mark = spent[stage] + time.thread_time() - mark, time.thread_time()
 
     source, layout, inpainter = Source(path), VideoLayout(FULL_HD, 25), Inpainter()
-    engine = Engine(train(path), Settings(), None, Notices())
+    camera = Camera(train(path), Settings(), None, Notices(), for_inpainting=True)
     lap("learning, with its own pass of decoding")
     with (
         VideoWriter(bench.work / "mask.mkv", layout, LOSSLESS_GREY) as masks,
@@ -172,9 +172,9 @@ def stages(bench):
         for frame in source.frames(Selection()):
             picture = source.converter.picture(frame.decoded)
             lap("decoding (the floor)")
-            split = engine.split(picture, 0.04, frame.index + 1, frame.time)
+            split = camera.split(picture, 0.04, frame.index + 1, frame.time)
             lap("fitting and labelling")
-            clean = inpainter.inpaint(picture, split.background, split.disturbed())
+            clean = inpainter.inpaint(picture, split.background, split.disturbed)
             lap("inpainting")
             masks.write(split.mask, frame.time)
             lap("encoding mask.mkv")

@@ -9,8 +9,8 @@ from pathlib import Path
 import cv2
 from synthetic import read_video
 
-from glimps_video.picture import Picture
-from glimps_video.stages import ahead
+from glimps_video.api.prefetch import ahead
+from glimps_video.pixels.picture import Picture
 from glimps_video.video.write import FOR_BROWSERS, LOSSLESS_GREY, VideoLayout, VideoWriter
 
 

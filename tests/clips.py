@@ -6,8 +6,13 @@ import av
 import numpy as np
 from synthetic import read_video, shoot, textured_scene
 
+from glimps_video import Segmenter, train
+
 SIZE_WH = (160, 120)
 RED = (30, 30, 230)
+SCENE = textured_scene(1)
+OTHER_SCENE = textured_scene(2)
+ACROSS = np.linspace(0, 1, SIZE_WH[0], dtype=np.float32)[None, :, None]
 
 
 def box_mask(x, y, width=16, height=None, size_wh=SIZE_WH):
@@ -62,3 +67,40 @@ def codes_of(result):
 
 def snapshot(folder):
     return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def apply_all(segmenter, frames):
+    return np.array([segmenter.apply(frame).mask for frame in frames])
+
+
+def whole_clip_masks(frames, **options):
+    return apply_all(Segmenter(train(frames), **options), frames)
+
+
+def error_of(image, scene):
+    return np.abs(image.astype(np.float32) - scene).mean()
+
+
+LIGHTS = {
+    "dimmer": lambda picture: 0.35 * picture,
+    "overexposed": lambda picture: 1.6 * picture,
+    "gamma": lambda picture: 255 * (picture.clip(0) / 255) ** 0.6,
+    "white balance": lambda picture: picture * np.float32([0.8, 1.0, 1.2]),
+    "night mode": lambda picture: np.repeat(picture @ np.float32([[0.114], [0.587], [0.299]]), 3, axis=2) + 40,
+    "lamp at one side": lambda picture: picture * (0.45 + 0.8 * ACROSS),
+}
+
+
+def bars(_):
+    """Flat colours, with a white patch that any more light will clip."""
+    colours = np.float32([(190, 190, 190), (0, 190, 190), (190, 190, 0), (0, 190, 0), (190, 0, 190), (0, 0, 190)])
+    scene = colours[np.arange(160) * 6 // 160][None].repeat(120, axis=0)
+    scene[90:] = 0
+    scene[90:, 30:60] = 255
+    return scene
+
+
+def crowd(t):
+    """Four fifths of the picture, in tiles that change with every frame."""
+    tiles = np.random.default_rng(t).permutation(48).reshape(6, 8) < 38
+    return tiles.repeat(20, axis=0).repeat(20, axis=1)

@@ -4,7 +4,8 @@ import pytest
 from clips import film
 from synthetic import write_video
 
-from glimps_video.cli import app
+from glimps_video import train
+from glimps_video.cli.app import app
 
 
 @dataclass
@@ -57,3 +58,8 @@ def clip(footage, tmp_path_factory):
 def long_clip(footage, tmp_path_factory):
     """Long enough to interrupt."""
     return write_video(tmp_path_factory.mktemp("clips") / "long.mp4", footage[0] * 50)
+
+
+@pytest.fixture(scope="session")
+def model():
+    return train(film(60)[0])

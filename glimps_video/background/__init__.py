@@ -1,1 +1,1 @@
-"""The background subspace: learn it, fit it to a frame, adapt it, store it."""
+"""The basis, its file, and one frame's fit."""

@@ -1,9 +1,13 @@
 """Camera shake: the shift that lays a frame on the background, from the contrast across its sharpest edges."""
 
+import math
+from dataclasses import dataclass
+
 import cv2
 import numpy as np
 
-from ..jit import kernel
+from ..pixels.jit import kernel
+from ..pixels.picture import Picture
 
 REACH = 24
 _STEP = 3  # an edge's contrast is taken this far to either side
@@ -54,6 +58,26 @@ def _find_shift(luma: np.ndarray, back: np.ndarray, width: int, edges: np.ndarra
     return best_x + fraction[0], best_y + fraction[1]
 
 
+@dataclass(frozen=True)
+class Aligned:
+    """A frame laid on the background."""
+
+    picture: Picture
+    shift_xy: tuple[float, float]
+    """How far right and down the frame itself lies."""
+
+    @property
+    def moved(self) -> bool:
+        return any(self.shift_xy)
+
+    def within_frame(self) -> np.ndarray:
+        """The pixels of the view that the frame still covers."""
+        (x, y), (width, height) = self.shift_xy, self.picture.size_wh
+        mask = np.zeros((height, width), np.uint8)
+        mask[max(math.ceil(-y), 0) : math.floor(height - y), max(math.ceil(-x), 0) : math.floor(width - x)] = 255
+        return mask
+
+
 class Aligner:
     def __init__(self, luma: np.ndarray, watched: np.ndarray | None = None) -> None:
         """Choose the sharpest edge in each cell of a grid, across and down by turns."""
@@ -75,3 +99,7 @@ class Aligner:
     def shift_of(self, luma: np.ndarray, background: np.ndarray) -> tuple[float, float]:
         """How far right and down the frame's picture lies from the background's; (0, 0) when in doubt."""
         return _find_shift(luma.ravel(), background.ravel(), self._width, self._ends)
+
+    def align(self, picture: Picture, background: np.ndarray) -> Aligned:
+        x, y = self.shift_of(picture.luma, background)
+        return Aligned(picture.shifted((-x, -y)), (x, y))

@@ -12,8 +12,8 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ..jit import F, pixel_kernel
-from ..picture import BLACK, NEUTRAL, WHITE, Picture, Size
+from ..pixels.jit import F, pixel_kernel
+from ..pixels.picture import BLACK, NEUTRAL, WHITE, Picture, Size
 
 EXPOSURE_COLUMNS = 3
 COMPONENT_UNIT = 256  # components are int16, which halves the memory traffic of a frame

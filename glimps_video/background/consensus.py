@@ -6,7 +6,7 @@ unlikely the pixel is to land within τ of a given level by chance: agreeing wit
 
 import numpy as np
 
-from ..jit import F, kernel, pixel_kernel
+from ..pixels.jit import F, kernel, pixel_kernel
 from ..solver.linear import cholesky, solve_factored
 from ..solver.voting import propose
 

@@ -6,8 +6,8 @@ Detail is stored as a Picture around a level of 128, as it looks at a contrast o
 import cv2
 import numpy as np
 
-from ..jit import F, pixel_kernel
-from ..picture import Picture, Size, flat_mask
+from ..pixels.jit import F, pixel_kernel
+from ..pixels.picture import Picture, Size, flat_mask
 
 FLAT = 128
 _STRIPES = 3

@@ -6,14 +6,14 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..jit import is_cached
-from ..picture import Picture
+from ..pixels.jit import is_cached
+from ..pixels.likeness import texture_share
+from ..pixels.picture import Picture
 from ..settings import Settings
 from ..solver.erasure import erase
 from ..solver.milp import Status, solve_milp
 from .basis import EXPOSURE_COLUMNS, PIVOT, SPAN, WAY_BACK, Basis
 from .consensus import best_start, errors_of, memberships, refine, ridge_fit, trusted_fit
-from .likeness import texture_share
 from .sample import SAMPLE_SIZE, Sample, Sites, chroma_places, rarities, spread_places
 
 Step = Literal["proved", "searched", "highs"]
@@ -114,10 +114,8 @@ class Fitter:
         step: Step = "proved" if holds and misfit <= _MILP_TAU**2 else "searched"
         # In a lasting crowd, the last θ needs no rival for as long as its support stays clear.
         continues = steady.support > max(_CLEAR_SUPPORT / 2, 0.7 * self._last_support)
-        if not (holds or continues) and self._settings.uses("search"):
-            known = np.vstack([best.theta, self._states])
-            start = best_start(sample.columns, sample.x, sample.rarity, known, self._limits)
-            best = _best(best, self._refined(sample, start, 1.7), self._refined(sample, start, 5.0))
+        if not (holds or continues):
+            best = self._searched(sample, best)
 
         # HiGHS takes as long as hundreds of frames, so it is asked once in each long spell of doubt.
         in_doubt = self._doubtful_frames == _DOUBTFUL_FRAMES and best.support <= _LEAST_SUPPORT
@@ -126,6 +124,11 @@ class Fitter:
         U, x, (low, high, _) = U[kept > 0], x[kept > 0], self._limits
         result = solve_milp(U, x, _MILP_TAU, best.theta, low, high, exact=False, node_limit=_NODE_LIMIT)
         return _best(best, self._refined(sample, result.theta, 1.7)), "highs", result.status
+
+    def _searched(self, sample: Sample, best: _Candidate) -> _Candidate:
+        known = np.vstack([best.theta, self._states])
+        start = best_start(sample.columns, sample.x, sample.rarity, known, self._limits)
+        return _best(best, self._refined(sample, start, 1.7), self._refined(sample, start, 5.0))
 
     def _refined(self, sample: Sample, start: np.ndarray, widening: float) -> _Candidate:
         theta = refine(sample.columns, sample.x, sample.rarity, start, self._limits, widening)

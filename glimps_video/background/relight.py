@@ -3,9 +3,9 @@
 import cv2
 import numpy as np
 
-from ..masks import halved
-from ..picture import Picture
-from .likeness import same_texture
+from ..pixels.likeness import same_texture
+from ..pixels.masks import halved
+from ..pixels.picture import Picture
 
 _LEAST_TEXTURE_KEPT = 0.4
 _LEAST_ERROR = 6.0  # levels

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..jit import F, kernel
-from ..picture import LEVELS_PER_GREY, Size
+from ..pixels.jit import F, kernel
+from ..pixels.picture import LEVELS_PER_GREY, Size
 from .basis import Basis, rows_at
 from .consensus import errors_of, support
 

@@ -1,55 +1,5 @@
-"""The command line. It imports the engine only inside a command, so that --help is quick."""
+"""The command line: options and messages."""
 
-import signal
-from typing import Annotated
+from .app import main
 
-import typer
-
-from ..signals import unwind_on
-from ..version import VERSION
-from .evaluate import evaluate
-from .segment import segment
-from .train import train
-
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
-)
-
-
-def _show_version(asked: bool) -> None:
-    if asked:
-        print(f"glimps-video {VERSION}")
-        raise typer.Exit
-
-
-@app.callback()
-def _root(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
-    ] = False,
-) -> None:
-    """Split fixed-camera video into foreground masks and a clean background.
-
-    \b
-    Examples:
-      glimps-video segment clip.mp4 -o out
-      glimps-video train monday.mp4 -o camera.npz
-      glimps-video evaluate out/clip/mask.mkv truth.mkv
-
-    Exit status: 0 done, 1 some input failed, 2 wrong usage.
-    """
-
-
-for command in (segment, train, evaluate):
-    app.command()(command)
-
-
-def main() -> None:
-    for number in (signal.SIGINT, signal.SIGTERM):
-        if signal.getsignal(number) != signal.SIG_IGN:
-            unwind_on(number, KeyboardInterrupt)
-    app(prog_name="glimps-video")
+__all__ = ["main"]

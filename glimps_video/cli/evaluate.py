@@ -28,7 +28,7 @@ def evaluate(
       glimps-video evaluate out/clip/mask.mkv groundtruth/ --json
     """
     with terminal_session(quiet=False, debug=debug):
-        from .. import evaluation
+        from ..runs import evaluation
 
         counts = evaluation.evaluate(masks, truth)
         if as_json:

@@ -8,9 +8,10 @@ from typing import Annotated, Literal
 
 import typer
 
-from ..job import EXPORTS, EventRules, Job, Recipe
-from ..settings import Selection, Settings, require
-from ..zones import Zone
+from ..export.kinds import EXPORTS
+from ..runs.job import Job, Recipe
+from ..settings import EventRules, Selection, Settings, require
+from ..video.zones import Zone
 from .options import Debug, Fps, Quiet, Rank, Scale, as_usage_errors, time_option
 from .terminal import Terminal, terminal_session
 
@@ -92,8 +93,8 @@ def segment(
             events=EventRules(min_area=event_min_area, min_duration=event_min_duration, gap=event_gap),
         )
     with terminal_session(quiet, debug) as terminal:
-        from ..batch import run_batch
-        from ..batch.plan import plan_jobs
+        from ..runs.batch import run_batch
+        from ..runs.plan import plan_jobs
 
         planned = plan_jobs(inputs, out, recipe)
         meter = _Meter(terminal, len(planned))

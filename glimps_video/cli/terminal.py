@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from ..errors import GlimpsError, cause_of
-from ..threads import use_one_thread_in_libraries
+from ..runs.threads import use_one_thread_in_libraries
 
 if TYPE_CHECKING:
     from tqdm import tqdm

@@ -52,7 +52,7 @@ def train(
         settings, selection = Settings(rank=rank, scale=scale), Selection(start=start or 0.0, end=end)
         require_fps(fps)
     with terminal_session(quiet, debug) as terminal:
-        from ..clip import learn_from
+        from ..api.stream import learn_from
         from ..video.source import Source
 
         _check_destination(out)

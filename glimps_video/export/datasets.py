@@ -11,16 +11,18 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from ..picture import Size
-from .item import Destination, Item, Object, Write, encoded
+from ..objects.split_frame import Object, SplitFrame
+from ..pixels.picture import Size
+from .destination import Destination, Write
+from .images import encoded
 
 _IMAGE_NAME = "frame{:06d}.jpg"
 _CATEGORY = "foreground"
 
 
 @contextmanager
-def _file_a_frame(folder: Path, name: str, content: Callable[[Item], bytes]) -> Iterator[Write]:
-    def write(item: Item) -> None:
+def _file_a_frame(folder: Path, name: str, content: Callable[[SplitFrame], bytes]) -> Iterator[Write]:
+    def write(item: SplitFrame) -> None:
         (folder / name.format(item.number)).write_bytes(content(item))
 
     folder.mkdir()
@@ -42,7 +44,7 @@ def object_to_polygon(thing: Object) -> np.ndarray:
 
 
 def yolo(to: Destination) -> AbstractContextManager[Write]:
-    def labels(item: Item) -> bytes:
+    def labels(item: SplitFrame) -> bytes:
         polygons = ((object_to_polygon(thing) / to.layout.size_wh).ravel() for thing in item.objects)
         return "".join("0 " + " ".join(f"{value:.6f}" for value in polygon) + "\n" for polygon in polygons).encode()
 
@@ -73,7 +75,7 @@ def coco(to: Destination) -> Iterator[Write]:
     width, height = to.layout.size_wh
     images, annotation_ids = count(), count(1)
 
-    def write(item: Item) -> None:
+    def write(item: SplitFrame) -> None:
         name = _IMAGE_NAME.format(item.number)
         image = {"id": item.number, "file_name": name, "width": width, "height": height, "time": item.time}
         file.write((",\n" if next(images) else "\n") + json.dumps(image))
@@ -102,7 +104,7 @@ def coco(to: Destination) -> Iterator[Write]:
 
 @contextmanager
 def mot(to: Destination) -> Iterator[Write]:
-    def write(item: Item) -> None:
+    def write(item: SplitFrame) -> None:
         for x, y, width, height in (thing.xywh for thing in item.objects):
             file.write(f"{item.number},-1,{x + 1},{y + 1},{width},{height},1,-1,-1,-1\n")
 

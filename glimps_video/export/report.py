@@ -8,9 +8,11 @@ from contextlib import contextmanager
 import cv2
 import numpy as np
 
-from ..picture import shrink
-from .activity import Activity, Event
-from .item import Destination, Item, Write, encoded
+from ..objects.events import Activity, Event
+from ..objects.split_frame import SplitFrame
+from ..pixels.picture import shrink
+from .destination import Destination, Write
+from .images import encoded, outlined
 from .page import clock, filled, page, text
 
 _MOST_THUMBNAILS = 120
@@ -60,7 +62,7 @@ def report(to: Destination, activity: Activity) -> Iterator[Write]:
     heat, scene = np.zeros(heat_wh[::-1]), np.zeros(heat_wh[::-1], np.uint8)
     largest: list[tuple[float, float, str]] = []
 
-    def write(item: Item) -> None:
+    def write(item: SplitFrame) -> None:
         if activity.frames == 1:
             scene[:] = shrink(item.background.luma, heat_wh)
         timeline.add(item.time - activity.start, item.areas.sum())
@@ -68,7 +70,7 @@ def report(to: Destination, activity: Activity) -> Iterator[Write]:
             np.add(heat, shrink(item.mask, heat_wh), out=heat)
 
     def keep_thumbnail(event: Event) -> None:
-        picture = _data_url(cv2.resize(event.peak.outlined, _fitted(to, 200), interpolation=cv2.INTER_AREA))
+        picture = _data_url(cv2.resize(outlined(event.peak), _fitted(to, 200), interpolation=cv2.INTER_AREA))
         caption = f"{clock(event.start)}, {event.end - event.start:.1f} s"
         button = f'<button data-time="{event.start:.3f}"><img src="{picture}" alt="">{caption}</button>'
         heapq.heappush(largest, (event.peak.areas.sum(), event.start, button))

@@ -6,9 +6,11 @@ from contextlib import contextmanager
 import cv2
 
 from ..foreground.inpaint import Inpainter
-from ..picture import Picture
+from ..objects.split_frame import SplitFrame
+from ..pixels.picture import Picture
 from ..video.write import FOR_BROWSERS, LOSSLESS_GREY, WITH_ALPHA, VideoWriter
-from .item import Destination, Item, Write
+from .destination import Destination, Write
+from .images import outlined
 
 
 @contextmanager
@@ -27,12 +29,12 @@ def inpainted(to: Destination) -> Iterator[Write]:
 @contextmanager
 def overlay(to: Destination) -> Iterator[Write]:
     with VideoWriter(to.folder / "overlay.mp4", to.layout, FOR_BROWSERS) as video:
-        yield lambda item: video.write(Picture.from_array(item.outlined), item.time)
+        yield lambda item: video.write(Picture.from_array(outlined(item)), item.time)
 
 
 @contextmanager
 def cutout(to: Destination) -> Iterator[Write]:
-    def write(item: Item) -> None:
+    def write(item: SplitFrame) -> None:
         blue, green, red = (plane & item.mask for plane in cv2.split(item.bgr))
         video.write(cv2.merge([item.mask, red, green, blue]), item.time)
 

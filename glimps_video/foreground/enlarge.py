@@ -3,8 +3,8 @@
 import cv2
 import numpy as np
 
-from ..jit import F, pixel_kernel
-from ..masks import grown
+from ..pixels.jit import F, pixel_kernel
+from ..pixels.masks import grown
 
 _LEAST_CONTRAST = 12
 

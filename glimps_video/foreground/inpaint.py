@@ -3,9 +3,9 @@
 import cv2
 import numpy as np
 
-from ..jit import pixel_kernel
-from ..masks import grown
-from ..picture import Picture
+from ..pixels.jit import pixel_kernel
+from ..pixels.masks import grown
+from ..pixels.picture import Picture
 
 _FADE = 40  # of 255, a frame: a cover that lifts gradually does not flicker
 
@@ -21,8 +21,9 @@ class Inpainter:
     def __init__(self) -> None:
         self._cover: np.ndarray | None = None
 
-    def inpaint(self, picture: Picture, background: Picture, disturbed: np.ndarray) -> Picture:
+    def inpaint(self, picture: Picture, background: Picture, disturbed: np.ndarray | None) -> Picture:
         """`disturbed` is a mask at any size. It is covered fully, and the cover thins out beyond it."""
+        assert disturbed is not None, "the Camera must be for_inpainting"
         cover = cv2.blur(grown(disturbed, 2), (5, 5))
         if self._cover is not None:
             cover = np.maximum(cover, np.maximum(self._cover, _FADE) - _FADE)

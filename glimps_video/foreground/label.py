@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 import cv2
 import numpy as np
 
-from ..masks import above, grown, halved, mean_above
-from ..settings import Settings
-from .regions import Regions
+from ..pixels.masks import above, grown, halved, mean_above
+from ..pixels.regions import Regions
 from .score import TRACE, UNIT, WEAK, Residual, Tolerance
 from .tidy import fill_holes, smoothed, trim
 
@@ -44,6 +43,7 @@ FOR_LEARNING = Sensitivity(Tolerance(2.25, 1.5, 0.05, 0.03), Tolerance(1.0, 1.5,
 
 @dataclass(frozen=True)
 class Labels:
+    residual: Residual
     mask: np.ndarray
     ghosts: np.ndarray | None
     """Where the background shows something that the frame does not."""
@@ -53,42 +53,50 @@ def label(
     residual: Residual,
     variances: tuple[np.ndarray, np.ndarray],
     sensitivity: Sensitivity,
-    settings: Settings,
     watched: np.ndarray | None = None,
 ) -> Labels:
-    lost = residual.lost_texture(variances[0]) if settings.uses("texture") else np.zeros_like(residual.brightness)
+    lost = residual.lost_texture(variances[0])
     fine = residual.fine_score(variances[0], sensitivity.fine, lost)
     candidates = mean_above(fine, WEAK)
     if watched is not None:
         candidates &= watched
     regions = Regions.of(candidates)
     if regions.count == 0:
-        return Labels(candidates, None)
+        return Labels(residual, candidates, None)
 
     coarse = residual.coarse_score(variances[1], sensitivity.coarse)
-    area, seeds = regions.totals(above(coarse, sensitivity.seed * UNIT), half_size=True)
-    hides_texture = regions.totals((lost > _SEED_LOSS).view(np.uint8), half_size=True)[1] > _LOSS_SHARE * area + 20
-    chosen = seeds / 255 >= np.maximum(_LEAST_SEED_PIXELS, _LEAST_SEED_SHARE * area) * settings.uses("seeds")
-    seen, expected, ordinary = regions.outline_contrast(residual.picture, residual.background)
-    ghosts = chosen & (expected > _GHOST_RATIO * np.maximum(seen, 0.6 * ordinary) + 3) & settings.uses("ghosts")
-    chosen &= ~ghosts
-    if settings.uses("outlines"):
-        plain = (area > _PLAIN_AREA) | (regions.totals(coarse, half_size=True)[1] > _PLAIN_SCORE * area)
-        chosen &= plain | (seen > _OUTLINE_RATIO * expected + 3)
+    area, lost_pixels = regions.totals((lost > _SEED_LOSS).view(np.uint8), half_size=True)
+    hides_texture = lost_pixels > _LOSS_SHARE * area + 20
+    chosen = _hold_seeds(regions, coarse, sensitivity.seed)
+    contrast = regions.outline_contrast(residual.picture, residual.background)
+    ghosts = chosen & _are_ghosts(*contrast)
+    chosen &= ~ghosts & _have_outlines(regions, coarse, *contrast[:2])
     chosen |= hides_texture & ~ghosts
 
     mask = regions.painted(chosen)
     if chosen.any():
         top, bottom = regions.rows(chosen, margin=4)
-        band = mask[top:bottom]
-        if settings.uses("hole-filling"):
-            band = fill_holes(band, top, residual, variances[1])
-        if sensitivity.trims and settings.uses("trimming"):
+        band = fill_holes(mask[top:bottom], top, residual, variances[1])
+        if sensitivity.trims:
             trim(band, top, residual)
         mask[top:bottom] = smoothed(band)
         if watched is not None:
             mask &= watched
-    return Labels(mask, regions.painted(ghosts) if ghosts.any() else None)
+    return Labels(residual, mask, regions.painted(ghosts) if ghosts.any() else None)
+
+
+def _hold_seeds(regions: Regions, coarse: np.ndarray, seed: float) -> np.ndarray:
+    area, seeds = regions.totals(above(coarse, seed * UNIT), half_size=True)
+    return seeds / 255 >= np.maximum(_LEAST_SEED_PIXELS, _LEAST_SEED_SHARE * area)
+
+
+def _are_ghosts(seen: np.ndarray, expected: np.ndarray, ordinary: np.ndarray) -> np.ndarray:
+    return expected > _GHOST_RATIO * np.maximum(seen, 0.6 * ordinary) + 3
+
+
+def _have_outlines(regions: Regions, coarse: np.ndarray, seen: np.ndarray, expected: np.ndarray) -> np.ndarray:
+    area, score = regions.totals(coarse, half_size=True)
+    return (area > _PLAIN_AREA) | (score > _PLAIN_SCORE * area) | (seen > _OUTLINE_RATIO * expected + 3)
 
 
 def disturbed_by(mask: np.ndarray, residual: Residual, coarse_variance: np.ndarray) -> np.ndarray:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import F, pixel_kernel
-from ..picture import BLACK, NEUTRAL, Picture
+from ..pixels.jit import F, pixel_kernel
+from ..pixels.picture import BLACK, NEUTRAL, Picture
 
 UNIT = 16  # a score of one standard deviation, as uint8
 WEAK = 3 * UNIT  # a pixel above this differs from the background

@@ -3,9 +3,9 @@
 import cv2
 import numpy as np
 
-from ..jit import F, pixel_kernel
-from ..masks import eroded, grown, mean_above
-from .regions import Regions
+from ..pixels.jit import F, pixel_kernel
+from ..pixels.masks import eroded, grown, mean_above
+from ..pixels.regions import Regions
 from .score import TRACE, UNIT, Residual
 
 _CLOSING = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (5, 5))

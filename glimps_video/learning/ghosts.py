@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..background.basis import Basis
-from ..foreground.regions import Regions
-from ..masks import eroded, grown
-from ..picture import Picture, flat_mask
+from ..pixels.masks import eroded, grown
+from ..pixels.picture import Picture, flat_mask
+from ..pixels.regions import Regions
 from .hiding import MARGIN
 
 _GHOST_VOTES = 0.04  # of the samples

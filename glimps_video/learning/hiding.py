@@ -3,14 +3,13 @@
 import numpy as np
 
 from ..background.basis import Basis
-from ..background.likeness import same_texture
 from ..background.relight import relit
 from ..foreground.label import FOR_LEARNING, Sensitivity, disturbed_by, label
-from ..foreground.regions import Regions
 from ..foreground.score import Residual
-from ..masks import doubled, grown, halved, share
-from ..picture import Picture, flat_mask
-from ..settings import Settings
+from ..pixels.likeness import same_texture
+from ..pixels.masks import doubled, grown, halved, share
+from ..pixels.picture import Picture, flat_mask
+from ..pixels.regions import Regions
 
 MARGIN = 2  # pixels hidden around each region
 _LIT_SHARE = 0.3
@@ -40,16 +39,14 @@ def _without_patches_of_light(mask: np.ndarray, kept_texture: np.ndarray) -> np.
     return mask & ~(regions.painted(kept > _LIT_SHARE * area) & doubled(grown(kept_texture * np.uint8(255), 6)))
 
 
-def hide_foreground(
-    basis: Basis, samples: np.ndarray, settings: Settings, admit_light: bool
-) -> tuple[np.ndarray, dict[int, np.ndarray]]:
+def hide_foreground(basis: Basis, samples: np.ndarray, admit_light: bool) -> tuple[np.ndarray, dict[int, np.ndarray]]:
     """Flat masks of the pixels to learn from, and the ghosts of those samples that have any."""
     visible, ghosts = np.empty_like(samples), {}
     for t, theta in enumerate(basis.states):
         residual, sensitivity, lit = residual_of(basis, samples[t], theta), FOR_LEARNING, None
-        if admit_light and settings.uses("light-admission"):
+        if admit_light:
             residual, sensitivity, lit = _allowing_for_light(residual)
-        labels = label(residual, (basis.variance, basis.coarse_variance), sensitivity, settings)
+        labels = label(residual, (basis.variance, basis.coarse_variance), sensitivity)
         hidden = labels.mask
         if lit is not None:
             hidden = _without_patches_of_light(hidden, lit)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..jit import kernel
+from ..pixels.jit import kernel
 from .linear import cholesky, normal_equations, refit, residuals, solve_factored
 
 

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from ..jit import kernel
+from ..pixels.jit import kernel
 from .linear import cholesky, normal_equations, refit, residuals
 
 SIGMAS = 3.0  # τ in units of σ

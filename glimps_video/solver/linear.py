@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..jit import kernel, pixel_kernel
+from ..pixels.jit import kernel, pixel_kernel
 
 
 @pixel_kernel

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..jit import kernel
+from ..pixels.jit import kernel
 from .evidence import MATCH_EVIDENCE, SIGMAS, evidence, refine
 from .linear import residuals
 from .voting import propose

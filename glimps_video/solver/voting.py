@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..jit import kernel, pixel_kernel
+from ..pixels.jit import kernel, pixel_kernel
 
 _MISSES_ALLOWED = 3  # entries differ in slope, so a few near neighbours on the line may disagree
 

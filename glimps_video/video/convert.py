@@ -7,8 +7,8 @@ import cv2
 import numpy as np
 from av.video.reformatter import ColorRange, Colorspace, Interpolation, VideoReformatter
 
-from ..jit import F, pixel_kernel
-from ..picture import BLACK, NEUTRAL, WHITE, Picture, Size, even
+from ..pixels.jit import F, pixel_kernel
+from ..pixels.picture import BLACK, NEUTRAL, WHITE, Picture, Size, even
 
 _RED_AND_BLUE_WEIGHTS = {1: (0.2126, 0.0722), 7: (0.212, 0.087), 9: (0.2627, 0.0593)}  # by FFmpeg's colour space
 

@@ -9,7 +9,7 @@ from av.container import InputContainer
 from av.stream import Disposition
 
 from ..errors import GlimpsError, cause_of
-from ..picture import check_size
+from ..pixels.picture import check_size
 from .files import PIXEL_LIMIT, open_container
 
 Report = Callable[[str, str], None]  # a warning's code and message

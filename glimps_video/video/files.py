@@ -9,7 +9,7 @@ import av
 from av.container import InputContainer
 
 from ..errors import GlimpsError, cause_of
-from ..picture import MOST_PIXELS
+from ..pixels.picture import MOST_PIXELS
 
 _IMAGE_NAME = re.compile(r"[^.].*\.(bmp|jp2|jpe?g|p[bgnp]m|png|tiff?|webp)", re.IGNORECASE | re.DOTALL)
 _VIDEO_NAME = re.compile(

@@ -12,7 +12,7 @@ import av
 import numpy as np
 
 from ..errors import GlimpsError, Notices
-from ..picture import BLACK, WHITE, check_size
+from ..pixels.picture import BLACK, WHITE, check_size
 from ..settings import DEFAULT_FPS, Selection
 from .convert import Converter, deep_levels, is_deep, is_grey
 from .decode import Decoder, Report, Stamped

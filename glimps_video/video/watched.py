@@ -6,10 +6,10 @@ import cv2
 import numpy as np
 
 from ..errors import GlimpsError
-from ..picture import BLACK, Size
+from ..pixels.picture import BLACK, Size
 from ..settings import Selection
-from ..zones import Zone
 from .source import Source
+from .zones import Zone
 
 
 def _drawn(zone: Zone, size_wh: Size, name: str) -> np.ndarray:

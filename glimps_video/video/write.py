@@ -11,7 +11,7 @@ import numpy as np
 from av.video.reformatter import ColorRange
 
 from ..errors import GlimpsError
-from ..picture import Picture, Size, even
+from ..pixels.picture import Picture, Size, even
 from . import matroska
 from .files import open_container, url_of
 

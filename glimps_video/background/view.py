@@ -1,0 +1,26 @@
+"""All that is known of one thing that the camera looked at."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..pixels.picture import Picture
+from .basis import Basis, contrast_of
+from .detail import enlarged
+
+MOST_VIEWS = 4
+
+
+@dataclass(eq=False)
+class View:
+    basis: Basis
+    detail: Picture | None
+    """None when frames are analysed at full size."""
+
+    def still(self, theta: np.ndarray | None = None) -> Picture:
+        theta = self.basis.typical_state() if theta is None else theta
+        small = self.basis.render(theta)
+        return small if self.detail is None else enlarged(small, self.detail, contrast_of(theta))
+
+    def adaptable(self) -> "View":
+        return View(self.basis.adaptable(), self.detail and Picture(self.detail.data.copy(), self.detail.size_wh))

@@ -1,0 +1,1 @@
+"""One camera's frames in order: choose the view, then align, fit, label and adapt."""

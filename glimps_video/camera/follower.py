@@ -1,0 +1,88 @@
+"""Follow one view through time, at the size of analysis: align, fit, label, adapt."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..background.align import Aligned, Aligner
+from ..background.fit import Fitter, FrameFit
+from ..background.view import View
+from ..foreground.label import Labels
+from ..pixels.likeness import visible_share
+from ..pixels.masks import above
+from ..pixels.picture import Picture, shift_plane
+from ..settings import Settings
+from .adapt import Adapter
+from .labeller import Labeller
+from .lighting import Lighting
+
+_LEAST_VISIBLE = 0.025
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """One frame's result, in the frame's own position."""
+
+    fit: FrameFit
+    mask: np.ndarray
+    background: Picture
+    disturbed: np.ndarray | None
+    """At half size, what inpainting must cover; there if it was asked for, or if the basis adapted."""
+    adapted: bool
+    shift_xy: tuple[float, float]
+    visible: float
+    """Roughly the share of the view that shows; 1 when that is not in doubt."""
+
+    @property
+    def lost(self) -> bool:
+        return _is_lost(self.fit, self.visible)
+
+
+def _is_lost(fit: FrameFit, visible: float) -> bool:
+    return visible < _LEAST_VISIBLE * (1 if fit.supported else 3)
+
+
+class ViewFollower:
+    def __init__(self, view: View, settings: Settings, watched: np.ndarray | None, for_inpainting: bool) -> None:
+        self.view, self._for_inpainting = view.adaptable(), for_inpainting
+        basis = self.view.basis
+        self._fitter = Fitter(basis, settings, watched)
+        self._lighting = Lighting(basis, self._fitter.theta)
+        self._aligner = Aligner(self._lighting.background.luma, watched)
+        self._labeller = Labeller(basis, settings, watched)
+        self._adapter = Adapter(basis, self._fitter, self._lighting, settings.absorb_after)
+
+    def still(self) -> Picture:
+        """The empty scene as it is now."""
+        return self.view.still(self._fitter.theta)
+
+    def follow(self, picture: Picture, seconds: float) -> Analysis:
+        """`seconds` have passed since the last frame."""
+        aligned = self._aligner.align(picture, self._lighting.background.luma)
+
+        fit = self._fitter.fit(aligned.picture)
+        background = self._lighting.light(aligned.picture, fit)
+        visible = self._visible_share(aligned.picture, background, fit)
+
+        labels = self._labeller.label(aligned, background, fit, self._lighting.colour_error(fit.theta))
+
+        adapts = self._adapter.is_due(seconds) and not _is_lost(fit, visible)
+        disturbed = self._labeller.disturbed(labels) if adapts or self._for_inpainting else None
+        if adapts and disturbed is not None:
+            self._adapter.adapt(aligned, fit, labels, disturbed)
+        return Analysis(fit, *_moved_back(aligned, labels, disturbed), adapts, aligned.shift_xy, visible)
+
+    def _visible_share(self, picture: Picture, background: Picture, fit: FrameFit) -> float:
+        if self._fitter.textured and (fit.inlier_share < 0.8 or not fit.supported):
+            return visible_share(picture.luma, background.luma)
+        return 1.0 if fit.supported else 0.0
+
+
+def _moved_back(
+    aligned: Aligned, labels: Labels, disturbed: np.ndarray | None
+) -> tuple[np.ndarray, Picture, np.ndarray | None]:
+    mask, background, (x, y) = labels.mask, labels.residual.background, aligned.shift_xy
+    if not aligned.moved:
+        return mask, background, disturbed
+    disturbed = None if disturbed is None else shift_plane(disturbed, (x / 2, y / 2))
+    return above(shift_plane(mask, (x, y)), 127), background.shifted((x, y)), disturbed

@@ -1,0 +1,19 @@
+"""What an export is: given a destination, a context manager that yields a function to call with every frame."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..errors import Notices
+from ..objects.split_frame import SplitFrame
+from ..video.write import VideoLayout
+
+Write = Callable[[SplitFrame], None]
+
+
+@dataclass(frozen=True)
+class Destination:
+    folder: Path
+    layout: VideoLayout
+    title: str
+    notices: Notices

@@ -1,0 +1,66 @@
+"""What the background does at each pixel that Uθ does not explain."""
+
+import cv2
+import numpy as np
+
+from ..background.basis import Basis
+from ..pixels.jit import F, pixel_kernel
+from ..pixels.picture import Picture
+
+_QUIET_SHARE = 0.04
+_GROWTH = 3  # a round: objects that one round misses must not blind the next
+_BORROWED_FRAMES = 3
+
+
+@pixel_kernel
+def _add_squares(sums: np.ndarray, residual: np.ndarray, visible: np.ndarray) -> None:
+    for i in range(len(residual)):
+        shown = F(visible[i] > 0)
+        sums[0, i] += shown * F(residual[i]) ** 2
+        sums[1, i] += shown
+
+
+def guess_noise(basis: Basis, samples: np.ndarray) -> None:
+    """A first estimate, from each pixel's few quietest samples: foreground may cover all the others."""
+    errors = np.empty_like(samples)
+    for error, sample, theta in zip(errors, samples, basis.states, strict=True):
+        background = basis.render(theta, Picture(sample, basis.size_wh))
+        error[:] = cv2.absdiff(sample, background.data).ravel()
+        for plane in Picture(error, basis.size_wh).planes:
+            plane[:] = cv2.blur(plane, (5, 5))
+    rank = min(max(int(len(samples) * _QUIET_SHARE), 1), len(samples) - 1)
+    quiet = np.zeros(samples.shape[1], np.uint8)
+    for bit in (64, 32, 16, 8, 4, 2, 1):  # a binary search for the quantile is far quicker than sorting
+        quiet += np.uint8(bit) * ((errors < quiet + np.uint8(bit)).sum(axis=0, dtype=np.uint8) <= rank)
+    basis.variance = np.square(quiet * F(1.5) + 1)
+    noise = Picture(basis.variance, basis.size_wh)
+    basis.coarse_variance = np.stack([noise.luma[::2, ::2], *noise.chroma]) * F(0.3)
+
+
+class NoiseMeter:
+    """Mean squared residuals over the samples in which a pixel is visible."""
+
+    def __init__(self, basis: Basis) -> None:
+        self._basis = basis
+        self._fine = np.zeros((2, basis.variance.size), F)
+        self._coarse = np.zeros((3, 2, basis.coarse_variance[0].size), F)
+
+    def add(self, picture: Picture, background: Picture, smooth: np.ndarray, visible: np.ndarray) -> None:
+        _add_squares(self._fine, cv2.absdiff(picture.data, background.data).ravel(), visible)
+        for sums, plane in zip(self._coarse, smooth, strict=True):
+            _add_squares(sums, plane.ravel(), visible[-plane.size :])
+
+    def store(self) -> None:
+        basis = self._basis
+        planes = (Picture(flat, basis.size_wh).planes for flat in (basis.variance, *self._fine))
+        for target, squares, counts in zip(*planes, strict=True):
+            target[:] = np.minimum(self._variance(squares, counts), _GROWTH * (target + 1))
+        for target, sums in zip(basis.coarse_variance, self._coarse, strict=True):
+            target[:] = np.minimum(self._variance(*sums.reshape(2, *target.shape)), _GROWTH * (target + 1))
+
+    def _variance(self, squares: np.ndarray, counts: np.ndarray) -> np.ndarray:
+        """A pixel that was seldom seen borrows from its neighbours."""
+        fitted = (1 + len(self._basis.components)) / 2  # the fit itself hides some of the noise
+        around = cv2.blur(squares, (5, 5)) / np.maximum(cv2.blur(counts, (5, 5)), 1e-3)
+        own = (squares + (fitted + _BORROWED_FRAMES) * around) / (np.maximum(counts - fitted, 0) + _BORROWED_FRAMES)
+        return np.maximum(own, around / 2).clip(0.01, 255**2)

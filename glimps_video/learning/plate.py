@@ -1,0 +1,79 @@
+"""A first picture of the empty scene: in each block, the look that recurs most exactly.
+
+Background repeats to within noise, even where it shows in few frames. Moving things never quite repeat.
+"""
+
+import cv2
+import numpy as np
+
+from ..pixels.jit import pixel_kernel
+from ..pixels.picture import WHITE, Picture, Size
+
+_BLOCK = 8
+_SAME_LIGHT = 10.0  # levels
+
+
+@pixel_kernel
+def _recurrence(patches: np.ndarray, colours: np.ndarray) -> np.ndarray:
+    """For each frame's patch, how many of the others look the same, up to a modest change of light."""
+    count, size = patches.shape
+    levels, energy = np.empty(count), np.empty(count)
+    for t in range(count):
+        levels[t] = patches[t].sum() / size
+        total = np.float32(0)
+        for i in range(size):
+            patches[t, i] -= levels[t]
+            total += patches[t, i] ** 2
+        energy[t] = total / size
+    score = np.zeros(count)
+    for t in range(count):
+        for s in range(t):
+            overlap = np.float32(0)
+            for i in range(size):
+                overlap += patches[t, i] * patches[s, i]
+            difference = energy[t] + energy[s] - 2 * overlap / size + 0.1 * (levels[t] - levels[s]) ** 2
+            difference += (colours[t, 0] - colours[s, 0]) ** 2 + (colours[t, 1] - colours[s, 1]) ** 2
+            likeness = 1 / (1 + difference / (4 + 0.03 * min(energy[t], energy[s]))) ** 2
+            likeness += 0.03 / (1 + difference / 300)  # where nothing repeats, as on water, take the most usual
+            likeness *= min(0.3 + 3 * (t - s) / count, 1.0)  # what stands still for a while repeats only then
+            score[t] += likeness
+            score[s] += likeness
+    return score
+
+
+def _nearness_in_light(luma: np.ndarray, scores: np.ndarray) -> np.ndarray:
+    """How like the clearest frame's light each frame's is, so that the plate is not a patchwork of day and dusk."""
+    levels = np.stack([cv2.resize(frame, scores.shape[:0:-1], interpolation=cv2.INTER_AREA) for frame in luma])
+    clipped = (levels >= WHITE).mean(axis=(1, 2))  # what is clipped cannot predict other light
+    clearest = (scores.mean(axis=(1, 2)) * (1 - clipped) ** 8).argmax()
+    changes = np.abs(levels.astype(np.float32) - levels[clearest]).reshape(len(luma), -1)
+    clear_in_both = (scores * scores[clearest]).reshape(len(luma), -1) + 1e-30
+    usual = np.quantile(changes, 0.6, axis=1, weights=clear_in_both, method="inverted_cdf")
+    return 1 / (1 + np.square(usual / _SAME_LIGHT)) ** 2
+
+
+def first_plate(samples: np.ndarray, size_wh: Size) -> np.ndarray:
+    """`samples` holds a flat picture a row. Returns one, as float32."""
+    width, height = size_wh
+    count = len(samples)
+    luma = samples[:, : width * height].reshape(count, height, width)
+    chroma = samples[:, width * height :].reshape(count, 2, height // 2, width // 2)
+    grid = -(-height // _BLOCK), -(-width // _BLOCK)
+    scores = np.empty((count, *grid), np.float32)
+    for row, column in np.ndindex(grid):
+        top, left = max(row * _BLOCK - 2, 0), max(column * _BLOCK - 2, 0)
+        patches = luma[:, top : top + _BLOCK + 4, left : left + _BLOCK + 4].reshape(count, -1).astype(np.float32)
+        colours = chroma[:, :, top // 2 :, left // 2 :][:, :, : _BLOCK // 2 + 2, : _BLOCK // 2 + 2].mean(axis=(2, 3))
+        scores[:, row, column] = _recurrence(patches, colours)
+    scores = (scores + 0.01) / (scores.max(axis=0) + 0.01)
+    # A frame that is clear around a block is likelier to be clear in it.
+    for score in scores:
+        score *= cv2.blur(score, (5, 5)) ** 2 * score.mean()
+    scores *= _nearness_in_light(luma, scores)[:, None, None]
+
+    best = np.argsort(-scores, axis=0, kind="stable")[: max(min(count, 3), count // 12) | 1]
+    plate = Picture(np.empty(samples.shape[1], np.float32), size_wh)
+    for target, stack, block in zip(plate.planes, (luma, chroma[:, 0], chroma[:, 1]), (8, 4, 4), strict=True):
+        frames = best.repeat(block, axis=1).repeat(block, axis=2)[:, : target.shape[0], : target.shape[1]]
+        target[:] = np.median(np.take_along_axis(stack, frames, axis=0), axis=0)
+    return plate.data

@@ -1,0 +1,182 @@
+"""Learn the mean and components from sample frames in which some pixels are hidden."""
+
+import numpy as np
+
+from ..background.basis import COMPONENT_UNIT, EXPOSURE_COLUMNS, PIVOT, SPAN, Basis, rows_at
+from ..background.consensus import errors_of, ridge_fit
+from ..background.sample import chroma_places, spread_places
+from ..pixels.jit import F, pixel_kernel
+from ..pixels.picture import BLACK, NEUTRAL, WHITE
+
+_PIECE = 256
+_FIT_PIXELS = 3000
+_SVD_PIXELS = 12_000
+_LEAST_EXTENT = 0.05  # light is widespread; a smaller component is a missed object or its reflection
+_LEAST_AMPLITUDE = 0.4  # levels
+
+
+def fit_visible(basis: Basis, samples: np.ndarray, visible: np.ndarray) -> np.ndarray:
+    """Each sample's θ, from its visible pixels. Those that still fit badly count for less."""
+    places = spread_places(basis.size_wh, None, _FIT_PIXELS)
+    states = np.zeros((len(samples), 2, basis.columns))
+    precision = np.full(basis.columns, 0.5)
+    precision[:EXPOSURE_COLUMNS] = 0.05, 0.05, 2
+    for row, chosen in enumerate((places, chroma_places(places, basis.size_wh))):
+        columns = rows_at(basis.mean, basis.components, chosen)
+        for t, sample in enumerate(samples):
+            x, trust = sample[chosen] - basis.mean[chosen], (visible[t, chosen] > 0).astype(F)
+            theta, weights = np.zeros(basis.columns), trust
+            shown = np.flatnonzero(trust)[::3]
+            for _ in range(4 if len(shown) else 0):
+                theta = ridge_fit(columns, x, weights, np.zeros(basis.columns), precision)
+                errors = np.abs(errors_of(columns, x, theta))
+                median = np.partition(errors[shown], len(shown) // 2)[len(shown) // 2]
+                weights = trust / (1 + np.square(errors / (3 * median + 1)))
+            states[t, row] = theta
+    return states
+
+
+@pixel_kernel
+def _unexplained(
+    samples: np.ndarray,
+    visible: np.ndarray,
+    mean: np.ndarray,
+    components: np.ndarray,
+    states: np.ndarray,
+    places: np.ndarray,
+) -> np.ndarray:
+    """What exposure leaves of each sample at these places, with hidden pixels filled from the components."""
+    columns, luma_end = rows_at(mean, components, places), len(mean) * 2 // 3
+    result = np.empty((len(samples), len(places)), F)
+    for t in range(len(samples)):
+        for i, place in enumerate(places):
+            theta = states[t, 0 if place < luma_end else 1]
+            exposed = mean[place]
+            filled = 0.0
+            for j in range(len(theta)):
+                if j < EXPOSURE_COLUMNS:
+                    exposed += theta[j] * columns[j, i]
+                else:
+                    filled += theta[j] * columns[j, i]
+            seen = samples[t, place]
+            clipped = (seen >= WHITE and exposed + filled > seen) or (seen <= BLACK and exposed + filled < seen)
+            result[t, i] = seen - exposed if visible[t, place] and not clipped else filled
+    return result
+
+
+@pixel_kernel
+def _gram(rows: np.ndarray) -> np.ndarray:
+    gram = np.empty((len(rows), len(rows)))
+    for t in range(len(rows)):
+        for s in range(t + 1):
+            total = F(0)
+            for i in range(rows.shape[1]):
+                total += rows[t, i] * rows[s, i]
+            gram[t, s] = gram[s, t] = total / rows.shape[1]
+    return gram
+
+
+def time_courses(basis: Basis, samples: np.ndarray, visible: np.ndarray, count: int | None, most: int) -> np.ndarray:
+    """The leading singular vectors over time, a column each, of unit mean square.
+
+    Without `count`, up to `most` that stand clear of the bulk of the spectrum and amount to something.
+    """
+    places = spread_places(basis.size_wh, None, _SVD_PIXELS)
+    places = np.sort(np.concatenate([places, chroma_places(places[::2], basis.size_wh)]))
+    rows = _unexplained(samples, visible, basis.mean, basis.components, basis.states, places)
+    energy, vectors = np.linalg.eigh(_gram(rows - rows.mean(axis=0)))
+    amplitude = np.sqrt(np.maximum(energy[::-1], 0) / len(samples))
+    if count is None:
+        clear = amplitude > max(2 * np.median(amplitude), _LEAST_AMPLITUDE)
+        count = min(int(clear.sum()), most, len(samples) // 6)
+    count = min(count, int((amplitude > 1e-3).sum()))
+    vectors = vectors[:, ::-1][:, :count] * np.sqrt(len(samples))
+    # Fix the signs and the last digits, which LAPACK leaves to the machine.
+    return np.round(vectors * np.sign(vectors[np.abs(vectors).argmax(axis=0), np.arange(count)]), 4)
+
+
+@pixel_kernel
+def _regress(
+    samples: np.ndarray, visible: np.ndarray, mean: np.ndarray, states: np.ndarray, courses: np.ndarray
+) -> np.ndarray:
+    """For each pixel, ridge regression of what exposure leaves on `courses`, over the frames that show it."""
+    count, terms = courses.shape
+    luma_end = len(mean) * 2 // 3
+    edges = (0, luma_end, luma_end + luma_end // 4, len(mean))
+    result = np.empty((terms, len(mean)), F)
+    system = np.empty((terms, terms + 1, _PIECE), F)
+    weights, targets = np.empty(_PIECE, F), np.empty(_PIECE, F)
+    for plane in range(3):
+        pivot = F(NEUTRAL if plane else PIVOT)
+        for start in range(edges[plane], edges[plane + 1], _PIECE):
+            stop = min(start + _PIECE, edges[plane + 1])
+            size, levels = stop - start, mean[start:stop]
+            system[:] = 0
+            for t in range(count):
+                theta = states[t, min(plane, 1)]
+                gain, offset = F(1 + theta[0] / SPAN), F(pivot + theta[max(plane, 1)])
+                curve = F(0 if plane else theta[2] / SPAN**2)
+                seen, shown = samples[t, start:stop], visible[t, start:stop]
+                for i in range(size):
+                    centred = levels[i] - pivot
+                    error = F(seen[i]) - offset - centred * (gain + curve * centred)
+                    clipped = ((seen[i] >= WHITE) & (error < 0)) | ((seen[i] <= BLACK) & (error > 0))
+                    weights[i] = F(shown[i] > 0) * (F(0.05) if clipped else F(1))
+                    targets[i] = weights[i] * error
+                for j in range(terms):
+                    for k in range(j, terms + 1):
+                        factor = F(courses[t, j] * (courses[t, k] if k < terms else 1))
+                        source, target = weights if k < terms else targets, system[j, k]
+                        for i in range(size):
+                            target[i] += factor * source[i]
+            for j in range(terms):  # Gaussian elimination, for all pixels of the piece at once
+                for i in range(size):
+                    system[j, j, i] += F(1.0 if j else 0.05)
+                for k in range(j + 1, terms):
+                    for m in range(k, terms + 1):
+                        for i in range(size):
+                            system[k, m, i] -= system[j, k, i] * system[j, m, i] / system[j, j, i]
+            for j in range(terms - 1, -1, -1):
+                for k in range(j + 1, terms):
+                    for i in range(size):
+                        system[j, terms, i] -= system[j, k, i] * result[k, start + i]
+                for i in range(size):
+                    result[j, start + i] = system[j, terms, i] / system[j, j, i]
+    return result
+
+
+def relearn(basis: Basis, samples: np.ndarray, visible: np.ndarray, count: int | None, most: int) -> None:
+    """One round of SVD with missing data: replaces the basis's mean, components and states."""
+    basis.states = fit_visible(basis, samples, visible)
+    courses = np.column_stack([np.ones(len(samples)), time_courses(basis, samples, visible, count, most)])
+    planes = _regress(samples, visible, basis.mean, basis.states, courses)
+    everywhere = np.arange(len(basis.mean))
+    usual, luma_end = basis.states.mean(axis=0), len(basis.mean) * 2 // 3
+    exposure = rows_at(basis.mean, basis.components[:0], everywhere)
+    for row, part in enumerate((slice(luma_end), slice(luma_end, None))):
+        planes[0, part] -= errors_of(exposure[:, part].copy(), -basis.mean[part], usual[row, :EXPOSURE_COLUMNS])
+    basis.mean = planes[0].copy()  # the average frame, which holds no trace of the first plate
+    widespread = [count is not None or _extent(plane) > _LEAST_EXTENT for plane in planes[1:]]
+    basis.components = _apart_from_exposure(
+        planes[1:][np.array(widespread, bool)], rows_at(basis.mean, basis.components[:0], everywhere)
+    )
+    basis.states = fit_visible(basis, samples, visible)
+
+
+def _extent(component: np.ndarray) -> float:
+    """Roughly the share of the picture that a component touches."""
+    squares = np.square(component, dtype=np.float64)
+    return float(squares.mean() ** 2 / (np.square(squares).mean() + 1e-30))
+
+
+def _apart_from_exposure(components: np.ndarray, exposure: np.ndarray) -> np.ndarray:
+    """Of unit size, and with nothing that the exposure columns already offer, so that θ is unique."""
+    luma_end, zeros = exposure.shape[1] * 2 // 3, np.zeros(EXPOSURE_COLUMNS)
+    for part in (slice(luma_end), slice(luma_end, None)):
+        columns = exposure[:, part].copy()
+        for component in components[:, part]:
+            component[:] = errors_of(
+                columns, component, ridge_fit(columns, component, np.ones_like(component), zeros, zeros + 1)
+            )
+    components = components / (np.sqrt(np.square(components).mean(axis=1, keepdims=True)) + F(1e-6))
+    return np.rint(components * COMPONENT_UNIT).clip(-32767, 32767).astype(np.int16)

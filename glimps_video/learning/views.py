@@ -1,0 +1,61 @@
+"""Sort sample frames by what the camera was looking at, so that a clip with cuts gets a basis for each view."""
+
+import numpy as np
+
+from ..background.view import MOST_VIEWS
+from ..pixels.likeness import is_blank, same_texture, visible_share
+from ..pixels.masks import halved
+from ..pixels.picture import Picture, Size, shrink
+
+_LEAST_SAMPLES = 4
+_LINKED = 0.6
+_STEADY = 0.7
+_SAME_SCENE = 0.12
+
+
+def _correlations(lumas: list[np.ndarray]) -> np.ndarray:
+    """Of the thumbnails' edges, between every two samples. The sums are of integers, and so exact."""
+    thumbnails = np.stack([shrink(luma, (64, 48)) for luma in lumas]).astype(np.int16)
+    edges = np.hstack([np.diff(thumbnails, axis=axis).reshape(len(lumas), -1) for axis in (1, 2)])
+    edges = edges.clip(-12, 12).astype(np.float32)
+    products = edges @ edges.T
+    lengths = np.sqrt(np.diag(products) + 1)
+    return products / lengths / lengths[:, None]
+
+
+def _groups(linked: np.ndarray) -> list[np.ndarray]:
+    """Connected groups, largest first."""
+    group = np.arange(len(linked))
+    for first, second in np.argwhere(np.tril(linked, -1)):
+        group[group == group[first]] = group[second]
+    return sorted((np.flatnonzero(group == name) for name in np.unique(group)), key=len, reverse=True)
+
+
+def _same_scene(first: np.ndarray, second: np.ndarray) -> bool:
+    return same_texture(first, second)[1] > _SAME_SCENE or visible_share(second, first) > _SAME_SCENE
+
+
+def split_views(samples: np.ndarray, size_wh: Size) -> list[np.ndarray]:
+    """The samples' indices for each view, the most seen first. Blank frames are left out, unless the scene is blank."""
+    lumas = [Picture(sample, size_wh).luma for sample in samples]
+    usable = np.flatnonzero([not is_blank(luma) for luma in lumas])
+    blank_is_the_scene = 2 * len(usable) < len(samples) and all(
+        np.mean(np.abs(halved(lumas[i]) - np.median(lumas[i])) < 6) > 0.5 for i in usable
+    )
+    if blank_is_the_scene:
+        return [np.arange(len(samples))]
+    lumas = [lumas[i] for i in usable]
+    correlation = _correlations(lumas)
+    views: list[np.ndarray] = []
+    for group in _groups(correlation > _LINKED):
+        among = correlation[np.ix_(group, group)]
+        look = halved(lumas[group[among.sum(axis=1).argmax()]])
+        steady = len(group) >= _LEAST_SAMPLES and np.median(among) > _STEADY and np.median(np.diff(group)) == 1
+        # Something large that stands in front of a view still leaves part of it to be seen.
+        others = (halved(lumas[other]) for view in views for other in view[:: len(view) // 8 + 1])
+        if not views or (steady and not any(_same_scene(look, other) for other in others)):
+            views.append(group)
+    # The samples left over are crowded or shaken: they belong to the view nearest in time.
+    distances = [np.abs(np.arange(len(usable))[:, None] - group).min(axis=1) for group in views]
+    nearest = np.argmin(distances, axis=0)
+    return [usable[nearest == view] for view in range(min(len(views), MOST_VIEWS))]

@@ -1,0 +1,1 @@
+"""What the masks hold: objects, and events."""

@@ -1,0 +1,67 @@
+"""One frame of a clip with its mask, its background and the objects in the mask."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import cv2
+import numpy as np
+
+from ..pixels.picture import Picture
+from ..pixels.regions import Regions
+from ..pixels.runs import REGION, ROW, START, STOP
+
+
+@dataclass(frozen=True)
+class Object:
+    """One 8-connected region of a mask."""
+
+    xywh: tuple[int, int, int, int]
+    crop: np.ndarray
+    """Its box: 1 on its own pixels, else 0."""
+
+    @classmethod
+    def of(cls, runs: np.ndarray) -> "Object":
+        left, top = int(runs[:, START].min()), int(runs[:, ROW].min())
+        width, height = int(runs[:, STOP].max()) - left, int(runs[:, ROW].max()) + 1 - top
+        steps = np.zeros((height, width + 1), np.int8)
+        steps[runs[:, ROW] - top, runs[:, START] - left] = 1
+        steps[runs[:, ROW] - top, runs[:, STOP] - left] = -1
+        return cls((left, top, width, height), steps[:, :-1].cumsum(axis=1, dtype=np.int8).view(np.uint8))
+
+    @property
+    def area(self) -> int:
+        return cv2.countNonZero(self.crop)
+
+
+@dataclass(frozen=True, eq=False)
+class SplitFrame:
+    index: int
+    time: float
+    picture: Picture
+    mask: np.ndarray
+    background: Picture
+    disturbed: np.ndarray | None
+    """What inpainting must cover, if that was asked for."""
+
+    @property
+    def number(self) -> int:
+        """Files count frames from 1."""
+        return self.index + 1
+
+    @cached_property
+    def bgr(self) -> np.ndarray:
+        return self.picture.to_array((self.mask.shape[1], self.mask.shape[0]))
+
+    @cached_property
+    def _regions(self) -> Regions:
+        return Regions.of(self.mask)
+
+    @cached_property
+    def areas(self) -> np.ndarray:
+        return self._regions.areas()
+
+    @cached_property
+    def objects(self) -> list[Object]:
+        runs = self._regions.runs
+        runs = runs[np.argsort(runs[:, REGION], kind="stable")]
+        return [Object.of(own) for own in np.split(runs, np.flatnonzero(np.diff(runs[:, REGION])) + 1) if len(own)]

@@ -1,0 +1,1 @@
+"""Pictures, masks and regions, and how their kernels are compiled."""

@@ -1,0 +1,137 @@
+"""The one pixel format inside the package: planar YUV 4:2:0, BT.601, limited range, padded to an even size."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from ..errors import GlimpsError
+
+BLACK, WHITE, NEUTRAL = 16, 235, 128
+LEVELS_PER_GREY = (WHITE - BLACK) / 255
+
+LONGEST_SIDE = 16384
+MOST_PIXELS = 8192 * 4608
+
+Size = tuple[int, int]  # width, height
+
+_LUMA_OF_GREY = np.rint(BLACK + np.arange(256) * LEVELS_PER_GREY).astype(np.uint8)
+_GREY_OF_LUMA = np.clip(np.rint((np.arange(256) - BLACK) / LEVELS_PER_GREY), 0, 255).astype(np.uint8)
+
+
+def check_size(size_wh: Size, name: str) -> None:
+    width, height = size_wh
+    if min(size_wh) < 1:
+        raise GlimpsError(f"{name}: a frame of {width}×{height} is empty")
+    if max(size_wh) > LONGEST_SIDE or width * height > MOST_PIXELS:
+        raise GlimpsError(
+            f"{name}: frames of {width}×{height} are too large; the limit is {MOST_PIXELS:,} pixels (8192×4608) "
+            f"and {LONGEST_SIDE} on a side"
+        )
+
+
+def even(size_wh: Size) -> Size:
+    return size_wh[0] + size_wh[0] % 2, size_wh[1] + size_wh[1] % 2
+
+
+def pad_even(image: np.ndarray) -> np.ndarray:
+    height, width = image.shape[:2]
+    if height % 2 or width % 2:
+        return cv2.copyMakeBorder(image, 0, height % 2, 0, width % 2, cv2.BORDER_REPLICATE)
+    return np.ascontiguousarray(image)
+
+
+def shrink(plane: np.ndarray, size_wh: Size) -> np.ndarray:
+    """Average down to `size_wh`. OpenCV is fast only at halving and at interpolation, so use those."""
+    while plane.shape[1] >= 2 * size_wh[0] and plane.shape[0] >= 2 * size_wh[1]:
+        plane = cv2.resize(plane, (plane.shape[1] // 2, plane.shape[0] // 2), interpolation=cv2.INTER_LINEAR)
+    return plane if plane.shape[::-1] == size_wh else cv2.resize(plane, size_wh, interpolation=cv2.INTER_LINEAR)
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """Luma, then both chroma planes, in one flat array."""
+
+    data: np.ndarray
+    size_wh: Size
+
+    @classmethod
+    def empty(cls, size_wh: Size) -> "Picture":
+        return cls(np.empty(size_wh[0] * size_wh[1] * 3 // 2, np.uint8), size_wh)
+
+    @classmethod
+    def from_array(cls, image: np.ndarray) -> "Picture":
+        """From uint8 grey or BGR."""
+        image = pad_even(image)
+        size_wh = image.shape[1], image.shape[0]
+        if image.ndim == 3:
+            return cls(cv2.cvtColor(image, cv2.COLOR_BGR2YUV_I420).reshape(-1), size_wh)
+        picture = cls.empty(size_wh)
+        cv2.LUT(image, _LUMA_OF_GREY, dst=picture.luma)
+        picture.chroma[:] = NEUTRAL
+        return picture
+
+    @property
+    def luma(self) -> np.ndarray:
+        width, height = self.size_wh
+        return self.data[: width * height].reshape(height, width)
+
+    @property
+    def chroma(self) -> np.ndarray:
+        width, height = self.size_wh
+        return self.data[width * height :].reshape(2, height // 2, width // 2)
+
+    @property
+    def planes(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        chroma = self.chroma
+        return self.luma, chroma[0], chroma[1]
+
+    def to_array(self, size_wh: Size, grey: bool = False) -> np.ndarray:
+        """As uint8 grey or BGR, cropped to the unpadded size."""
+        if grey:
+            image = cv2.LUT(self.luma, _GREY_OF_LUMA)
+        else:
+            image = cv2.cvtColor(self.data.reshape(-1, self.size_wh[0]), cv2.COLOR_YUV2BGR_I420)
+        return np.ascontiguousarray(image[: size_wh[1], : size_wh[0]])
+
+    def resized(self, size_wh: Size) -> "Picture":
+        if size_wh == self.size_wh:
+            return self
+        result = Picture.empty(size_wh)
+        for source, target in zip(self.planes, result.planes, strict=True):
+            if size_wh[0] * size_wh[1] > self.luma.size:
+                cv2.resize(source, target.shape[::-1], dst=target, interpolation=cv2.INTER_LINEAR)
+            else:
+                target[:] = shrink(source, target.shape[::-1])
+        return result
+
+    def shifted(self, shift_xy: tuple[float, float]) -> "Picture":
+        """Moved right and down, with the edge repeated."""
+        if shift_xy == (0, 0):
+            return self
+        result = Picture(np.empty_like(self.data), self.size_wh)
+        for source, target, factor in zip(self.planes, result.planes, (1, 0.5, 0.5), strict=True):
+            target[:] = shift_plane(source, (shift_xy[0] * factor, shift_xy[1] * factor))
+        return result
+
+
+def flat_mask(mask: np.ndarray) -> np.ndarray:
+    """A mask of luma's size, laid out as a Picture."""
+    half = np.ascontiguousarray(mask[::2, ::2]).reshape(-1)
+    return np.concatenate([mask.reshape(-1), half, half])
+
+
+def shift_plane(plane: np.ndarray, shift_xy: tuple[float, float]) -> np.ndarray:
+    height, width = plane.shape
+    centre = (width - 1) / 2 - shift_xy[0], (height - 1) / 2 - shift_xy[1]
+    return cv2.getRectSubPix(plane, (width, height), centre)
+
+
+def checked_frame(frame: object) -> np.ndarray:
+    """A user's frame, once it is known to be uint8 grey or BGR of a size that we take."""
+    if not isinstance(frame, np.ndarray) or frame.dtype != np.uint8:
+        raise GlimpsError(f"a frame must be a uint8 array, not {getattr(frame, 'dtype', type(frame).__name__)}")
+    if frame.ndim != 2 and frame.shape[2:] != (3,):
+        raise GlimpsError(f"a frame must be H×W grey or H×W×3 BGR, but its shape is {frame.shape}")
+    check_size((frame.shape[1], frame.shape[0]), "frame")
+    return frame

@@ -1,0 +1,92 @@
+"""A mask's connected regions, and what can be measured of each."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .jit import kernel
+from .picture import Picture
+from .runs import REGION, ROW, START, STOP, enclosed, find_runs, paint, totals
+
+_DEPTH = 3  # an outline is crossed from this far inside, since a region has a halo
+
+
+@kernel
+def _step(data: np.ndarray, width: int, first: tuple[int, int], second: tuple[int, int]) -> float:
+    """The contrast in all three planes between two pixels, each (y, x), of a flat picture."""
+    total = abs(float(data[first[0] * width + first[1]]) - float(data[second[0] * width + second[1]]))
+    for plane in (len(data) // 6 * 4, len(data) // 6 * 5):
+        one = data[plane + first[0] // 2 * (width // 2) + first[1] // 2]
+        total += abs(float(one) - float(data[plane + second[0] // 2 * (width // 2) + second[1] // 2]))
+    return total
+
+
+@kernel
+def _outlines(runs: np.ndarray, regions: int, mask: np.ndarray, seen: np.ndarray, back: np.ndarray) -> np.ndarray:
+    """For each region, the number of crossings of its outline, and the sums behind `outline_contrast`."""
+    result = np.zeros((4, regions))
+    height, width = mask.shape
+
+    def cross(region: int, inner: tuple[int, int], outer: tuple[int, int]) -> None:
+        result[0, region] += 1
+        result[1, region] += _step(seen, width, inner, outer)
+        result[2, region] += _step(back, width, inner, outer)
+        beyond = min(max(2 * outer[0] - inner[0], 0), height - 1), min(max(2 * outer[1] - inner[1], 0), width - 1)
+        result[3, region] += _step(back, width, outer, beyond)
+
+    for run in range(len(runs)):
+        y, start, stop = int(runs[run, ROW]), int(runs[run, START]), int(runs[run, STOP])
+        depth = min(_DEPTH, (stop - start - 1) // 2)
+        if start >= 2:
+            cross(runs[run, REGION], (y, start + depth), (y, start - 2))
+        if stop + 1 < width:
+            cross(runs[run, REGION], (y, stop - 1 - depth), (y, stop + 1))
+        for way in (-1, 1):
+            if 0 <= y + 2 * way < height:
+                beyond = mask[y + way, start:stop]
+                for along in range(len(beyond)):
+                    if beyond[along] == 0:
+                        x, inner = start + along, y
+                        while abs(inner - y) < _DEPTH and 0 <= inner - way < height and mask[inner - way, x]:
+                            inner -= way
+                        cross(runs[run, REGION], (inner, x), (y + 2 * way, x))
+    return result
+
+
+@dataclass(frozen=True)
+class Regions:
+    mask: np.ndarray
+    runs: np.ndarray
+    count: int
+
+    @classmethod
+    def of(cls, mask: np.ndarray, inside: bool = True) -> "Regions":
+        return cls(mask, *find_runs(mask, inside))
+
+    def totals(self, values: np.ndarray, half_size: bool = False) -> np.ndarray:
+        """A row of areas, and a row of the sums of `values`."""
+        return totals(self.runs, self.count, values, int(half_size))
+
+    def areas(self) -> np.ndarray:
+        return np.bincount(self.runs[:, REGION], self.runs[:, STOP] - self.runs[:, START])
+
+    def rows(self, chosen: np.ndarray, margin: int) -> tuple[int, int]:
+        """A range of rows, from an even one, that holds the chosen regions and a margin."""
+        rows = self.runs[chosen[self.runs[:, REGION]], ROW]
+        return max(int(rows[0]) - margin, 0) // 2 * 2, int(rows[-1]) + 1 + margin
+
+    def paint(self, mask: np.ndarray, chosen: np.ndarray) -> None:
+        paint(mask, self.runs, chosen)
+
+    def painted(self, chosen: np.ndarray) -> np.ndarray:
+        mask = np.zeros(self.mask.shape, np.uint8)
+        self.paint(mask, chosen)
+        return mask
+
+    def enclosed(self) -> np.ndarray:
+        return enclosed(self.runs, self.count, *self.mask.shape)
+
+    def outline_contrast(self, picture: Picture, background: Picture) -> np.ndarray:
+        """Rows of mean steps: across the outline in the frame, the same in the background, and just outside it."""
+        sums = _outlines(self.runs, self.count, self.mask, picture.data, background.data)
+        return sums[1:] / np.maximum(sums[0], 1)

@@ -1,0 +1,93 @@
+"""Connected regions of a mask as horizontal runs, whose cost follows the regions' size and not the picture's."""
+
+import numpy as np
+
+from .jit import kernel
+
+ROW, START, STOP, REGION = range(4)
+
+
+@kernel
+def _root(parent: np.ndarray, run: int) -> int:
+    while parent[run] != run:
+        parent[run] = parent[parent[run]]
+        run = parent[run]
+    return run
+
+
+@kernel
+def find_runs(mask: np.ndarray, inside: bool) -> tuple[np.ndarray, int]:
+    """Runs of set (or, without `inside`, clear) pixels, a row each: ROW, START, STOP, REGION; and the region count.
+
+    Set pixels connect across corners; clear ones do not, so a hole is what an outline encloses.
+    """
+    height, width = mask.shape
+    changes = height
+    for y in range(height):
+        for x in range(1, width):
+            changes += mask[y, x] != mask[y, x - 1]
+    runs, parent = np.empty((changes, 4), np.int32), np.empty(changes, np.int32)
+    words = mask.reshape(-1)[: mask.size // 8 * 8].view(np.uint64)  # to stride along a long run
+    count = above = 0
+    touch = 1 if inside else 0
+    for y in range(height):
+        row, row_start, x = mask[y], count, 0
+        while x < width:
+            start, value = x, row[x]
+            eight = np.uint64(value) * np.uint64(0x0101010101010101)
+            while x < width and row[x] == value:
+                place = y * width + x
+                x += 8 if place % 8 == 0 and x + 8 <= width and words[place // 8] == eight else 1
+            if (value > 0) != inside:
+                continue
+            runs[count, ROW], runs[count, START], runs[count, STOP] = y, start, x
+            parent[count] = count
+            while above < row_start and runs[above, STOP] + touch <= start:
+                above += 1
+            other = above
+            while other < row_start and runs[other, START] < x + touch:
+                first, second = _root(parent, other), _root(parent, count)
+                parent[max(first, second)] = min(first, second)
+                other += 1
+            count += 1
+        above = row_start
+    regions = 0
+    for run in range(count):
+        root = _root(parent, run)
+        if root == run:
+            runs[run, REGION] = regions
+            regions += 1
+        else:
+            runs[run, REGION] = runs[root, REGION]
+    return runs[:count], regions
+
+
+@kernel
+def paint(mask: np.ndarray, runs: np.ndarray, chosen: np.ndarray) -> None:
+    """Set the pixels of the chosen regions."""
+    for run in range(len(runs)):
+        if chosen[runs[run, REGION]]:
+            mask[runs[run, ROW], runs[run, START] : runs[run, STOP]] = 255
+
+
+@kernel
+def totals(runs: np.ndarray, regions: int, values: np.ndarray, halvings: int) -> np.ndarray:
+    """For each region, its area and the sum over it of `values`: uint8, at the mask's size halved so many times."""
+    result = np.zeros((2, regions))
+    for run in range(len(runs)):
+        total, y = 0, runs[run, ROW] >> halvings
+        for x in range(runs[run, START], runs[run, STOP]):
+            total += values[y, np.uint32(x >> halvings)]
+        result[0, runs[run, REGION]] += runs[run, STOP] - runs[run, START]
+        result[1, runs[run, REGION]] += total
+    return result
+
+
+@kernel
+def enclosed(runs: np.ndarray, regions: int, height: int, width: int) -> np.ndarray:
+    """Whether each region stays clear of the picture's border."""
+    result = np.ones(regions, np.bool_)
+    for run in runs:
+        if run[ROW] == 0 or run[ROW] == height - 1 or run[START] == 0 or run[STOP] == width:
+            result[run[REGION]] = False
+    return result

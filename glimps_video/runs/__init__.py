@@ -1,0 +1,1 @@
+"""From input files to result folders: jobs, run.json, batches and Dask."""

@@ -1,0 +1,111 @@
+"""run.json: what was run on what. It also tells a later run whether a clip is finished."""
+
+import hashlib
+import json
+import platform
+from dataclasses import asdict
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from ..errors import GlimpsError, Notice, cause_of
+from ..version import VERSION
+from ..video.files import numbered_images
+from .job import Job, Outcome, Recipe
+
+FORMAT_VERSION = 1
+NAME = "run.json"
+_LIBRARIES = ("numpy", "numba", "av", "pyomo", "highspy")
+_DIGESTED_BYTES = 1 << 18
+
+
+def _digest(path: Path) -> str:
+    """Of the size and of three pieces, since footage can be too long to read twice."""
+    size = path.stat().st_size
+    digest = hashlib.sha256(str(size).encode())
+    with path.open("rb") as file:
+        for place in (0, size // 2, max(size - _DIGESTED_BYTES, 0)):
+            file.seek(place)
+            digest.update(file.read(_DIGESTED_BYTES))
+    return digest.hexdigest()
+
+
+def identity_of(source: Path) -> dict[str, Any]:
+    """Enough to tell that an input has changed."""
+    try:
+        if source.is_dir():
+            files = [(image.name, image.stat().st_size, image.stat().st_mtime_ns) for image in numbered_images(source)]
+            digest, modified = hashlib.sha256(json.dumps(files).encode()).hexdigest(), None
+        else:
+            digest, modified = _digest(source) if source.is_file() else "", source.stat().st_mtime_ns
+    except FileNotFoundError:
+        raise GlimpsError(f"{source}: no such file or folder") from None
+    except OSError as error:
+        raise GlimpsError(f"{source}: {cause_of(error)}") from error
+    return {"path": str(source.resolve()), "digest": digest, "modified_ns": modified}
+
+
+def settings_of(recipe: Recipe) -> dict[str, Any]:
+    """Keyed by the command's options."""
+    settings = {**asdict(recipe.settings), **asdict(recipe.selection)}
+    for name, zones in (("roi", recipe.roi), ("ignore", recipe.ignore)):
+        settings[name] = [identity_of(zone.image) if zone.image else list(zone.numbers) for zone in zones]
+    return {
+        **settings,
+        "train_start": recipe.training and recipe.training.start,
+        "train_end": recipe.training and recipe.training.end,
+        "model": recipe.model and identity_of(recipe.model),
+        "fps": recipe.fps,
+        "export": sorted(recipe.exports),
+        **{f"event_{name}": value for name, value in asdict(recipe.events).items()},
+    }
+
+
+def write_record(folder: Path, content: dict[str, Any]) -> dict[str, Any]:
+    versions = {"glimps-video": VERSION, "python": platform.python_version()}
+    versions.update((library, metadata.version(library)) for library in _LIBRARIES)
+    files = sorted(entry.name for entry in folder.iterdir())
+    record = {"format_version": FORMAT_VERSION, "versions": versions, **content, "files": files}
+    (folder / NAME).write_text(json.dumps(record, indent=2) + "\n", encoding="utf-8")
+    return record
+
+
+def read_record(folder: Path) -> dict[str, Any] | None:
+    """None unless the folder has a run.json of ours."""
+    try:
+        record = json.loads((folder / NAME).read_bytes())
+        whole = record["versions"]["glimps-video"] and isinstance(record["format_version"], int)
+        return (
+            record if whole and isinstance(record["input"]["path"], str) and isinstance(record["files"], list) else None
+        )
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
+
+
+def outcome_of(job: Job, record: dict[str, Any], skipped: bool = False) -> Outcome:
+    return Outcome(
+        job,
+        "skipped" if skipped else "done",
+        frames=record["frames"]["processed"],
+        duration=record["duration"],
+        events=record["events"],
+        foreground_share=record["foreground_share"],
+        warnings=tuple(Notice(**warning) for warning in record["warnings"]),
+    )
+
+
+def finished_outcome(job: Job) -> Outcome | None:
+    """The earlier outcome, if this release finished this job on the same input and its files are all there."""
+    record = read_record(job.target)
+    try:
+        if (
+            record is not None
+            and record["versions"]["glimps-video"] == VERSION
+            and record["settings"] == settings_of(job.recipe)
+            and identity_of(job.source).items() <= record["input"].items()
+            and all((job.target / name).exists() for name in record["files"])
+        ):
+            return outcome_of(job, record, skipped=True)
+    except (GlimpsError, KeyError, TypeError):
+        pass  # running the job will say what is wrong, or mend it
+    return None

@@ -1,0 +1,40 @@
+"""Switch one of the product's steps off, by standing something else in for it."""
+
+from unittest.mock import patch
+
+import numpy as np
+
+from glimps_video.foreground.label import FOR_LEARNING, FOR_MASKS
+
+
+def _even_noise(basis, _):
+    level = np.median(basis.variance)
+    return np.full_like(basis.variance, level), np.full_like(basis.coarse_variance, level / 4)
+
+
+def _all_regions(regions, *_):
+    return np.ones(regions.count, bool)
+
+
+STAND_INS = {
+    "search": ("background.fit.Fitter._searched", lambda self, sample, best: best),
+    "components": ("learning.subspace.time_courses", lambda basis, samples, *_: np.zeros((len(samples), 0))),
+    "light-admission": ("learning.hiding._allowing_for_light", lambda residual: (residual, FOR_LEARNING, None)),
+    "ghosts": ("foreground.label._are_ghosts", lambda seen, *_: np.zeros(len(seen), bool)),
+    "alignment": ("background.align.Aligner.shift_of", lambda *_: (0.0, 0.0)),
+    "relighting": ("camera.lighting.relit", lambda picture, background: background),
+    "pixel-noise": ("camera.labeller._variances", _even_noise),
+    "shadows": ("camera.labeller.FOR_MASKS", FOR_MASKS.keeping_shadows()),
+    "texture": ("foreground.score.Residual.lost_texture", lambda self, _: np.zeros_like(self.brightness)),
+    "seeds": ("foreground.label._hold_seeds", _all_regions),
+    "outlines": ("foreground.label._have_outlines", _all_regions),
+    "hole-filling": ("foreground.label.fill_holes", lambda band, *_: band),
+    "trimming": ("foreground.label.trim", lambda *_: None),
+    "adaptation": ("camera.adapt.Adapter.is_due", lambda *_: False),
+}
+
+
+def without(mechanism):
+    """A context manager."""
+    target, stand_in = STAND_INS[mechanism]
+    return patch(f"glimps_video.{target}", stand_in)

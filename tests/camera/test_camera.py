@@ -1,0 +1,68 @@
+"""Adapting, and changes of view."""
+
+import numpy as np
+import pytest
+from clips import (
+    ACROSS,
+    OTHER_SCENE,
+    SCENE,
+    apply_all,
+    box_mask,
+    codes_of,
+    error_of,
+    f_measure,
+    film,
+    masks_of,
+    nothing,
+)
+from synthetic import textured_scene, write_video
+
+from glimps_video import Segmenter, train
+
+
+def test_the_trained_light_is_recognised_when_it_comes_back(model):
+    lamps = (0.5 + 0.4 * ACROSS) * (1 - 0.6 * box_mask(100, 80, 30)[..., None])
+    frames, truth = film(330, light=lambda t, picture: picture * lamps if 10 <= t < 300 else picture)
+    assert f_measure(apply_all(Segmenter(model, absorb_after=4), frames)[301:], truth[301:]) > 0.9
+
+
+def test_something_learned_as_background_leaves_no_ghost():
+    parked = box_mask(60, 70, 30)
+    segmenter = Segmenter(train(film(30, lambda t: parked)[0]))
+    results = list(map(segmenter.apply, film(30, nothing)[0]))
+    assert not any(result.mask.any() for result in results)
+    assert error_of(results[-1].background[parked], SCENE[parked]) < 5
+
+
+def test_a_lasting_change_is_absorbed_after_the_set_time(model):
+    frames, truth = film(100, lambda t: box_mask(60, 70, 30))
+    masks = apply_all(Segmenter(model, fps=10, absorb_after=6), frames)
+    assert f_measure(masks[:55], truth[:55]) > 0.95
+    assert not masks[70:].any()
+
+
+def test_slow_change_is_followed(model):
+    stain = box_mask(60, 70, 40)[..., None] * np.float32([40, 0, -40])
+    frames, truth = film(1000, scene=lambda t: SCENE + stain * t / 1000)
+    assert f_measure(apply_all(Segmenter(model), frames)[-50:], truth[-50:]) > 0.9
+
+
+@pytest.mark.parametrize("after", [OTHER_SCENE, np.roll(SCENE, 9, axis=1), np.roll(SCENE, 30, axis=1)])
+def test_a_cut_or_a_move_is_relearned_live(model, after):
+    frames, truth = film(150, scene=lambda t: SCENE if t < 20 else after)
+    segmenter = Segmenter(model)
+    assert f_measure(apply_all(segmenter, frames)[-20:], truth[-20:]) > 0.9
+    assert [(notice.code, notice.frame) for notice in segmenter.warnings] == [("view-changed", 21)]
+
+
+def test_a_cut_in_a_file_costs_no_frames(segmented, tmp_path):
+    frames, truth = film(100, scene=lambda t: SCENE if t < 40 else OTHER_SCENE)
+    result = segmented(write_video(tmp_path / "cut.mp4", frames))
+    assert f_measure(masks_of(result), truth) > 0.93
+    assert codes_of(result) == ["view-changed"]
+
+
+def test_a_panning_camera_gets_a_warning(segmented, tmp_path):
+    wide = textured_scene(4, (320, 120))
+    frames, _ = film(100, nothing, scene=lambda t: wide[:, t : t + 160])
+    assert "panning" in codes_of(segmented(write_video(tmp_path / "pan.mp4", frames)))

@@ -1,0 +1,98 @@
+"""Each export, read back by the tool that it is meant for."""
+
+import json
+
+import cv2
+import numpy as np
+import pytest
+import supervision
+from clips import box_mask, crossing, film, masks_of
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pycocotools import mask as coco_mask
+from pycocotools.coco import COCO
+from synthetic import read_video, write_video
+
+from glimps_video.export.datasets import object_to_polygon, object_to_rle
+from glimps_video.objects.split_frame import SplitFrame
+from glimps_video.runs.job import Job, Recipe
+from glimps_video.runs.one_clip import run_job
+
+pytestmark = pytest.mark.filterwarnings("ignore:__array__:DeprecationWarning")  # from pycocotools
+
+
+@pytest.fixture(scope="module")
+def frames():
+    """Two objects, one of them on the border, and then none."""
+    return film(30, lambda t: (crossing(t) | box_mask(140 - 4 * t, 104, 20)) & (t < 25))[0]
+
+
+@pytest.fixture(scope="module")
+def result(frames, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("exports")
+    recipe = Recipe(exports=("png", "coco", "yolo", "frames", "mot", "overlay", "cutout"))
+    outcome = run_job(Job(write_video(folder / "two.mp4", frames), folder / "two", recipe))
+    assert outcome.status == "done", outcome.traceback
+    return folder / "two"
+
+
+def test_png(cli, result):
+    assert (result / "masks" / "bin000001.png").exists()
+    scores = json.loads(cli("evaluate", result / "masks", result / "mask.mkv", "--json").out)
+    assert (scores["frames"], scores["f_measure"]) == (30, 1)
+
+
+def test_coco(result, frames):
+    coco = COCO(result / "coco.json")
+    assert (len(coco.imgs), len(coco.anns)) == (30, 50)
+    for number, mask in enumerate(masks_of(result), 1):
+        union = np.zeros_like(mask)
+        for annotation in coco.imgToAnns[number]:
+            union += 255 * coco.annToMask(annotation)
+            assert annotation["bbox"] == coco_mask.toBbox(annotation["segmentation"]).tolist()
+            assert annotation["area"] == coco_mask.area(annotation["segmentation"])
+        assert (union == mask).all()
+        assert (
+            cv2.absdiff(cv2.imread(str(result / "images" / coco.imgs[number]["file_name"])), frames[number - 1]).mean()
+            < 4
+        )
+
+
+@settings(max_examples=80, deadline=None, derandomize=True)
+@given(st.integers(0, 10**6), st.integers(1, 40), st.integers(1, 40), st.floats(0, 1))
+def test_any_mask_is_encoded_as_pycocotools_would(seed, width, height, density):
+    mask = (np.random.default_rng(seed).random((height, width)) < density).astype(np.uint8) * 255
+    count, labels = cv2.connectedComponents(mask)
+    expected = [coco_mask.encode(np.asfortranarray(labels == n, np.uint8))["counts"].decode() for n in range(1, count)]
+    objects = SplitFrame(0, 0.0, None, mask, None, None).objects
+    assert sorted(object_to_rle(thing, (width, height)) for thing in objects) == sorted(expected)
+    assert all(len(object_to_polygon(thing)) >= 3 for thing in objects)
+
+
+def test_yolo_and_frames_form_a_data_set(result):
+    paths = (str(result / name) for name in ("images", "labels", "data.yaml"))
+    dataset = supervision.DetectionDataset.from_yolo(*paths, force_masks=True)
+    assert dataset.classes == ["foreground"]
+    for (_, _, detections), mask in zip(sorted(dataset, key=lambda entry: entry[0]), masks_of(result), strict=True):
+        assert len(detections) == 2 * mask.any()
+        assert not mask.any() or (np.asarray(detections.mask).any(axis=0) != (mask > 0)).sum() <= 4
+
+
+def test_mot_counts_from_one(result):
+    rows = np.loadtxt(result / "det" / "det.txt", delimiter=",")
+    left, top, width, height = cv2.boundingRect(masks_of(result)[0][:80])
+    assert rows.shape == (50, 10)
+    assert rows[0].tolist() == [1, -1, left + 1, top + 1, width, height, 1, -1, -1, -1]
+
+
+def test_overlay_outlines_the_foreground(result):
+    blue, green, red = list(read_video(result / "overlay.mp4"))[10].astype(int).transpose(2, 0, 1)
+    mask, yellow = masks_of(result)[10], (green - blue > 60) & (red - blue > 60)
+    assert yellow[mask > cv2.erode(mask, None)].mean() > 0.8
+    assert not yellow[cv2.dilate(mask, None, iterations=2) == 0].any()
+
+
+def test_cutout_has_the_mask_as_alpha(result, frames):
+    cutout, masks = np.array(list(read_video(result / "cutout.mov", "bgra"))), masks_of(result)
+    assert (cutout[..., 3] == masks).all()
+    assert np.abs(cutout[..., :3].astype(int) - frames)[masks > 0].mean() < 15

@@ -1,0 +1,25 @@
+"""Mask kernels against OpenCV's."""
+
+import cv2
+import numpy as np
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from glimps_video.pixels.masks import mean_above
+from glimps_video.pixels.regions import Regions
+
+
+@settings(max_examples=60, deadline=None, derandomize=True)
+@given(st.integers(0, 10**6), st.integers(1, 70), st.integers(1, 30), st.floats(0, 1))
+def test_regions_agree_with_opencv(seed, width, height, density):
+    mask = (np.random.default_rng(seed).random((height, width)) < density).astype(np.uint8) * 255
+    for inside, connectivity in ((True, 8), (False, 4)):
+        areas = cv2.connectedComponentsWithStats(mask if inside else ~mask, connectivity=connectivity)[2][1:, 4]
+        assert sorted(Regions.of(mask, inside).totals(mask)[0]) == sorted(areas)
+
+
+@settings(max_examples=30, deadline=None, derandomize=True)
+@given(st.integers(0, 10**6), st.integers(1, 30), st.integers(1, 30))
+def test_the_mean_filter_agrees_with_opencv(seed, width, height):
+    values = np.random.default_rng(seed).integers(0, 256, (height, width), np.uint8)
+    assert (mean_above(values, 120) == 255 * (cv2.blur(values, (3, 3)) > 120)).all()

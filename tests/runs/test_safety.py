@@ -1,0 +1,134 @@
+"""Results appear whole or not at all, and nobody else's files are harmed."""
+
+import errno
+import os
+import shutil
+import signal
+import threading
+import time
+from itertools import count
+
+import pytest
+from clips import masks_of, snapshot
+from processes import start, wait_for
+
+from glimps_video.api.prefetch import ahead
+from glimps_video.camera.camera import Camera
+from glimps_video.runs import result_folder
+from glimps_video.runs.signals import unwind_on
+from glimps_video.video.convert import Converter
+from glimps_video.video.write import VideoWriter
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_an_interrupted_run_leaves_earlier_results(segmented, long_clip, stop):
+    result = segmented(long_clip, "--end", 1, "--train-end", 1)
+    before = snapshot(result)
+    process = start(
+        "segment", long_clip, "-o", result.parent, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+    )
+    wait_for(lambda: list(result.parent.glob(".*/mask.mkv")))
+    process.send_signal(stop)
+    errors = process.communicate()[1]
+    assert process.returncode == (-stop if stop == signal.SIGKILL else 130) and "Traceback" not in errors
+    assert snapshot(result) == before
+    assert list(result.parent.rglob("run.json")) == [result / "run.json"]
+    if stop == signal.SIGKILL:
+        segmented(long_clip, "--end", 2, "--train-end", 1)
+    assert sorted(os.listdir(result.parent)) == ["long", "summary.csv"]
+
+
+def test_a_stop_waits_until_numba_has_returned():
+    usual, inside = signal.getsignal(signal.SIGUSR1), {"__name__": "numba.core.serialize", "signal": signal}
+    unwind_on(signal.SIGUSR1, InterruptedError)
+    try:
+        with pytest.raises(InterruptedError):
+            exec("signal.raise_signal(signal.SIGUSR1); returned = True", inside)
+            time.sleep(30)
+    finally:
+        signal.signal(signal.SIGUSR1, usual)
+    assert inside["returned"]
+
+
+def test_a_write_that_the_system_refuses_leaves_earlier_results(segmented, clip):
+    import resource
+
+    result = segmented(clip)
+    before = snapshot(result)
+    process = start(
+        "segment",
+        clip,
+        "-o",
+        result.parent,
+        "--force",
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000)),
+    )
+    errors = process.communicate()[1]
+    assert process.returncode == 1 and errors.splitlines() == [f"error: {clip}: cannot write {result}: File too large"]
+    assert snapshot(result) == before
+
+
+@pytest.mark.parametrize(("owner", "method"), [(Converter, "picture"), (Camera, "split"), (VideoWriter, "write")])
+def test_an_error_in_any_stage_ends_the_run_cleanly(cli, clip, tmp_path, monkeypatch, owner, method):
+    cli("train", clip, "-o", tmp_path / "m.npz")
+    calls, original, threads = count(), getattr(owner, method), threading.active_count()
+
+    def fail_midway(*arguments):
+        if next(calls) == 20:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        return original(*arguments)
+
+    monkeypatch.setattr(owner, method, fail_midway)
+    assert cli("segment", clip, "-o", tmp_path / "out", "--model", tmp_path / "m.npz").fails_with("No space left")
+    assert (os.listdir(tmp_path / "out"), threading.active_count()) == (["summary.csv"], threads)
+
+
+def test_a_stage_runs_only_a_bounded_way_ahead():
+    made = count()
+    items = ahead((next(made) for _ in range(10**6)), 3)
+    assert [next(items), next(items)] == [0, 1]
+    items.close()
+    assert next(made) <= 7
+
+
+@pytest.mark.parametrize("can_swap", [True, False])
+def test_a_rerun_drops_our_old_files_and_keeps_other_peoples(segmented, clip, monkeypatch, can_swap):
+    if not can_swap:
+        monkeypatch.setattr(result_folder, "_exchange", lambda *_: False)
+    result = segmented(clip, "--export", "png,coco")
+    (result / "notes.txt").write_text("mine")
+    (result / "masks" / "edited.png").write_text("mine too")
+    (result / "empty").mkdir()
+    segmented(clip)
+    expected = "background.mp4 background.png empty mask.mkv masks masks/edited.png notes.txt run.json"
+    assert sorted(path.relative_to(result).as_posix() for path in result.rglob("*")) == expected.split()
+    assert sorted(os.listdir(result.parent)) == ["clip", "summary.csv"]
+    assert len(list((segmented(clip, "--export", "png") / "masks").iterdir())) == 41
+
+
+@pytest.mark.parametrize("name", ["clip/mask.mkv", "clip/run.json", "clip", "summary.csv"])
+def test_other_peoples_files_in_our_way_are_not_replaced(cli, clip, tmp_path, name):
+    (tmp_path / name).parent.mkdir(exist_ok=True)
+    (tmp_path / name).write_text("mine")
+    assert cli("segment", clip, "-o", tmp_path, "--force").fails_with(name)
+    assert (tmp_path / name).read_text() == "mine"
+
+
+def test_a_result_with_a_damaged_record_is_redone(segmented, clip):
+    (segmented(clip, "--end", 1, "--export", "coco") / "run.json").write_text("{")
+    assert len(masks_of(segmented(clip, "--export", "coco"))) == 40
+
+
+def test_an_input_is_never_overwritten(cli, clip, tmp_path):
+    (tmp_path / "background").mkdir()
+    source = shutil.copy(clip, tmp_path / "background" / "background.mp4")
+    assert cli("segment", source, "-o", tmp_path).fails_with(source, "on top of it")
+    assert cli("train", source, "-o", source).fails_with(source, "not a model")
+    assert source.read_bytes() == clip.read_bytes()
+
+
+@pytest.mark.parametrize("command", ["segment", "train"])
+def test_an_unwritable_destination_fails_before_the_work(cli, clip, tmp_path, monkeypatch, command):
+    monkeypatch.setattr(Converter, "picture", None)
+    (tmp_path / "file").touch()
+    assert cli(command, clip, "-o", tmp_path / "file" / "out").fails_with("file/out", "cannot write")
