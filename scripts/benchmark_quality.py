@@ -1,6 +1,6 @@
 """Score a folder of labelled scenes, beside OpenCV's MOG2 and KNN.
 
-    python scripts/benchmark_quality.py SCENES [--mechanisms] [--keep FOLDER]
+    python scripts/benchmark_quality.py SCENES [--mechanisms | --copies WORK] [--keep FOLDER]
 
 Each scene is a folder with input.mp4, truth.mkv (CDnet's labels) and perhaps the true background.png.
 """
@@ -18,10 +18,11 @@ from pathlib import Path
 
 import cv2
 import numpy as np
+from copies import KINDS, copy_of
 from mechanisms import STAND_INS, without
 from synthetic import read_video
 
-from glimps_video import Segmenter, train
+from glimps_video import Segmenter, segment, train
 from glimps_video.api.stream import learn_from, split_frames
 from glimps_video.camera.camera import Camera
 from glimps_video.errors import Notices
@@ -86,6 +87,12 @@ def scores_without(scene, mechanism):
     return scores
 
 
+def copy_scores(scene, work):
+    folders = [scene, *(copy_of(scene, kind, work) for kind in KINDS)]
+    scores = (f_measure((result.mask for result in segment(folder / "input.mp4")), folder) for folder in folders)
+    return dict(zip(["original", *KINDS], scores, strict=True))
+
+
 def print_row(*cells):
     print("| " + " | ".join(cells) + " |", flush=True)
 
@@ -115,13 +122,16 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("scenes", type=Path)
     parser.add_argument("--mechanisms", nargs="*", choices=STAND_INS, help="instead, what these (or all) are worth")
+    parser.add_argument("--copies", type=Path, metavar="WORK", help="instead, score altered copies, kept here")
     parser.add_argument("--keep", type=Path, help="keep the command's results here")
     arguments = parser.parse_args()
     scenes = sorted(truth.parent for truth in arguments.scenes.glob("*/truth.mkv"))
     if not scenes:
         parser.error(f"no scene with a truth.mkv in {arguments.scenes}")
     with ProcessPoolExecutor(initializer=use_one_thread_in_libraries) as pool, tempfile.TemporaryDirectory() as scratch:
-        if arguments.mechanisms is None:
+        if arguments.copies:
+            print_scenes(scenes, list(pool.map(partial(copy_scores, work=arguments.copies), scenes)))
+        elif arguments.mechanisms is None:
             print_scenes(scenes, list(pool.map(partial(score_scene, out=arguments.keep or Path(scratch)), scenes)))
         else:
             print_mechanisms(scenes, pool, arguments.mechanisms or STAND_INS)
