@@ -20,7 +20,6 @@ from glimps_video import Segmenter, train
 from glimps_video.background.model import views_of
 from glimps_video.background.sample import SAMPLE_SIZE, Sites, spread_places
 from glimps_video.pixels.picture import Picture
-from glimps_video.solver.erasure import erase
 
 COVERAGES = (0.0, 0.2, 0.4, 0.6, 0.7, 0.8, 0.9, 0.95)
 TILES = 10  # a side
@@ -47,7 +46,7 @@ def errors_at(coverage, model, frames, covers):
         sample = sites.sample(Picture.from_array(frame).resized(basis.size_wh).data[sites.places])
         thetas = (
             np.linalg.lstsq(*sample.leading(len(sample.x)))[0],
-            erase(*sample.leading(GREEDY_PIXELS), GREEDY_PIXELS, 1.0)[1],  # until the rest fits
+            sample.erased(GREEDY_PIXELS, GREEDY_PIXELS, 1.0)[1],  # until the rest fits
         )
         backgrounds = [view.still(np.stack([t, t])).to_array(model.size_wh, grey=True) for t in thetas]
         with without("search"):

@@ -70,10 +70,10 @@ def cpu_ms(*contenders):
     def one_pass(apply, frames):
         for frame in frames[:20]:
             apply(frame)
-        began = time.thread_time()
+        began = time.process_time()  # HiGHS has a thread of its own
         for frame in frames[20:]:
             apply(frame)
-        return (time.thread_time() - began) * 1000 / (len(frames) - 20)
+        return (time.process_time() - began) * 1000 / (len(frames) - 20)
 
     return np.min([[one_pass(make(), frames) for make, frames in contenders] for _ in range(5)], axis=0)
 

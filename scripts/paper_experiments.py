@@ -38,6 +38,7 @@ class Case:
 
 EXPERIMENTS = {
     "methods": [Case(method, p) for method in METHODS for p in SHARES],  # gives error against p, and time, too
+    "minute": [Case(method, p) for method in ("greedy", "glimps", "milp") for p in (0.7, 0.76, 0.8)],
     "erased": [Case("glimps", p, erase=erase) for erase in (0.3, 0.4, 0.5) for p in HARD_SHARES],
     "noise": [Case(m, p, noise) for m in ("glimps", "auto") for noise in (1e-9, 1e-3, 0.1) for p in HARD_SHARES],
     "targets": [Case("auto", p, noise) for noise, p in ((0.0, 0.8), (0.0, 0.9), (1e-3, 0.8), (1e-3, 0.86), (0.1, 0.7))],
@@ -49,7 +50,8 @@ EXPERIMENTS = {
         *(Case("auto", p, r=10) for p in (0.6, 0.7, 0.8, 0.85, 0.9)),
     ],
 }
-TRIALS = {"methods": 10, "erased": 10, "noise": 10, "targets": 200, "limits": 10}
+SECONDS = {"minute": 60.0}  # for HiGHS, where not 5
+TRIALS = {"methods": 10, "minute": 10, "erased": 10, "noise": 10, "targets": 200, "limits": 10}
 
 
 def make_problem(generator, outliers, noise=0.0, d=100, r=5):
@@ -85,16 +87,16 @@ def run_trial(case, trial, seconds, seed):
 class Journal:
     """Finished trials, on disk."""
 
-    def __init__(self, path, seconds, seed):
-        self.path, self.seconds, self.seed = path, seconds, seed
+    def __init__(self, path, seed):
+        self.path, self.seed = path, seed
         lines = path.read_text().split("\n")[:-1] if path.exists() else []  # a last line cut short is run again
         path.write_text("".join(line + "\n" for line in lines))
         self.done = {record["key"]: record for record in map(json.loads, lines)}
 
-    def trial(self, case, number):
-        key = json.dumps([asdict(case), number, self.seconds, self.seed])
+    def trial(self, case, number, seconds):
+        key = json.dumps([asdict(case), number, seconds, self.seed])
         if key not in self.done:
-            self.done[key] = {"key": key, **run_trial(case, number, self.seconds, self.seed)}
+            self.done[key] = {"key": key, **run_trial(case, number, seconds, self.seed)}
             with self.path.open("a") as file:
                 file.write(json.dumps(self.done[key]) + "\n")
         return self.done[key]
@@ -143,17 +145,19 @@ def report_recovery(name, results):
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("results", type=Path)
-    parser.add_argument("--quick", action="store_true", help="1 trial a case, with 0.5 s for HiGHS (else 5 s)")
+    parser.add_argument("--quick", action="store_true", help="1 trial a case, with 0.5 s for HiGHS")
     parser.add_argument("--only", nargs="+", choices=EXPERIMENTS, default=list(EXPERIMENTS))
     parser.add_argument("--seed", type=int, default=2026)
     arguments = parser.parse_args()
     arguments.results.mkdir(parents=True, exist_ok=True)
-    journal = Journal(arguments.results / "trials.jsonl", 0.5 if arguments.quick else 5.0, arguments.seed)
+    journal = Journal(arguments.results / "trials.jsonl", arguments.seed)
     for method in METHODS:  # so that no timed trial compiles or imports
         run_trial(Case(method, 0.7), 0, 0.1, 0)
     for name in arguments.only:
-        count = 1 if arguments.quick else TRIALS[name]
-        results = {case: [journal.trial(case, number) for number in range(count)] for case in EXPERIMENTS[name]}
+        count, seconds = (1, 0.5) if arguments.quick else (TRIALS[name], SECONDS.get(name, 5.0))
+        results = {
+            case: [journal.trial(case, number, seconds) for number in range(count)] for case in EXPERIMENTS[name]
+        }
         if name in ("targets", "limits"):
             report_recovery(name, results)
         else:

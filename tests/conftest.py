@@ -1,5 +1,6 @@
 from dataclasses import dataclass
 
+import highspy
 import pytest
 from clips import film
 from synthetic import write_video
@@ -63,3 +64,8 @@ def long_clip(footage, tmp_path_factory):
 @pytest.fixture(scope="session")
 def model():
     return train(film(60)[0])
+
+
+@pytest.fixture
+def failing_highs(monkeypatch):
+    monkeypatch.setattr(highspy.Highs, "getModelStatus", lambda _: highspy.HighsModelStatus.kSolveError)

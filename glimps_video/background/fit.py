@@ -10,16 +10,19 @@ from ..pixels.jit import is_cached
 from ..pixels.likeness import texture_share
 from ..pixels.picture import Picture
 from ..settings import Settings
-from ..solver.erasure import erase
-from ..solver.milp import Status, solve_milp
+from ..solver.milp import SteppingMilp
+from ..solver.program import Status
 from .basis import EXPOSURE_COLUMNS, PIVOT, SPAN, WAY_BACK, Basis
+from .budget import HighsBudget
 from .consensus import best_start, errors_of, memberships, refine, ridge_fit, trusted_fit
 from .sample import SAMPLE_SIZE, Sample, Sites, chroma_places, rarities, spread_places
 
 Step = Literal["proved", "searched", "highs"]
 
 _ERASURE_SIZE = 50
-_NODE_LIMIT = 50
+_NODE_LIMIT = 500
+_MOST_MILP_STEPS = 4
+_LEAST_GAIN = 0.002  # in support a pixel: less is only a further round of refinement
 _STATES_TRIED = 12
 _MILP_TAU = 2.0  # in the sample's τ: the proof must fit the errors of all kept pixels into it together
 _MAJORITY = 0.6
@@ -28,13 +31,20 @@ _LEAST_SUPPORT = 0.02  # a pixel
 _CLEAR_SUPPORT = 0.2
 _LEAST_TEXTURE_GAIN = 0.008
 _LEAST_DRIFT = 1.0  # levels, on average
-_DOUBTFUL_FRAMES = 100
 _WIDENINGS = (1.0, 1.5, 2.2, 3.3)
 
 
 def is_compiled() -> bool:
     """Whether an earlier run has left its kernels, judged by one that every run needs."""
     return is_cached(ridge_fit)
+
+
+@dataclass(frozen=True)
+class HighsOutcome:
+    status: Status
+    improved: bool
+    """Whether its θ has more support on the whole sample than the start had."""
+    failure: str
 
 
 @dataclass(frozen=True)
@@ -47,7 +57,7 @@ class FrameFit:
     inlier_share: float
     widening: float
     """How many times noisier than usual the inliers are."""
-    highs_status: Status | None
+    highs: HighsOutcome | None
 
 
 class _Candidate(NamedTuple):
@@ -71,7 +81,7 @@ class Fitter:
         self._limits = _limits(basis)
         self._states = _distinct(basis.states[:, 0], _STATES_TRIED)
         self._states[:, -1] = WAY_BACK
-        self._doubtful_frames, self._last_support = 0, math.inf
+        self._milp, self._budget, self._last_support = SteppingMilp(_NODE_LIMIT), HighsBudget(), math.inf
         self.drifted = False
         self.theta = basis.typical_state().copy()
         usual = basis.render(self.theta)
@@ -89,7 +99,7 @@ class Fitter:
     def fit(self, picture: Picture) -> FrameFit:
         sample = self._luma.sample(picture.data[self._luma.places])
         steady = self._refined(sample, self.theta[0], 1.0)
-        best, step, status = self._climb(sample, steady)
+        best, step, highs = self._climb(sample, steady)
         if best is not steady and self._follows_an_occluder(picture, sample, best.theta, steady.theta):
             best = steady
         inlier_share, widening = sample.inlier_share(best.theta), 1.0
@@ -98,32 +108,43 @@ class Fitter:
             if max(supports) > _CLEAR_SUPPORT:
                 best, widening = _Candidate(best.theta, max(supports)), _WIDENINGS[int(np.argmax(supports))]
         supported = best.support > _LEAST_SUPPORT or (self._plain and inlier_share > 0.5)
-        self._doubtful_frames = 0 if supported else self._doubtful_frames + 1
         self._last_support = best.support
         if supported:
             self.theta = np.array([best.theta, self._fit_chroma(picture, sample, best.theta)])
         background = self._basis.render(self.theta, picture)
-        return FrameFit(self.theta, background, step, supported, inlier_share, widening, status)
+        return FrameFit(self.theta, background, step, supported, inlier_share, widening, highs)
 
-    def _climb(self, sample: Sample, steady: _Candidate) -> tuple[_Candidate, Step, Status | None]:
-        U, x = sample.leading(_ERASURE_SIZE)
-        kept, greedy, misfit = erase(U, x, round(self._settings.erase * len(x)), 0.0)
+    def _climb(self, sample: Sample, steady: _Candidate) -> tuple[_Candidate, Step, HighsOutcome | None]:
+        count = min(_ERASURE_SIZE, len(sample.x))
+        kept, greedy, misfit = sample.erased(count, round(self._settings.erase * count))
         best = _best(steady, self._refined(sample, greedy, 5.0))
         # The proof speaks only of the kept pixels, so θ must hold on most of the whole sample too.
         holds = (best.support > _CLEAR_SUPPORT or self._plain) and sample.inlier_share(best.theta) > _MAJORITY
-        step: Step = "proved" if holds and misfit <= _MILP_TAU**2 else "searched"
+        proved = bool(holds and misfit <= _MILP_TAU**2)
         # In a lasting crowd, the last θ needs no rival for as long as its support stays clear.
         continues = steady.support > max(_CLEAR_SUPPORT / 2, 0.7 * self._last_support)
         if not (holds or continues):
             best = self._searched(sample, best)
 
-        # HiGHS takes as long as hundreds of frames, so it is asked once in each long spell of doubt.
-        in_doubt = self._doubtful_frames == _DOUBTFUL_FRAMES and best.support <= _LEAST_SUPPORT
-        if self._settings.solver == "auto" and not in_doubt:
-            return best, step, None
-        U, x, (low, high, _) = U[kept > 0], x[kept > 0], self._limits
-        result = solve_milp(U, x, _MILP_TAU, best.theta, low, high, exact=False, node_limit=_NODE_LIMIT)
-        return _best(best, self._refined(sample, result.theta, 1.7)), "highs", result.status
+        self._budget.note_frame(proved)
+        if self._settings.solver == "auto" and (proved or not self._budget.allows):
+            return best, "proved" if proved else "searched", None
+        best, outcome = self._solved(sample, kept, best)
+        return best, "highs", outcome
+
+    def _solved(self, sample: Sample, kept: np.ndarray, start: _Candidate) -> tuple[_Candidate, HighsOutcome]:
+        """The MILP on the kept pixels. A step that reaches its bound and helps the whole sample is taken again."""
+        (U, x), (low, high, _), best = sample.leading(len(kept)), self._limits, start
+        for _ in range(_MOST_MILP_STEPS):
+            result = self._milp.step(U[kept], x[kept], _MILP_TAU, best.theta, low, high)
+            self._budget.spend(result.work)
+            found = self._refined(sample, result.theta, 1.7)
+            if result.status == "failed" or found.support < best.support + _LEAST_GAIN:
+                break
+            best = found
+            if not result.at_bound:
+                break
+        return best, HighsOutcome(result.status, best is not start, result.failure)
 
     def _searched(self, sample: Sample, best: _Candidate) -> _Candidate:
         known = np.vstack([best.theta, self._states])

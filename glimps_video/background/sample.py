@@ -7,7 +7,8 @@ import numpy as np
 
 from ..pixels.jit import F, kernel
 from ..pixels.picture import LEVELS_PER_GREY, Size
-from .basis import Basis, rows_at
+from ..solver.erasure import erase
+from .basis import PIVOT, SPAN, Basis, rows_at
 from .consensus import errors_of, support
 
 SAMPLE_SIZE = 1024
@@ -77,6 +78,17 @@ class Sample:
     def leading(self, count: int) -> tuple[np.ndarray, np.ndarray]:
         """U and x of the first pixels, as the solver takes them."""
         return np.ascontiguousarray(self.columns[:, :count].T, np.float64), self.x[:count].astype(np.float64)
+
+    def erased(self, count: int, erasures: int, enough: float = 0.0) -> tuple[np.ndarray, np.ndarray, float]:
+        """Greedy erasure of the first `count` pixels: which are kept, their θ, and their misfit.
+
+        Its ratio ‖x̂‖/‖x‖ needs Uθ to dominate x, so it is given the levels themselves. With the mean taken off, next
+        to no signal is left, and the ratio keeps whichever outliers U can bend to.
+        """
+        U, x = self.leading(count)
+        kept, theta, misfit = erase(U, x + SPAN * U[:, 0] + PIVOT * U[:, 1], erasures, enough)
+        theta[:2] -= SPAN, PIVOT  # the mean, in terms of the gain and offset columns
+        return kept > 0, theta, misfit
 
 
 class Sites:

@@ -1,6 +1,5 @@
 """One camera's frames in order, at full size: picks the view to follow, and relearns when none fits."""
 
-from collections import Counter
 from dataclasses import dataclass
 from itertools import count
 
@@ -20,6 +19,7 @@ from ..pixels.picture import Picture, Size, pad_even
 from ..settings import Settings
 from .follower import Analysis, ViewFollower
 from .panning import PanWatch
+from .tally import SolverTally
 
 _RELEARN_AFTER = 2.0  # seconds of a steady picture that is not the view
 _RELEARN_FRAMES = 8
@@ -75,8 +75,7 @@ class Camera:
         self._new_view: _NewView | None = None
         self._pan_watch = PanWatch()
         self._frames, self._detail_turns = 0, count()
-        self.steps = Counter({"proved": 0, "searched": 0, "highs": 0})
-        self.highs_outcomes = Counter({"optimal": 0, "limit": 0, "failed": 0})
+        self.tally = SolverTally()
 
     def still(self) -> Picture:
         """The empty scene as it is now."""
@@ -97,9 +96,9 @@ class Camera:
             message = "the camera pans, which is outside what the method can do: masks are unreliable while it moves"
             self._notices.add_once("panning", message, frame, time)
         self._frames += 1
-        self.steps[analysis.fit.step] += 1
-        if analysis.fit.highs_status:
-            self.highs_outcomes[analysis.fit.highs_status] += 1
+        self.tally.add(analysis.fit)
+        if (highs := analysis.fit.highs) and highs.status == "failed":
+            self._notices.add("solver-failed", f"HiGHS failed, so the search's θ stands: {highs.failure}", frame, time)
         return self._at_full_size(picture, small, analysis)
 
     def _follower_of(self, view: View) -> ViewFollower:

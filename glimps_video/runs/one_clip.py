@@ -78,8 +78,8 @@ def _run(job: Job, progress: Progress) -> dict[str, Any]:
                 "duration": round(activity.duration, 3),
                 "events": activity.event_count,
                 "foreground_share": round(activity.foreground_share, 6),
-                "solver": dict(camera.steps),
-                "highs_outcomes": dict(camera.highs_outcomes),
+                "solver": dict(camera.tally.steps),
+                "highs_outcomes": dict(camera.tally.highs_outcomes),
                 "warnings": [asdict(notice) for notice in notices.all()],
                 "timing": {
                     "learning_seconds": round(learned - began, 3),
@@ -87,6 +87,7 @@ def _run(job: Job, progress: Progress) -> dict[str, Any]:
                     "total_seconds": round(ended - began, 3),
                 },
             },
+            {"highs_improved": camera.tally.highs_improved},
         )
 
 

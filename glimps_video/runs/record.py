@@ -61,11 +61,12 @@ def settings_of(recipe: Recipe) -> dict[str, Any]:
     }
 
 
-def write_record(folder: Path, content: dict[str, Any]) -> dict[str, Any]:
+def write_record(folder: Path, content: dict[str, Any], added: dict[str, Any]) -> dict[str, Any]:
+    """`added` holds the keys that came after the first release, which go last."""
     versions = {"glimps-video": VERSION, "python": platform.python_version()}
     versions.update((library, metadata.version(library)) for library in _LIBRARIES)
     files = sorted(entry.name for entry in folder.iterdir())
-    record = {"format_version": FORMAT_VERSION, "versions": versions, **content, "files": files}
+    record = {"format_version": FORMAT_VERSION, "versions": versions, **content, "files": files, **added}
     (folder / NAME).write_text(json.dumps(record, indent=2) + "\n", encoding="utf-8")
     return record
 

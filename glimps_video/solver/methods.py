@@ -1,5 +1,6 @@
 """The ways to find θ: the default ladder, and the four methods that the paper compares."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
@@ -66,6 +67,8 @@ def _stage_two(problem: Problem, kept: np.ndarray, start: np.ndarray) -> Answer:
         node_limit=problem.node_limit,
         time_limit=problem.time_limit,
     )
+    if result.status == "failed":
+        warnings.warn(f"HiGHS failed, so the best θ known stands: {result.failure}", stacklevel=4)
     return Answer(result.theta, "highs", kept if result.status == "optimal" else None)
 
 

@@ -1,26 +1,36 @@
-"""Stage 2 of GLIMPS: the mixed-integer program, as a Pyomo model solved by HiGHS.
+"""Stage 2 of GLIMPS: the mixed-integer program, over a whole range of θ or in short steps from a good start."""
 
-HiGHS takes no quadratic objective with integers, so the noisy form bounds |w| ≤ τ and puts tangents under w². They
-underestimate each entry's cost by at most CUT_ERROR.
-"""
-
-import logging
-import threading
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+import math
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
+from ..errors import cause_of
 from .linear import least_squares, objective, residuals
+from .program import Numbers, Program, Status
 
-_TANGENTS = np.linspace(-1, 1, 9)
-CUT_ERROR = float((_TANGENTS[1] - _TANGENTS[0]) / 2) ** 2
-_ONE_AT_A_TIME = threading.Lock()
-
-Status = Literal["optimal", "limit", "failed"]
+# These problems are small and come with a start, so HiGHS's own ways to find or shrink one cost more than they save.
+_LEAN = {
+    "threads": 1,
+    "parallel": "off",
+    "mip_rel_gap": 0.0,
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_detect_symmetry": False,
+    "mip_pscost_minreliable": 0,
+}
+_FINE_TANGENTS = (-1.0, -0.75, -0.5, -0.25, 0.25, 0.5, 0.75, 1.0)
+CUT_ERROR = (0.25 / 2) ** 2  # the most by which they underestimate an entry's cost
+_COARSE_TANGENTS = (-0.8, -0.4, 0.4, 0.8)
+STEP_BOUND = 0.5  # in τ: how far one step may move any entry of Uθ
+STEP_GAP = 0.5  # of the cost of one outlier
+SOLVE_WORK = 40  # what any solve costs, in simplex iterations
 
 
 @dataclass(frozen=True)
@@ -29,80 +39,21 @@ class MilpResult:
 
     theta: np.ndarray
     status: Status
+    failure: str = ""
+    work: int = SOLVE_WORK
+    """In simplex iterations."""
+    at_bound: bool = False
+    """Whether a step went as far as it may, so that another might go further."""
 
 
-def build_model(
-    U: np.ndarray, x: np.ndarray, tau: float, exact: bool, low: np.ndarray, high: np.ndarray, start: np.ndarray
-) -> Any:
-    """The program, with every variable set to the feasible point that `start` gives."""
-    import pyomo.environ as pyo
-
-    size, rank = U.shape
-    inlier = np.abs(x - U @ start) <= tau
-    if not exact:
-        U, x = U / tau, x / tau
-    errors = x - U @ start
-    reach = np.abs(x - U @ ((low + high) / 2)) + np.abs(U) @ ((high - low) / 2)  # each row's M: its largest error
-
-    model = pyo.ConcreteModel()
-    rows = range(size)
-    model.theta = pyo.Var(range(rank), bounds=lambda _, j: (low[j], high[j]), initialize=lambda _, j: start[j])
-    model.z = pyo.Var(rows, domain=pyo.Binary, initialize=lambda _, i: int(not inlier[i]))
-    model.limits = pyo.ConstraintList()
-    cost = sum(model.z.values())
-    if not exact:
-        slack = np.where(inlier, np.clip(errors, -1, 1), 0.0)
-        model.w = pyo.Var(rows, bounds=(-1, 1), initialize=lambda _, i: slack[i])
-        model.w_squared = pyo.Var(rows, bounds=(0, 1), initialize=lambda _, i: slack[i] ** 2)
-        cost += sum(model.w_squared.values())
-    for i in rows:
-        error = float(x[i]) - sum(float(U[i, j]) * model.theta[j] for j in range(rank))
-        if not exact:
-            error -= model.w[i]
-            for touch in _TANGENTS[_TANGENTS != 0].tolist():
-                model.limits.add(model.w_squared[i] >= 2 * touch * model.w[i] - touch**2)
-        model.limits.add(error <= float(reach[i]) * model.z[i])
-        model.limits.add(-error <= float(reach[i]) * model.z[i])
-    model.cost = pyo.Objective(expr=cost)
-    return model
-
-
-@contextmanager
-def _output_left_alone() -> Iterator[None]:
-    """Pyomo would swap the whole process's stdout and stderr during a solve, under the feet of other threads."""
-    from pyomo.common import tee
-
-    with _ONE_AT_A_TIME:
-        usual, tee.OVERRIDE_CAPTURE_OUTPUT = tee.OVERRIDE_CAPTURE_OUTPUT, tee.CaptureOutputMode.DISABLE
-        try:
-            yield
-        finally:
-            tee.OVERRIDE_CAPTURE_OUTPUT = usual
-
-
-def _run_highs(model: Any, node_limit: int, time_limit: float | None) -> Status:
-    from pyomo.contrib.appsi.base import TerminationCondition
-    from pyomo.contrib.appsi.solvers import Highs
-
-    class QuietHighs(Highs):
-        def add_block(self, block: Any) -> None:
-            self._solver_model.silent()  # or it prints its banner before Pyomo passes the options
-            super().add_block(block)
-
-    solver = QuietHighs()
-    # Pyomo's own logger writes to whatever stdout was at its import, and fails the solve if that has closed since.
-    solver.config.solver_output_logger = silent = logging.Logger("highs")
-    silent.addHandler(logging.NullHandler())
-    solver.config.warmstart = True
-    solver.config.load_solution = False
-    solver.config.time_limit = time_limit
-    solver.highs_options = {"mip_max_nodes": node_limit, "mip_rel_gap": 0.0, "parallel": "off", "output_flag": False}
-    with _output_left_alone():
-        results = solver.solve(model)
-    if results.best_feasible_objective is None:
-        return "failed"
-    results.solution_loader.load_vars()
-    return "optimal" if results.termination_condition == TerminationCondition.optimal else "limit"
+def _numbers(
+    U: np.ndarray, x: np.ndarray, tau: float, start: np.ndarray, low: np.ndarray, high: np.ndarray, bound: float
+) -> Numbers:
+    errors = residuals(U, x, start)
+    middle, reach = residuals(U, x, (low + high) / 2), (np.abs(U) * (high - low) / 2).sum(axis=1)
+    least, most = np.maximum(middle - reach, errors - bound), np.minimum(middle + reach, errors + bound)
+    error_range = np.array([np.minimum(least, errors), np.maximum(most, errors)])
+    return Numbers(U, errors, np.abs(errors) <= tau, error_range, np.array([low - start, high - start]))
 
 
 def solve_milp(
@@ -118,20 +69,41 @@ def solve_milp(
     time_limit: float | None = None,
 ) -> MilpResult:
     """Minimise the outlier count (`exact`) or Σ min(1, e²/τ²) over θ within [low, high], warm-started from `start`."""
-    model = build_model(U, x, tau, exact, low, high, np.clip(start, low, high))
+    options: dict[str, Any] = {**_LEAN, "mip_max_nodes": node_limit, "time_limit": float(time_limit or math.inf)}
+    unit, inside = 1.0 if exact else tau, np.clip(start, low, high)
     try:
-        status = _run_highs(model, node_limit, time_limit)
+        program = Program(len(x), len(start), () if exact else _FINE_TANGENTS, options)
+        solution = program.solve(_numbers(U / unit, x / unit, tau / unit, inside, low, high, math.inf))
     except (RuntimeError, ValueError) as error:
-        warnings.warn(f"HiGHS failed, so the best θ known stands: {error}", stacklevel=2)
-        status = "failed"
-    if status == "failed":
-        return MilpResult(start, status)
+        return MilpResult(start, "failed", cause_of(error))
 
     # M times the integrality tolerance can hide error, so judge by the true objective rather than by z.
-    found = np.array([variable.value or 0.0 for variable in model.theta.values()])
-    chosen = np.array([(variable.value or 0.0) < 0.5 for variable in model.z.values()])
-    candidates = [start, found, least_squares(U, x, chosen)]
+    candidates = [start, inside + solution.step, least_squares(U, x, solution.inliers)]
     costs = [objective(residuals(U, x, theta), tau) for theta in candidates]
-    if status == "optimal" and min(costs) > model.cost() + (0.5 if exact else len(x) * CUT_ERROR + 1e-6):
-        status = "limit"
-    return MilpResult(candidates[int(np.argmin(costs))], status)
+    hidden = min(costs) > solution.cost + (0.5 if exact else len(x) * CUT_ERROR + 1e-6)
+    return MilpResult(candidates[int(np.argmin(costs))], "limit" if hidden else solution.status)
+
+
+class SteppingMilp:
+    """The noisy MILP for a series of problems of one shape, each with a good start.
+
+    Bounding the step makes each M small and settles the far outliers beforehand, and HiGHS then takes milliseconds.
+    """
+
+    def __init__(self, node_limit: int) -> None:
+        self._options = {**_LEAN, "mip_max_nodes": node_limit, "mip_abs_gap": STEP_GAP}
+        self._program: Program | None = None
+
+    def step(
+        self, U: np.ndarray, x: np.ndarray, tau: float, start: np.ndarray, low: np.ndarray, high: np.ndarray
+    ) -> MilpResult:
+        """The best θ within [low, high] whose Uθ is nowhere further than STEP_BOUND·τ from the start's."""
+        U, x, start = U / tau, x / tau, np.clip(start, low, high)
+        try:
+            self._program = self._program or Program(len(x), len(start), _COARSE_TANGENTS, self._options)
+            solution = self._program.solve(_numbers(U, x, 1.0, start, low, high, STEP_BOUND))
+        except (RuntimeError, ValueError) as error:
+            return MilpResult(start, "failed", cause_of(error))
+        theta = min(start, start + solution.step, key=lambda each: objective(residuals(U, x, each), 1.0))
+        at_bound = np.abs(residuals(U, 0 * x, theta - start)).max() > 0.999 * STEP_BOUND
+        return MilpResult(theta, solution.status, work=SOLVE_WORK + solution.iterations, at_bound=bool(at_bound))

@@ -9,12 +9,11 @@ import av
 import cv2
 import numpy as np
 import pytest
-from clips import box_mask, f_measure, film, masks_of, record_of, times_of
+from clips import box_mask, codes_of, f_measure, film, masks_of, record_of, times_of
 from processes import start
 from synthetic import write_video
 
 from glimps_video.cli.options import parse_time
-from glimps_video.solver import milp
 
 SAMPLE = Path(__file__).parents[2] / "sample_data"
 
@@ -31,6 +30,7 @@ def test_the_sample(cli, tmp_path):
     ]
     assert json.loads(cli("evaluate", result, SAMPLE / "courtyard-truth.mkv", "--json").out)["f_measure"] > 0.97
     assert sum(record_of(result)["solver"].values()) == len(times_of(result / "background.mp4")) == 250
+    assert record_of(result)["highs_outcomes"]["optimal"] > 0
     for name, expected in (("mask.mkv", ("ffv1", "gray")), ("background.mp4", ("h264", "yuv420p"))):
         with av.open(result / name) as container:
             codec = container.streams.video[0].codec_context
@@ -62,10 +62,10 @@ def test_milp_takes_every_frame_to_highs(segmented, clip, footage):
     assert f_measure(masks_of(result), footage[1][:10]) > 0.93
 
 
-def test_a_failing_solver_is_counted_and_costs_no_frame(segmented, clip, footage, monkeypatch):
-    monkeypatch.setattr(milp, "_run_highs", lambda *_: "failed")
+def test_a_failing_solver_is_counted_and_costs_no_frame(segmented, clip, footage, failing_highs):
     result = segmented(clip, "--solver", "milp", "--end", 0.4)
     assert record_of(result)["highs_outcomes"] == {"optimal": 0, "limit": 0, "failed": 10}
+    assert set(codes_of(result)) == {"solver-failed"}
     assert f_measure(masks_of(result), footage[1][:10]) > 0.93
 
 

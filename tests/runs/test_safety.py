@@ -132,3 +132,14 @@ def test_an_unwritable_destination_fails_before_the_work(cli, clip, tmp_path, mo
     monkeypatch.setattr(Converter, "picture", None)
     (tmp_path / "file").touch()
     assert cli(command, clip, "-o", tmp_path / "file" / "out").fails_with("file/out", "cannot write")
+
+
+def test_ctrl_c_on_one_core_stops_a_run_that_is_mostly_in_highs(long_clip, tmp_path):
+    def on_one_core():
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+
+    process = start("segment", long_clip, "-o", tmp_path, "--solver", "milp", "--train-end", 1, preexec_fn=on_one_core)
+    wait_for(lambda: list(tmp_path.glob(".*/mask.mkv")))
+    process.send_signal(signal.SIGINT)
+    assert "interrupted" in process.communicate()[1] and process.returncode == 130

@@ -1,7 +1,10 @@
 """The solver's stages against slow, obviously right versions."""
 
 import logging
+import os
+import signal
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor, wait
 from itertools import combinations
 
@@ -9,6 +12,7 @@ import numpy as np
 import pytest
 from paper_experiments import make_problem
 
+from glimps_video import detect
 from glimps_video.solver import milp
 from glimps_video.solver.erasure import erase
 from glimps_video.solver.linear import objective
@@ -77,15 +81,44 @@ def test_at_its_node_limit_the_solver_keeps_the_warm_start():
     np.testing.assert_allclose(result.theta, theta)
 
 
-def test_a_failing_solver_leaves_the_start(monkeypatch):
-    def fail(*_):
-        raise RuntimeError("no solver")
-
-    monkeypatch.setattr(milp, "_run_highs", fail)
+def test_a_failing_solver_leaves_the_start_and_warns(failing_highs):
     U, x, theta, _ = make_problem(np.random.default_rng(0), 0.3, d=10, r=2)
-    with pytest.warns(UserWarning, match="no solver"):
-        result = solve(U, x, 0.1, exact=False, start=theta)
+    result = solve(U, x, 0.1, exact=False, start=theta)
     assert (result.status, result.theta.tolist()) == ("failed", theta.tolist())
+    with pytest.warns(UserWarning, match="HiGHS failed"):
+        detect(U, x, method="glimps")
+
+
+def test_one_model_serves_a_series_of_problems_each_optimal_within_its_bound():
+    stepper, wide = milp.SteppingMilp(node_limit=10**6), np.full(2, 30.0)
+    steps = np.stack(np.meshgrid(*[np.linspace(-0.3, 0.3, 121)] * 2), axis=-1).reshape(-1, 2)
+    gains = []
+    for seed in range(8):
+        U, x, theta, _ = make_problem(np.random.default_rng(seed), 0.3, noise=0.05, d=30, r=2)
+        start = theta + 0.15
+        result = stepper.step(U, x, 0.3, start, -wide, wide)
+        allowed = steps[np.abs(steps @ U.T).max(axis=1) <= 0.3 * milp.STEP_BOUND]
+        best = min(objective(x - U @ (start + step), 0.3) for step in allowed)
+        assert (result.status, result.at_bound) == ("optimal", True)
+        assert np.abs(U @ (result.theta - start)).max() <= 0.3 * milp.STEP_BOUND + 1e-6
+        assert objective(x - U @ result.theta, 0.3) <= best + milp.STEP_GAP
+        gains.append(objective(x - U @ start, 0.3) - best)
+    assert min(gains) > 2 * milp.STEP_GAP
+
+
+def test_ctrl_c_stops_a_solve():
+    U, x, _, _ = make_problem(np.random.default_rng(0), 0.9)
+    detect(U[:8], x[:8], method="milp")  # so that the signal meets neither an import nor the compiler
+    threads, usual = threading.active_count(), signal.signal(signal.SIGINT, signal.default_int_handler)
+    timer = threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT))
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            timer.start()
+            detect(U, x, method="milp", node_limit=2**31 - 1)  # which would take hours
+    finally:
+        timer.join()
+        signal.signal(signal.SIGINT, usual)
+    assert threading.active_count() == threads
 
 
 def test_highs_runs_though_a_log_stream_has_closed(monkeypatch, tmp_path):
