@@ -46,8 +46,11 @@ def copy_of(scene, kind, work):
         shutil.rmtree(draft, ignore_errors=True)
         draft.mkdir(parents=True)
         for_frames, for_truths = KINDS[kind]
-        options = {"crf": "33" if kind == "low-bit-rate" else "16"}
+        options = {"crf": "33"} if kind == "low-bit-rate" else {"crf": "16", "preset": "ultrafast"}
         write_video(draft / "input.mp4", for_frames(frames), times=times, options=options)
-        write_video(draft / "truth.mkv", for_truths(truths), "ffv1", "gray", times=times)
+        if kind in ("mirrored", "reversed", "third-rate"):
+            write_video(draft / "truth.mkv", for_truths(truths), "ffv1", "gray", times=times)
+        else:
+            shutil.copyfile(scene / "truth.mkv", draft / "truth.mkv")
         draft.rename(folder)
     return folder

@@ -38,7 +38,7 @@ class Case:
 
 EXPERIMENTS = {
     "methods": [Case(method, p) for method in METHODS for p in SHARES],  # gives error against p, and time, too
-    "minute": [Case(method, p) for method in ("greedy", "glimps", "milp") for p in (0.7, 0.76, 0.8)],
+    "minute": [*(Case(method, p) for method in ("greedy", "glimps") for p in (0.7, 0.76, 0.8)), Case("milp", 0.7)],
     "erased": [Case("glimps", p, erase=erase) for erase in (0.3, 0.4, 0.5) for p in HARD_SHARES],
     "noise": [Case(m, p, noise) for m in ("glimps", "auto") for noise in (1e-9, 1e-3, 0.1) for p in HARD_SHARES],
     "targets": [Case("auto", p, noise) for noise, p in ((0.0, 0.8), (0.0, 0.9), (1e-3, 0.8), (1e-3, 0.86), (0.1, 0.7))],
@@ -118,7 +118,7 @@ def report_curves(name, results, folder):
         print(f"\n{name}: mean {title}\n\n| p | " + " | ".join(f"{p:.2f}" for p in shares) + " |")
         print("|---" * (len(shares) + 1) + "|")
         for label, curve in curves.items():
-            means = [np.mean([trial[measure] for trial in curve[p]]) for p in shares]
+            means = [np.mean([trial[measure] for trial in curve[p]]) if p in curve else np.nan for p in shares]
             print(f"| {label} | " + " | ".join(f"{mean:.2f}" for mean in means) + " |")
             axes.plot(shares, means, marker="o", markersize=3, label=label)
         axes.set(xlabel="share of outliers", ylabel=title, yscale="log" if measure == "seconds" else "linear")

@@ -52,7 +52,7 @@ def learn_from(
         raise GlimpsError(f"{source.path}: no frames to learn from {selection}; the clip is shorter")
     if trainer.offered < _LEAST_FRAMES:
         notices.add("too-short", f"too short to learn a background from: {trainer.offered} of {_LEAST_FRAMES} frames")
-    return trainer.model()
+    return trainer.model(notices)
 
 
 def split_frames(

@@ -31,9 +31,9 @@ class FrameResult(Result):
     """n×4 integers: a box for each connected object."""
 
 
-def _warn_of(notices: list[Notice], path: Path) -> None:
+def _warn_of(notices: list[Notice], name: Path | str) -> None:
     for notice in notices:
-        warnings.warn(f"{path}: {notice.message}", stacklevel=3)
+        warnings.warn(f"{name}: {notice.message}", stacklevel=3)
 
 
 def train(
@@ -56,8 +56,8 @@ def train(
     """
     settings, selection = Settings(rank=rank, scale=scale), Selection(start=start, end=end)
     require_fps(fps)
+    notices = Notices()
     if isinstance(frames, str | os.PathLike):
-        notices = Notices()
         model = learn_from(Source(Path(frames), fps), selection, settings, notices, report_damage=True)
         _warn_of(notices.all(), Path(frames))
         return model
@@ -74,7 +74,9 @@ def train(
         trainer.offer(frame, Picture.from_array)
     if trainer is None:
         raise GlimpsError("there are no frames to learn from")
-    return trainer.model()
+    model = trainer.model(notices)
+    _warn_of(notices.all(), "the frames")
+    return model
 
 
 def segment(

@@ -94,6 +94,11 @@ class Aligner:
                 if steep[y, x] > 8 and (watched is None or watched[top + y, left + x]):
                     place, step = (top + y) * self._width + left + x, down * self._width + across
                     ends.append((place + step, place - step))
+        rows, columns = np.divmod([end for end, _ in ends] or [0], self._width)
+        if math.hypot(np.ptp(rows), np.ptp(columns)) < 0.5 * math.hypot(
+            height - 2 * _MARGIN, self._width - 2 * _MARGIN
+        ):
+            ends = []  # edges that all lie in one spot may be those of a lone object, whose motion is not the camera's
         self._ends = np.array(ends, np.int64).reshape(-1, 2).T.copy()
 
     def shift_of(self, luma: np.ndarray, background: np.ndarray) -> tuple[float, float]:

@@ -87,6 +87,8 @@ class Basis:
     """float32, laid out as a Picture: the background's residual at each pixel."""
     coarse_variance: np.ndarray
     """float32, 3 planes of half size: the same for the residual after smoothing."""
+    usual: int | None = None
+    """Which of the states shows the empty scene in its usual light."""
 
     @property
     def columns(self) -> int:
@@ -98,10 +100,13 @@ class Basis:
         data = _render(self.mean, self.components, theta, float(min(low, BLACK)), float(max(high, WHITE)))
         return Picture(data, self.size_wh)
 
-    def typical_state(self) -> np.ndarray:
-        """The training θ nearest to all the others: a light that the scene really had."""
+    def central_state(self, weights: np.ndarray | float = 1.0) -> int:
+        """The number of the training θ nearest to all the others: a light that the scene really had."""
         flat = self.states.reshape(len(self.states), -1)
-        return self.states[np.abs(flat[:, None] - flat).sum(axis=(1, 2)).argmin()]
+        return int((np.abs(flat[:, None] - flat).sum(axis=2) * weights).sum(axis=1).argmin())
+
+    def typical_state(self) -> np.ndarray:
+        return self.states[self.central_state() if self.usual is None else self.usual]
 
     def adaptable(self) -> "Basis":
         """A copy with one more component, the way back: at a weight of WAY_BACK it undoes what the mean has followed.
@@ -111,5 +116,11 @@ class Basis:
         components = np.vstack([self.components, np.zeros((1, len(self.mean)), np.int16)])
         states = np.pad(self.states, ((0, 0), (0, 0), (0, 1)))
         return Basis(
-            self.size_wh, self.mean.copy(), components, states, self.variance.copy(), self.coarse_variance.copy()
+            self.size_wh,
+            self.mean.copy(),
+            components,
+            states,
+            self.variance.copy(),
+            self.coarse_variance.copy(),
+            self.usual,
         )

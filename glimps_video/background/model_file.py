@@ -31,6 +31,8 @@ def write_model(path: str | os.PathLike[str], size_wh: Size, views: list[View]) 
     for number, view in enumerate(views):
         for name in ("mean", "components", "states", "variance", "coarse_variance"):
             arrays[f"{name}_{number}"] = getattr(view.basis, name)
+        if view.basis.usual is not None:
+            arrays[f"usual_{number}"] = np.array(view.basis.usual, np.int64)
         if view.detail is not None:
             arrays[f"detail_{number}"] = view.detail.data
     try:
@@ -74,6 +76,10 @@ def _read_view(archive: zipfile.ZipFile, number: int, size_wh: Size, analysis_wh
         _read(archive, f"variance_{number}", np.float32, length),
         _read(archive, f"coarse_variance_{number}", np.float32, 3, height // 2, width // 2),
     )
+    if f"usual_{number}.npy" in archive.namelist():
+        basis.usual = int(_read(archive, f"usual_{number}", np.int64))
+        if basis.usual not in range(len(basis.states)):
+            raise ValueError("the usual state is not among the states")
     if min(basis.variance.min(), basis.coarse_variance.min()) < 0:
         raise ValueError("a variance is negative")
     if analysis_wh == size_wh:

@@ -132,7 +132,7 @@ class Camera:
         patience = _RELEARN_AFTER if current.lost else 2 * _RELEARN_AFTER  # aligned frames are still of use
         if new.seconds < patience or new.trainer.offered < _RELEARN_FRAMES:
             return None
-        self._followers.insert(0, self._follower_of(new.trainer.views()[0]))
+        self._followers.insert(0, self._follower_of(new.trainer.views(self._notices)[0]))
         del self._followers[MOST_VIEWS:]
         self._new_view = None
         message = f"a cut or a moved camera; the background was relearned by frame {frame}"

@@ -39,9 +39,9 @@ def _without_patches_of_light(mask: np.ndarray, kept_texture: np.ndarray) -> np.
     return mask & ~(regions.painted(kept > _LIT_SHARE * area) & doubled(grown(kept_texture * np.uint8(255), 6)))
 
 
-def hide_foreground(basis: Basis, samples: np.ndarray, admit_light: bool) -> tuple[np.ndarray, dict[int, np.ndarray]]:
-    """Flat masks of the pixels to learn from, and the ghosts of those samples that have any."""
-    visible, ghosts = np.empty_like(samples), {}
+def hide_foreground(basis: Basis, samples: np.ndarray, admit_light: bool) -> np.ndarray:
+    """Flat masks of the pixels to learn from."""
+    visible = np.empty_like(samples)
     for t, theta in enumerate(basis.states):
         residual, sensitivity, lit = residual_of(basis, samples[t], theta), FOR_LEARNING, None
         if admit_light:
@@ -54,7 +54,6 @@ def hide_foreground(basis: Basis, samples: np.ndarray, admit_light: bool) -> tup
             light = np.float32(sensitivity.coarse.luma - FOR_LEARNING.coarse.luma)
             hidden = doubled(disturbed_by(hidden, residual, basis.coarse_variance + light))
         if labels.ghosts is not None:
-            ghosts[t] = grown(labels.ghosts, MARGIN)
             hidden = hidden | (labels.ghosts if lit is None else _without_patches_of_light(labels.ghosts, lit))
         visible[t] = flat_mask(~grown(hidden, MARGIN))
-    return visible, ghosts
+    return visible

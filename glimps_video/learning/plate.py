@@ -1,6 +1,7 @@
-"""A first picture of the empty scene: in each block, the look that recurs most exactly.
+"""A first guess at the empty scene: in each block, the look that recurs most exactly.
 
-Background repeats to within noise, even where it shows in few frames. Moving things never quite repeat.
+Background repeats to within noise, even where it shows in few frames. Moving things never quite repeat. What stands
+still repeats too, and is for `outlines` to find.
 """
 
 import cv2
@@ -8,6 +9,7 @@ import numpy as np
 
 from ..pixels.jit import pixel_kernel
 from ..pixels.picture import WHITE, Picture, Size
+from .looks import median
 
 _BLOCK = 8
 _SAME_LIGHT = 10.0  # levels
@@ -52,8 +54,8 @@ def _nearness_in_light(luma: np.ndarray, scores: np.ndarray) -> np.ndarray:
     return 1 / (1 + np.square(usual / _SAME_LIGHT)) ** 2
 
 
-def first_plate(samples: np.ndarray, size_wh: Size) -> np.ndarray:
-    """`samples` holds a flat picture a row. Returns one, as float32."""
+def first_plate(samples: np.ndarray, size_wh: Size) -> Picture:
+    """`samples` holds a flat picture a row."""
     width, height = size_wh
     count = len(samples)
     luma = samples[:, : width * height].reshape(count, height, width)
@@ -72,8 +74,8 @@ def first_plate(samples: np.ndarray, size_wh: Size) -> np.ndarray:
     scores *= _nearness_in_light(luma, scores)[:, None, None]
 
     best = np.argsort(-scores, axis=0, kind="stable")[: max(min(count, 3), count // 12) | 1]
-    plate = Picture(np.empty(samples.shape[1], np.float32), size_wh)
+    plate = Picture.empty(size_wh)
     for target, stack, block in zip(plate.planes, (luma, chroma[:, 0], chroma[:, 1]), (8, 4, 4), strict=True):
         frames = best.repeat(block, axis=1).repeat(block, axis=2)[:, : target.shape[0], : target.shape[1]]
-        target[:] = np.median(np.take_along_axis(stack, frames, axis=0), axis=0)
-    return plate.data
+        target[:] = median(np.take_along_axis(stack, frames, axis=0))
+    return plate

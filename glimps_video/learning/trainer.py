@@ -10,8 +10,10 @@ from ..background.basis import contrast_of
 from ..background.detail import average_detail, detail_of
 from ..background.model import Model
 from ..background.view import View
+from ..errors import Notices
 from ..pixels.picture import Picture, Size, even
 from ..settings import Settings
+from .empty_scene import empty_scene
 from .rounds import learn_basis
 from .views import split_views
 
@@ -59,18 +61,25 @@ class Trainer:
                 self._details = {n: detail for n, detail in self._details.items() if n % self._detail_stride == 0}
         self.offered += 1
 
-    def views(self) -> list[View]:
+    def views(self, notices: Notices) -> list[View]:
         kept = np.array(list(self._samples))
         numbers = kept[np.linspace(0, len(kept) - 1, min(self.wanted, len(kept))).round().astype(int)]
         samples = np.stack([self._samples[number] for number in numbers])
         self._samples = {}
-        return [self._view(samples[chosen], numbers[chosen]) for chosen in split_views(samples, self._analysis_wh)]
+        return [
+            self._view(samples[chosen], numbers[chosen], notices) for chosen in split_views(samples, self._analysis_wh)
+        ]
 
-    def model(self) -> Model:
-        return Model(self.size_wh, self.views())
+    def model(self, notices: Notices) -> Model:
+        return Model(self.size_wh, self.views(notices))
 
-    def _view(self, samples: np.ndarray, numbers: np.ndarray) -> View:
-        basis, visible = learn_basis(samples, self._analysis_wh, self._settings.rank)
+    def _view(self, samples: np.ndarray, numbers: np.ndarray, notices: Notices) -> View:
+        scene = empty_scene(samples, self._analysis_wh)
+        for box in scene.never_uncovered:
+            place = ",".join(str(round(side * self.size_wh[0] / self._analysis_wh[0])) for side in box)
+            message = f"the place {place} (x,y,width,height) is never uncovered; it is filled in from around it"
+            notices.add("never-uncovered", message)
+        basis, visible = learn_basis(scene, self._settings.rank)
         if self._analysis_wh == even(self.size_wh):
             return View(basis, None)
         frames = [

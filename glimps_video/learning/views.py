@@ -5,12 +5,13 @@ import numpy as np
 from ..background.view import MOST_VIEWS
 from ..pixels.likeness import is_blank, same_texture, visible_share
 from ..pixels.masks import halved
-from ..pixels.picture import Picture, Size, shrink
+from ..pixels.picture import BLACK, Picture, Size, shrink
 
 _LEAST_SAMPLES = 4
 _LINKED = 0.6
 _STEADY = 0.7
 _SAME_SCENE = 0.12
+_SAME_LEVEL = 6
 
 
 def _correlations(lumas: list[np.ndarray]) -> np.ndarray:
@@ -35,15 +36,23 @@ def _same_scene(first: np.ndarray, second: np.ndarray) -> bool:
     return same_texture(first, second)[1] > _SAME_SCENE or visible_share(second, first) > _SAME_SCENE
 
 
+def _mostly_at(luma: np.ndarray, level: float | np.floating) -> bool:
+    return bool(np.mean(np.abs(halved(luma) - level) < _SAME_LEVEL) > 0.5)
+
+
+def _is_a_plain_floor(number: int, lumas: list[np.ndarray], blank: np.ndarray) -> bool:
+    """Whether a blank sample shows just what surrounds the objects of the nearest other one. Black is a lost signal."""
+    others, level = np.flatnonzero(~blank), np.median(lumas[number])
+    return level > BLACK + _SAME_LEVEL and _mostly_at(lumas[others[np.abs(others - number).argmin()]], level)
+
+
 def split_views(samples: np.ndarray, size_wh: Size) -> list[np.ndarray]:
     """The samples' indices for each view, the most seen first. Blank frames are left out, unless the scene is blank."""
     lumas = [Picture(sample, size_wh).luma for sample in samples]
-    usable = np.flatnonzero([not is_blank(luma) for luma in lumas])
-    blank_is_the_scene = 2 * len(usable) < len(samples) and all(
-        np.mean(np.abs(halved(lumas[i]) - np.median(lumas[i])) < 6) > 0.5 for i in usable
-    )
-    if blank_is_the_scene:
+    blank = np.array([is_blank(luma) for luma in lumas])
+    if 2 * blank.sum() > len(blank) and all(_mostly_at(lumas[i], np.median(lumas[i])) for i in np.flatnonzero(~blank)):
         return [np.arange(len(samples))]
+    usable = np.flatnonzero([not blank[i] or _is_a_plain_floor(i, lumas, blank) for i in range(len(lumas))])
     lumas = [lumas[i] for i in usable]
     correlation = _correlations(lumas)
     views: list[np.ndarray] = []

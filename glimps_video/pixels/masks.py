@@ -8,6 +8,10 @@ import numpy as np
 from .jit import pixel_kernel
 
 
+def mask_of(truths: np.ndarray | np.bool) -> np.ndarray:
+    return np.asarray(truths).view(np.uint8) * np.uint8(255)
+
+
 def above(values: np.ndarray, level: float) -> np.ndarray:
     return cv2.threshold(values, level, 255, cv2.THRESH_BINARY)[1]
 
@@ -39,6 +43,10 @@ def eroded(plane: np.ndarray, reach: int) -> np.ndarray:
 
 def grown(plane: np.ndarray, reach: int) -> np.ndarray:
     return cv2.dilate(plane, _square(reach))
+
+
+def closed(mask: np.ndarray, reach: int) -> np.ndarray:
+    return eroded(grown(mask, reach), reach)
 
 
 def doubled(plane: np.ndarray) -> np.ndarray:

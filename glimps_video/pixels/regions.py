@@ -83,6 +83,9 @@ class Regions:
         self.paint(mask, chosen)
         return mask
 
+    def only(self, number: int | np.integer) -> np.ndarray:
+        return self.painted(np.arange(self.count) == number)
+
     def enclosed(self) -> np.ndarray:
         return enclosed(self.runs, self.count, *self.mask.shape)
 

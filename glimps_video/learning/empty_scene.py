@@ -1,0 +1,97 @@
+"""The empty scene, from samples in time order that may all hold foreground."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from ..background.align import Aligner
+from ..pixels.masks import doubled, grown
+from ..pixels.picture import Picture, Size, flat_mask
+from ..pixels.regions import Regions
+from .crowds import crowded_places, never_seen
+from .evening import evened
+from .looks import distance, look_of, weighted_median
+from .outlines import emptied
+from .plate import first_plate
+from .slow_movers import slow_movers, take_out
+
+_MOSTLY_STEADY = 0.1  # the share of shaken samples below which the first plate is sharp enough
+_QUIET = 0.12  # a quantile over time: foreground may cover the other samples
+_NOISE_OVER_QUIET = 1.5
+_DIFFERS_IN_NOISE = 3.5
+_DIFFERS_IN_CONTRAST = 0.2  # of the standard deviation of the scene's luma
+_MOST_CONTRAST = 60.0  # levels
+_AGREEMENT_WINDOW = (7, 7)  # half-size pixels: wider than the crumbs that an object leaves
+
+
+@dataclass(frozen=True)
+class EmptyScene:
+    plate: Picture
+    samples: np.ndarray
+    """Laid on the plate, each in its own light."""
+    shaken: np.ndarray
+    """Which of them had to be moved."""
+    mostly_covered: np.ndarray
+    """A half-size mask of the places that are seen too seldom to tell their own noise."""
+    never_uncovered: list[tuple[int, int, int, int]]
+    """The x, y, width and height of each place that had to be filled from around it."""
+
+
+def empty_scene(samples: np.ndarray, size_wh: Size) -> EmptyScene:
+    """From a flat picture a row."""
+    plate, samples, shaken = _steadied(samples, size_wh)
+    even = evened(samples, plate)
+    looks, guess = np.stack([look_of(Picture(sample, size_wh)) for sample in even]), look_of(plate)
+    noise = _noise(looks, guess)
+    least = max(_DIFFERS_IN_NOISE * noise, _DIFFERS_IN_CONTRAST * min(float(plate.luma.std()), _MOST_CONTRAST))
+
+    look = emptied(guess, looks, noise, least)
+    plate = Picture(_median_of_agreeing(even, looks, look, noise), size_wh)
+    covered = crowded_places(even, plate)
+    unseen = never_seen(covered, looks, look_of(plate), least)
+    for mover in [] if shaken[0] or shaken[-1] else slow_movers(looks, noise):  # drift makes fixed things seem to creep
+        take_out(mover, plate, even)
+        covered, unseen = covered | grown(mover.path, 1), unseen | mover.never_clear
+    return EmptyScene(plate, samples, shaken, covered, _fill_in(plate, unseen))
+
+
+def _fill_in(plate: Picture, unseen: np.ndarray) -> list[tuple[int, int, int, int]]:
+    """Fill the places in the half-size mask from around them, and give their boxes."""
+    regions = Regions.of(doubled(unseen))
+    if regions.count:
+        for plane, hole in zip(plate.planes, (regions.mask, unseen, unseen), strict=True):
+            plane[:] = cv2.inpaint(plane, hole, 3, cv2.INPAINT_NS)
+    boxes = (cv2.boundingRect(regions.only(number)) for number in range(regions.count))
+    return [(x, y, width, height) for x, y, width, height in boxes]
+
+
+def _steadied(samples: np.ndarray, size_wh: Size) -> tuple[Picture, np.ndarray, np.ndarray]:
+    """A first plate, the samples laid on it, and which of them were moved."""
+    pictures, plate = [Picture(sample, size_wh) for sample in samples], first_plate(samples, size_wh)
+    for _ in range(2):
+        aligner = Aligner(plate.luma)
+        aligned = [aligner.align(picture, plate.luma) for picture in pictures]
+        shaken = np.array([each.moved for each in aligned])
+        if shaken.any():
+            samples = np.stack([each.picture.data for each in aligned])
+        if shaken.mean() < _MOSTLY_STEADY:
+            break
+        plate = first_plate(samples, size_wh)
+    return plate, samples, shaken
+
+
+def _noise(looks: np.ndarray, plate: np.ndarray) -> float:
+    """The usual distance between two looks of an undisturbed place."""
+    distances = [cv2.blur(distance(look, plate), (3, 3))[::3, ::3] for look in looks]
+    return max(_NOISE_OVER_QUIET * float(np.median(np.quantile(distances, _QUIET, axis=0))), 1.0)
+
+
+def _median_of_agreeing(samples: np.ndarray, looks: np.ndarray, wanted: np.ndarray, noise: float) -> np.ndarray:
+    """A flat picture, from the samples that agree best with the look `wanted` around each pixel."""
+    levels = np.arange(256)
+    misfit_of = np.rint(25 * np.log1p(levels / (2 * noise))).astype(np.uint8)
+    weight_of = (255 * np.exp(-np.square(levels / 10))).astype(np.uint8)
+    misfits = np.stack([cv2.blur(cv2.LUT(distance(look, wanted), misfit_of), _AGREEMENT_WINDOW) for look in looks])
+    misfits -= misfits.min(axis=0)
+    return weighted_median(samples, np.stack([flat_mask(doubled(cv2.LUT(each, weight_of))) for each in misfits]))

@@ -1,0 +1,57 @@
+"""Bring samples into one light, so that their looks can be compared."""
+
+import cv2
+import numpy as np
+
+from ..background.basis import PIVOT, SPAN, Basis
+from ..background.relight import relit
+from ..pixels.likeness import same_texture
+from ..pixels.masks import doubled, halved
+from ..pixels.picture import NEUTRAL, Picture, flat_mask
+from .subspace import fit_visible
+
+_LEAST_KEPT = 0.05  # of the plate's texture
+_LEAST_PIXELS = 20
+_PLAIN = 10  # levels
+_LEAST_CONTRAST = 0.1
+
+
+def exposed(samples: np.ndarray, plate: Picture) -> Basis:
+    """The plate alone as a basis, with each sample's exposure measured where it has the plate's texture."""
+    unknown, size_wh = np.zeros(0), plate.size_wh
+    basis = Basis(
+        size_wh, plate.data.astype(np.float32), np.zeros((0, plate.data.size), np.int16), unknown, unknown, unknown
+    )
+    back = halved(Picture(basis.mean, size_wh).luma)
+    visible = np.empty_like(samples)
+    for sample, shown in zip(samples, visible, strict=True):
+        luma = halved(Picture(sample, size_wh).luma)
+        same, kept = same_texture(luma, back)
+        if kept < _LEAST_KEPT or np.count_nonzero(same) < _LEAST_PIXELS:
+            change = luma - back
+            same = np.abs(change - (np.median(change) if back.std() < _PLAIN else 0)) < _PLAIN
+        shown[:] = flat_mask(doubled(same.view(np.uint8)))
+    basis.states = fit_visible(basis, samples, visible)
+    return basis
+
+
+def _undoing(theta: np.ndarray) -> list[np.ndarray]:
+    """For each plane, the table that takes a level back to what it would be at θ = 0."""
+    levels = np.arange(256.0)
+    (gain, offset, curve), (colour_gain, *tints) = theta
+    centred = (levels - PIVOT) / SPAN
+    curves = [levels + gain * centred + offset + curve * centred**2]
+    curves += [levels + colour_gain * (levels - NEUTRAL) / SPAN + tint for tint in tints]
+    rising = (each[0] + np.cumsum(np.maximum(np.diff(each, prepend=each[0]), _LEAST_CONTRAST)) for each in curves)
+    return [np.rint(np.interp(levels, each - _LEAST_CONTRAST, levels)).astype(np.uint8) for each in rising]
+
+
+def evened(samples: np.ndarray, plate: Picture) -> np.ndarray:
+    """Each sample as it would look in the plate's light."""
+    result, size_wh = np.empty_like(samples), plate.size_wh
+    for sample, theta, target in zip(samples, exposed(samples, plate).states, result, strict=True):
+        picture = Picture(target, size_wh)
+        for plane, table, out in zip(Picture(sample, size_wh).planes, _undoing(theta), picture.planes, strict=True):
+            cv2.LUT(plane, table, dst=out)
+        target[:] = relit(plate, picture).data
+    return result

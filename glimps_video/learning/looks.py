@@ -1,0 +1,54 @@
+"""Looks: pictures at half size with their three planes interleaved, which is how samples are compared."""
+
+import cv2
+import numpy as np
+
+from ..pixels.jit import pixel_kernel
+from ..pixels.masks import eroded, grown, halved
+from ..pixels.picture import Picture
+
+_EQUAL_PLANES = np.ones((1, 3), np.float32)
+_PIECE = 1024  # pixels that stay in the first-level cache
+
+
+def look_of(picture: Picture) -> np.ndarray:
+    return cv2.merge([halved(picture.luma), *picture.chroma])
+
+
+def distance(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """In levels, summed over the planes."""
+    return cv2.transform(cv2.absdiff(first, second), _EQUAL_PLANES)
+
+
+def steepness(look: np.ndarray) -> np.ndarray:
+    """The range of levels around each pixel, summed over the planes."""
+    return cv2.transform(grown(look, 1) - eroded(look, 1), _EQUAL_PLANES)
+
+
+@pixel_kernel
+def weighted_median(rows: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Down each column of up to 257 rows, all uint8. A binary search on the level is far quicker than sorting."""
+    result = np.zeros(rows.shape[1], np.uint8)
+    total, below = np.empty(_PIECE, np.uint16), np.empty(_PIECE, np.uint16)
+    for start in range(0, len(result), _PIECE):
+        level = result[start : start + _PIECE]
+        total[:] = 0
+        for t in range(len(rows)):
+            weight = weights[t, start : start + _PIECE]
+            for i in range(len(level)):
+                total[i] += weight[i]
+        for bit in (128, 64, 32, 16, 8, 4, 2, 1):
+            below[:] = 0
+            for t in range(len(rows)):
+                weight, row = weights[t, start : start + _PIECE], rows[t, start : start + _PIECE]
+                for i in range(len(level)):
+                    below[i] += weight[i] if row[i] < np.uint8(level[i] + bit) else np.uint8(0)
+            for i in range(len(level)):
+                level[i] += bit if 2 * below[i] < total[i] else 0
+    return result
+
+
+def median(images: np.ndarray) -> np.ndarray:
+    """Over the first axis."""
+    rows = images.reshape(len(images), -1)
+    return weighted_median(rows, np.ones_like(rows)).reshape(images.shape[1:])

@@ -1,0 +1,137 @@
+"""Things that move less than their own length in the whole clip, so that part of the scene is never uncovered."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import combinations
+
+import cv2
+import numpy as np
+
+from ..pixels.likeness import same_texture
+from ..pixels.masks import above, closed, doubled, eroded, grown
+from ..pixels.picture import Picture
+from ..pixels.regions import Regions
+from .looks import distance, median, steepness
+
+_END_SAMPLES = 3
+_MOMENTS = 16  # at which a mover is looked for
+_CHANGE_IN_NOISE = 5.0
+_MOST_CHANGES = 16  # the largest, which are tried alone and in pairs
+_LEAST_AREA = 6  # half-size pixels, of a change and of a place never uncovered
+_UNLIKE_ENDS = 2.5  # the largest ratio between what a mover newly covers and what it leaves
+_LEAST_CHANGED = 0.1  # of its path
+_OUTLINED = 0.75  # the share of its rim that must have an edge
+_EDGE = 0.4  # of its contrast with what it uncovers
+_UNEXPLAINED = 0.3  # the share of the squared change that may be left once the move is undone
+_LEAST_TRAVEL = 2  # half-size pixels
+_KEPT_TEXTURE = 0.4  # the share of the changed pixels above which the mover is a shadow
+_MARGIN = 4
+
+
+@dataclass(frozen=True)
+class SlowMover:
+    """Masks at half size."""
+
+    path: np.ndarray
+    """All that it covered at some time."""
+    clear_at_first: np.ndarray
+    never_clear: np.ndarray
+
+
+def _paths(changed: np.ndarray) -> Iterator[np.ndarray]:
+    """A plain mover changes only the two ends of its path, and a patterned one all of it."""
+    regions = Regions.of(changed)
+    areas = regions.areas()
+    largest = [number for number in np.argsort(-areas, kind="stable")[:_MOST_CHANGES] if areas[number] >= _LEAST_AREA]
+    points = {number: cv2.convexHull(cv2.findNonZero(regions.only(number))) for number in largest}
+    pairs = [pair for pair in combinations(largest, 2) if areas[pair[0]] < _UNLIKE_ENDS * areas[pair[1]]]
+    for group in (*pairs, *((number,) for number in largest)):
+        hull = cv2.convexHull(np.vstack([points[number] for number in group]))
+        if areas[list(group)].sum() > _LEAST_CHANGED * cv2.contourArea(hull):
+            yield cv2.fillConvexPoly(np.zeros_like(changed), hull, 255)
+
+
+def _shifted(image: np.ndarray, shift_xy: np.ndarray) -> np.ndarray:
+    return cv2.warpAffine(image, np.column_stack([np.eye(2), shift_xy]), image.shape[1::-1])
+
+
+def _travel(first: np.ndarray, last: np.ndarray, path: np.ndarray) -> np.ndarray | None:
+    """The shortest shift that carries `first` onto `last` within the path, and leaves the two overlapping."""
+    size = 2 * path.shape[0], 2 * path.shape[1]
+
+    def spectrum(plane: np.ndarray) -> np.ndarray:
+        return np.fft.rfft2(plane * (path > 0), size, axes=(0, 1))
+
+    before, after = (look.astype(np.float64).transpose(2, 0, 1) for look in (first, last))
+    inside = spectrum(np.ones(path.shape))
+    squares = spectrum(np.square(before).sum(0)).conj() * inside + inside.conj() * spectrum(np.square(after).sum(0))
+    squares -= 2 * sum(spectrum(one).conj() * spectrum(other) for one, other in zip(before, after, strict=True))
+    total, area = (np.rint(np.fft.irfft2(each, size, axes=(0, 1))) for each in (squares, inside.conj() * inside))
+    errors = np.where(area > 0.4 * area[0, 0], total / np.maximum(area, 1), np.inf)
+    if errors.min() >= _UNEXPLAINED * errors[0, 0]:
+        return None
+    shifts = (np.argwhere(errors <= errors.min() + 0.02 * errors[0, 0]) + path.shape) % size - path.shape
+    return shifts[np.square(shifts).sum(axis=1).argmin(), ::-1].astype(np.float64)
+
+
+def _moves_by_degrees(moments: np.ndarray, body: np.ndarray, travel: np.ndarray, contrast: float) -> bool:
+    """Whether the thing is somewhere along its way at most moments, and halfway at some."""
+    shares = np.linspace(0, 1, 9)
+    poses = [(_shifted(moments[0], share * travel), above(_shifted(body, share * travel), 127)) for share in shares]
+    errors = np.array([[cv2.mean(distance(look, pose), mask)[0] for pose, mask in poses] for look in moments])
+    found = shares[errors.argmin(axis=1)][errors.min(axis=1) < _EDGE * contrast]
+    return len(found) > 0.75 * len(moments) and bool((np.abs(found - 0.5) < 0.3).any())
+
+
+def _mover_along(path: np.ndarray, moments: np.ndarray, changed: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
+    """What is clear at first, and what is never clear."""
+    first, last = moments[0], moments[-1]
+    contrast = cv2.mean(distance(first, last), path & changed)[0]
+    edges = [grown(above(steepness(look), _EDGE * contrast), 1) for look in (first, last)]
+
+    def is_outlined(mask: np.ndarray, edge: np.ndarray) -> bool:
+        return cv2.mean(edge, mask & ~eroded(mask, 1))[0] > 255 * _OUTLINED
+
+    stands_alone = cv2.mean(changed, grown(path, 3) & ~grown(path, 1))[0] < 255 * (1 - _OUTLINED)
+    if not stands_alone or not is_outlined(path, edges[0] | edges[1]):
+        return None
+    travel = _travel(first, last, path)
+    if travel is None or np.abs(travel).max() < _LEAST_TRAVEL:
+        return None
+    at_first, at_last = path & _shifted(path, -travel), path & _shifted(path, travel)
+    is_mover = (
+        cv2.countNonZero(at_first & at_last) >= _LEAST_AREA
+        and cv2.mean(changed, at_first ^ at_last)[0] > 255 * _OUTLINED
+        and is_outlined(at_first, edges[0])
+        and is_outlined(at_last, edges[1])
+        and same_texture(first[..., 0], last[..., 0])[0][(path & changed) > 0].mean() < _KEPT_TEXTURE
+        and _moves_by_degrees(moments, at_first, travel, contrast)
+    )
+    return (grown(path, 1) & ~grown(at_first, 1), grown(at_first, 1) & grown(at_last, 1)) if is_mover else None
+
+
+def slow_movers(looks: np.ndarray, noise: float) -> list[SlowMover]:
+    """`looks` are in time order and in one light. `noise` is the usual distance between two of them."""
+    if len(looks) <= 2 * _END_SAMPLES:
+        return []
+    moments = looks[np.linspace(0, len(looks) - 1, min(_MOMENTS, len(looks))).round().astype(int)]
+    moments[0], moments[-1] = median(looks[:_END_SAMPLES]), median(looks[-_END_SAMPLES:])
+    changed = closed(above(distance(moments[0], moments[-1]), _CHANGE_IN_NOISE * noise), 1)
+    movers: list[SlowMover] = []
+    for path in _paths(changed):
+        x, y, width, height = cv2.boundingRect(grown(path, _MARGIN))
+        box = np.s_[y : y + height, x : x + width]
+        taken = any((path & mover.path).any() for mover in movers)
+        if not taken and (found := _mover_along(path[box], moments[:, box[0], box[1]], changed[box])):
+            movers.append(SlowMover(grown(path, 1), np.zeros_like(path), np.zeros_like(path)))
+            movers[-1].clear_at_first[box], movers[-1].never_clear[box] = found
+    return movers
+
+
+def take_out(mover: SlowMover, plate: Picture, samples: np.ndarray) -> None:
+    """Mend `plate` from the two ends of the clip, but for what neither shows."""
+    first, last = (Picture(median(end), plate.size_wh) for end in (samples[:_END_SAMPLES], samples[-_END_SAMPLES:]))
+    for number, target in enumerate(plate.planes):
+        path, clear_at_first = (mask if number else doubled(mask) for mask in (mover.path, mover.clear_at_first))
+        cv2.copyTo(last.planes[number], path, target)
+        cv2.copyTo(first.planes[number], clear_at_first, target)
