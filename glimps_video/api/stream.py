@@ -9,8 +9,11 @@ from ..background.model import Model
 from ..camera.camera import Camera
 from ..errors import GlimpsError, Notices
 from ..learning.trainer import Trainer
+from ..objects.sightings import Sightings
 from ..objects.split_frame import SplitFrame
+from ..objects.tracker import Tracker
 from ..pixels.picture import Picture
+from ..pixels.regions import Regions
 from ..settings import Selection, Settings
 from ..video.source import Source
 from .prefetch import ahead
@@ -64,12 +67,17 @@ def split_frames(
         for frame in source.frames(selection, notices):
             yield frame.index, frame.time, source.converter.picture(frame.decoded)
 
+    tracker = Tracker()
     last_time, longest_step = None, max(5 * selection.every / source.rate, 1.0)
     with closing(ahead(pictures(), depth)) as frames:
         for index, time, picture in frames:
             # Nothing is known to have stayed put through a gap in the recording.
             seconds = 0.0 if last_time is None else float(np.clip(time - last_time, 0, longest_step))
             split, last_time = camera.split(picture, seconds, index + 1, time), time
-            yield SplitFrame(index, time, picture, split.mask, split.background, split.disturbed)
+            regions = Regions.of(split.mask)
+            seen = Sightings.of(regions, picture, split.background)
+            yield SplitFrame(
+                index, time, picture, regions, seen, tracker.update(seen, seconds), split.background, split.disturbed
+            )
     if last_time is None:
         raise GlimpsError(f"{source.path}: no frames {selection}; the clip is shorter")

@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -29,6 +29,8 @@ class FrameResult(Result):
     """The frame itself, as BGR."""
     boxes_xywh: np.ndarray
     """n×4 integers: a box for each connected object."""
+    track_ids: np.ndarray = field(default_factory=lambda: np.zeros(0, np.int64))
+    """n integers from 1: the number that each of those objects keeps while it is in view."""
 
 
 def _warn_of(notices: list[Notice], name: Path | str) -> None:
@@ -119,6 +121,7 @@ def segment(
                 mask=item.mask,
                 background=item.background.to_array(source.size_wh),
                 boxes_xywh=np.array([thing.xywh for thing in item.objects], np.int64).reshape(-1, 4),
+                track_ids=item.track_ids,
             )
     finally:
         _warn_of(notices.take_new(), source.path)

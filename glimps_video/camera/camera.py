@@ -1,6 +1,6 @@
 """One camera's frames in order, at full size: picks the view to follow, and relearns when none fits."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 
 import cv2
@@ -85,15 +85,21 @@ class Camera:
         """`seconds` have passed since the last frame. `frame` and `time` serve only to place warnings."""
         small = picture.resized(self.analysis_wh)
         analysis = self._followers[0].follow(small, seconds)
-        if _is_astray(analysis) and not is_blank(small.luma):
+        blank = is_blank(small.luma)
+        if _is_astray(analysis) and not blank:
             known = self._switch_view(small, analysis, frame, time)
             analysis = known or self._gather(picture, small, analysis, seconds, frame, time) or analysis
         elif self._new_view is not None:
             self._new_view.doubts += 1  # a chance likeness to the old view must not restart the wait
             if self._new_view.doubts > 2 + self._new_view.trainer.offered / 4:
                 self._new_view = None
+        if blank and not self._followers[0].is_blank:
+            message = "the picture is blank, as with a lost signal or a covered lens; such frames get empty masks"
+            self._notices.add_once("blank-frames", message, frame, time)
+            nothing = None if analysis.disturbed is None else np.zeros_like(analysis.disturbed)
+            analysis = replace(analysis, mask=np.zeros_like(analysis.mask), disturbed=nothing, adapted=False)
         if self._pan_watch.is_panning(small.luma):
-            message = "the camera pans, which is outside what the method can do: masks are unreliable while it moves"
+            message = "the camera moves, which is outside what the method can do: masks are unreliable while it moves"
             self._notices.add_once("panning", message, frame, time)
         self._frames += 1
         self.tally.add(analysis.fit)

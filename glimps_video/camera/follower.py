@@ -7,8 +7,8 @@ import numpy as np
 from ..background.align import Aligned, Aligner
 from ..background.fit import Fitter, FrameFit
 from ..background.view import View
-from ..foreground.label import Labels
-from ..pixels.likeness import visible_share
+from ..foreground.label import Labels, disturbed_by
+from ..pixels.likeness import is_blank, visible_share
 from ..pixels.masks import above
 from ..pixels.picture import Picture, shift_plane
 from ..settings import Settings
@@ -49,6 +49,8 @@ class ViewFollower:
         self._fitter = Fitter(basis, settings, watched)
         self._lighting = Lighting(basis, self._fitter.theta)
         self._aligner = Aligner(self._lighting.background.luma, watched)
+        self.is_blank = is_blank(self._lighting.background.luma)
+        """Whether the scene itself is, as a plain floor may be."""
         self._labeller = Labeller(basis, settings, watched)
         self._adapter = Adapter(basis, self._fitter, self._lighting, settings.absorb_after)
 
@@ -67,7 +69,7 @@ class ViewFollower:
         labels = self._labeller.label(aligned, background, fit, self._lighting.colour_error(fit.theta))
 
         adapts = self._adapter.is_due(seconds) and not _is_lost(fit, visible)
-        disturbed = self._labeller.disturbed(labels) if adapts or self._for_inpainting else None
+        disturbed = disturbed_by(labels.mask, labels.trace) if adapts or self._for_inpainting else None
         if adapts and disturbed is not None:
             self._adapter.adapt(aligned, fit, labels, disturbed)
         return Analysis(fit, *_moved_back(aligned, labels, disturbed), adapts, aligned.shift_xy, visible)

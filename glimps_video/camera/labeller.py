@@ -5,7 +5,7 @@ import numpy as np
 from ..background.align import Aligned
 from ..background.basis import Basis
 from ..background.fit import FrameFit
-from ..foreground.label import FOR_MASKS, Labels, disturbed_by, label
+from ..foreground.label import FOR_MASKS, Labels, label
 from ..foreground.score import Residual
 from ..pixels.picture import LEVELS_PER_GREY, Picture
 from ..settings import Settings
@@ -20,7 +20,7 @@ def _variances(basis: Basis, threshold: float | None) -> tuple[np.ndarray, np.nd
 
 class Labeller:
     def __init__(self, basis: Basis, settings: Settings, watched: np.ndarray | None) -> None:
-        self._basis, self._watched = basis, watched
+        self._watched = watched
         self._sensitivity = FOR_MASKS.keeping_shadows() if settings.keep_shadows else FOR_MASKS
         self._variances = _variances(basis, settings.threshold)
 
@@ -31,6 +31,3 @@ class Labeller:
         noise = 4 * (fit.widening**2 - 1)  # of a frame that is noisier than usual
         sensitivity = self._sensitivity.widened(noise, noise + colour_error**2)
         return label(Residual.of(aligned.picture, background), self._variances, sensitivity, watched)
-
-    def disturbed(self, labels: Labels) -> np.ndarray:
-        return disturbed_by(labels.mask, labels.residual, self._basis.coarse_variance)

@@ -1,4 +1,4 @@
-"""Notice a camera that keeps turning, which no fixed background can describe."""
+"""Notice a camera that keeps turning or zooming, which no fixed background can describe."""
 
 import cv2
 import numpy as np
@@ -6,17 +6,42 @@ import numpy as np
 from ..pixels.masks import above, share
 from ..pixels.picture import shrink
 
-_THUMBNAIL_WH = (96, 72)
-_FRAMES_BETWEEN_LOOKS = 8
+_THUMBNAIL_WH = (128, 96)
+_POINTS = (
+    np.stack(np.meshgrid(np.linspace(8, 120, 8), np.linspace(8, 88, 6)), axis=-1).reshape(-1, 2).astype(np.float32)
+)
+_CORNERS = np.array([[0, 0, 1], [*_THUMBNAIL_WH, 1]], float)
+_FRAMES_BETWEEN_LOOKS = 4
+_CHANGE, _LEAST_CHANGED = 6, 0.15  # levels, and the share of the picture: with less, nothing needs a closer look
+_LEAST_AGREEING = 0.25  # of the points: the rest may lie on sky, or on whatever the camera follows
+_SPAN = 0.75  # of each side, over which they must spread: an object's motion seldom reaches so far both ways
+_LEAST_MOVE = 0.3  # thumbnail pixels
 _TRAVEL = 0.2 * _THUMBNAIL_WH[0]
-_LEAST_MOVES = 4  # fewer is a knock or a cut
+_LEAST_MOVES = 6  # fewer is a knock or a cut
+_FORGETTING = 0.8  # at each look that shows no common move
+
+
+def _common_move(before: np.ndarray, after: np.ndarray) -> np.ndarray | None:
+    """How two opposite corners move, if points all over the picture agree on a shift, turn or zoom."""
+    there, found, errors = cv2.calcOpticalFlowPyrLK(
+        before, after, _POINTS, _POINTS.copy(), winSize=(11, 11), maxLevel=2
+    )
+    followed = (found.ravel() > 0) & (errors.ravel() < 2 * _CHANGE)
+    moving = followed & (np.linalg.norm(there - _POINTS, axis=1) > _LEAST_MOVE)
+    if moving.mean() < _LEAST_AGREEING:
+        return None
+    matrix, agrees = cv2.estimateAffinePartial2D(_POINTS[moving], there[moving], ransacReprojThreshold=1.0)
+    agreeing = _POINTS[moving][agrees.ravel() > 0]
+    if matrix is None or len(agreeing) < _LEAST_AGREEING * len(_POINTS):
+        return None
+    is_widespread = (np.ptp(agreeing, axis=0) >= _SPAN * np.ptp(_POINTS, axis=0)).all()
+    return _CORNERS @ matrix.T - _CORNERS[:, :2] if is_widespread else None
 
 
 class PanWatch:
     def __init__(self) -> None:
         self._anchor: np.ndarray | None = None
-        self._window = cv2.createHanningWindow((_THUMBNAIL_WH[0] // 2, _THUMBNAIL_WH[1] // 2), cv2.CV_32F)
-        self._travel, self._moves, self._frames = np.zeros(2), 0, 0
+        self._travel, self._moves, self._frames = np.zeros((2, 2)), 0.0, 0
 
     def is_panning(self, luma: np.ndarray) -> bool:
         self._frames += 1
@@ -25,28 +50,11 @@ class PanWatch:
         thumbnail = shrink(luma, _THUMBNAIL_WH)
         if self._anchor is None:
             self._anchor = thumbnail
-        if share(above(cv2.absdiff(thumbnail, self._anchor), 6)) < 0.2:
+        if share(above(cv2.absdiff(thumbnail, self._anchor), _CHANGE)) < _LEAST_CHANGED:
             return False
-        move = self._common_move(self._anchor, thumbnail)
-        self._anchor = thumbnail
+        move, self._anchor = _common_move(self._anchor, thumbnail), thumbnail
         if move is None:
-            self._travel, self._moves = self._travel * 0.7, self._moves // 2
+            self._travel, self._moves = self._travel * _FORGETTING, self._moves * _FORGETTING
         else:
-            self._travel, self._moves = self._travel + move, self._moves + (np.abs(move).max() > 0.3)
+            self._travel, self._moves = self._travel + move, self._moves + 1
         return bool(self._moves >= _LEAST_MOVES and np.abs(self._travel).max() > _TRAVEL)
-
-    def _common_move(self, before: np.ndarray, after: np.ndarray) -> np.ndarray | None:
-        """The shift on which three quarters of the picture agree, which an object's motion seldom achieves."""
-        moves = []
-        height, width = self._window.shape
-        for top, left in ((0, 0), (0, width), (height, 0), (height, width)):
-            first, second = (
-                image[top : top + height, left : left + width].astype(np.float32) for image in (before, after)
-            )
-            move, strength = cv2.phaseCorrelate(first - first.mean(), second - second.mean(), self._window)
-            if strength > 0.4:
-                moves.append(move)
-        if len(moves) < 3:
-            return None
-        middle = np.median(moves, axis=0)
-        return middle if (np.abs(np.array(moves) - middle).max(axis=1) < 1).sum() >= 3 else None

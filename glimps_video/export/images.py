@@ -5,11 +5,28 @@ import numpy as np
 
 from ..objects.split_frame import SplitFrame
 
+_YELLOW = (0, 255, 255)
+
 
 def outlined(item: SplitFrame) -> np.ndarray:
     image = item.bgr.copy()
     outlines = cv2.findContours(item.mask, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]
-    cv2.drawContours(image, outlines, -1, (0, 255, 255), 2 + len(image) // 720)
+    cv2.drawContours(image, outlines, -1, _YELLOW, 2 + len(image) // 720)
+    return image
+
+
+def numbered(item: SplitFrame) -> np.ndarray:
+    """Outlined, with each track's number above its box, or below it where there is no room."""
+    image = outlined(item)
+    scale, font = max(len(image) / 900, 0.35), cv2.FONT_HERSHEY_SIMPLEX
+    stroke = max(round(2 * scale), 1)
+    for number, (left, top, _, bottom) in zip(item.track_ids, item.sightings.boxes_xyxy.tolist(), strict=True):
+        width, height = cv2.getTextSize(str(number), font, scale, stroke)[0]
+        gap = 3 + stroke
+        x, y = min(left, image.shape[1] - width), top - gap if top > height + gap else bottom + gap + height
+        y = min(y, len(image) - 2)
+        cv2.rectangle(image, (x - 1, y - height - 1), (x + width, y + 1), (0, 0, 0), cv2.FILLED)
+        cv2.putText(image, str(number), (x, y), font, scale, (255, 255, 255), stroke, cv2.LINE_AA)
     return image
 
 

@@ -10,6 +10,7 @@ _ENTRIES = {
     "overlay": ["overlay.mp4"],
     "cutout": ["cutout.mov"],
     "report": ["report.html", "overlay.mp4", "events.csv"],
+    "tracks": ["tracks.csv", "tracks.txt"],
 }
 EXPORTS = tuple(_ENTRIES)
 

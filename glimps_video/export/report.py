@@ -70,13 +70,15 @@ def report(to: Destination, activity: Activity) -> Iterator[Write]:
             np.add(heat, shrink(item.mask, heat_wh), out=heat)
 
     def keep_thumbnail(event: Event) -> None:
-        picture = _data_url(cv2.resize(outlined(event.peak), _fitted(to, 200), interpolation=cv2.INTER_AREA))
+        assert event.peak.thumbnail is not None
+        picture = _data_url(event.peak.thumbnail)
         caption = f"{clock(event.start)}, {event.end - event.start:.1f} s"
         button = f'<button data-time="{event.start:.3f}"><img src="{picture}" alt="">{caption}</button>'
-        heapq.heappush(largest, (event.peak.areas.sum(), event.start, button))
+        heapq.heappush(largest, (event.peak.area, event.start, button))
         if len(largest) > _MOST_THUMBNAILS:
             heapq.heappop(largest)
 
+    activity.thumbnail_of = lambda frame: shrink(outlined(frame), _fitted(to, 200))
     activity.listeners.append(keep_thumbnail)
     yield write
     events = "\n".join(button for _, _, button in sorted(largest, key=lambda entry: entry[1])) or "None."

@@ -10,7 +10,7 @@ from ..objects.split_frame import SplitFrame
 from ..pixels.picture import Picture
 from ..video.write import FOR_BROWSERS, LOSSLESS_GREY, WITH_ALPHA, VideoWriter
 from .destination import Destination, Write
-from .images import outlined
+from .images import numbered
 
 
 @contextmanager
@@ -29,7 +29,7 @@ def inpainted(to: Destination) -> Iterator[Write]:
 @contextmanager
 def overlay(to: Destination) -> Iterator[Write]:
     with VideoWriter(to.folder / "overlay.mp4", to.layout, FOR_BROWSERS) as video:
-        yield lambda item: video.write(Picture.from_array(outlined(item)), item.time)
+        yield lambda item: video.write(Picture.from_array(numbered(item)), item.time)
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from ..objects.events import Activity
 from . import datasets, videos
 from .destination import Destination, Write
 from .report import report
-from .tables import events_csv
+from .tables import events_csv, tracks
 
 _PER_FRAME: dict[str, Callable[[Destination], AbstractContextManager[Write]]] = {
     "png": datasets.png_masks,
@@ -15,6 +15,7 @@ _PER_FRAME: dict[str, Callable[[Destination], AbstractContextManager[Write]]] = 
     "yolo": datasets.yolo,
     "frames": datasets.source_frames,
     "mot": datasets.mot,
+    "tracks": tracks,
     "overlay": videos.overlay,
     "cutout": videos.cutout,
 }

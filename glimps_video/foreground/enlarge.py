@@ -5,8 +5,10 @@ import numpy as np
 
 from ..pixels.jit import F, pixel_kernel
 from ..pixels.masks import grown
+from ..pixels.regions import Regions
 
 _LEAST_CONTRAST = 12
+_CRUMB_AREA = 3  # pixels of the small mask: noise in the soft edge makes such islands, and each would be an object
 
 
 @pixel_kernel
@@ -38,4 +40,7 @@ def enlarged_mask(
     rows = grown(soft.max(axis=1, keepdims=True), 1).ravel()
     result = cv2.resize(soft, luma.shape[::-1], interpolation=cv2.INTER_LINEAR)
     _decide(result, luma, back, grown(cv2.absdiff(small_luma, small_back), 1), rows)
+    regions = Regions.of(result)
+    crumbs = regions.areas() < _CRUMB_AREA * luma.size / mask.size
+    regions.paint(result, crumbs, 0)
     return result

@@ -7,17 +7,12 @@ import numpy as np
 
 from ..pixels.masks import above, grown, halved, mean_above
 from ..pixels.regions import Regions
-from .score import TRACE, UNIT, WEAK, Residual, Tolerance
+from .judge import Evidence, are_faint_objects, are_ghosts, are_light, have_outlines, hide_texture, hold_seeds
+from .score import TRACE, WEAK, Residual, Tolerance
+from .shade import shadable
 from .tidy import fill_holes, smoothed, trim
 
-_LEAST_SEED_PIXELS = 4
-_LEAST_SEED_SHARE = 0.05
-_SEED_LOSS = 4.5**2
-_LOSS_SHARE = 0.4  # a region that hides this much texture needs neither seed nor outline
-_GHOST_RATIO = 2.0
-_OUTLINE_RATIO = 1.1
-_PLAIN_SCORE = 9 * UNIT  # a region that scores this much on average needs no outline
-_PLAIN_AREA = 1500  # nor does one of more pixels than this
+_FAINT_SEED = 0.75  # of the seed that a region needs without an outline of its own
 
 
 @dataclass(frozen=True)
@@ -36,14 +31,16 @@ class Sensitivity:
         return replace(self, fine=fine, coarse=coarse)
 
 
-FOR_MASKS = Sensitivity(Tolerance(2.25, 5.0, 0.09, 0.03), Tolerance(2.0, 4.0, 0.045, 0.03), seed=5.5, trims=True)
+FOR_MASKS = Sensitivity(Tolerance(0.4, 5.0, 0.09, 0.03), Tolerance(0.6, 4.0, 0.045, 0.03), seed=5.5, trims=True)
 # Learning can afford false alarms but not misses, and must not take in shadows.
-FOR_LEARNING = Sensitivity(Tolerance(2.25, 1.5, 0.05, 0.03), Tolerance(1.0, 1.5, 0.04, 0.03), seed=5.0, trims=False)
+FOR_LEARNING = Sensitivity(Tolerance(0.4, 1.5, 0.05, 0.03), Tolerance(0.3, 1.5, 0.04, 0.03), seed=5.0, trims=False)
 
 
 @dataclass(frozen=True)
 class Labels:
     residual: Residual
+    trace: np.ndarray
+    """At half size, the score of any difference at all."""
     mask: np.ndarray
     ghosts: np.ndarray | None
     """Where the background shows something that the frame does not."""
@@ -56,53 +53,44 @@ def label(
     watched: np.ndarray | None = None,
 ) -> Labels:
     lost = residual.lost_texture(variances[0])
-    fine = residual.fine_score(variances[0], sensitivity.fine, lost)
+    trace, sizes = residual.coarse_score(variances[1], TRACE), residual.sizes()
+    light = shadable(above(trace, WEAK), sizes, residual.brightness)
+    fine = residual.fine_score(variances[0], sensitivity.fine, lost, light)
     candidates = mean_above(fine, WEAK)
     if watched is not None:
         candidates &= watched
     regions = Regions.of(candidates)
     if regions.count == 0:
-        return Labels(residual, candidates, None)
+        return Labels(residual, trace, candidates, None)
 
-    coarse = residual.coarse_score(variances[1], sensitivity.coarse)
-    area, lost_pixels = regions.totals((lost > _SEED_LOSS).view(np.uint8), half_size=True)
-    hides_texture = lost_pixels > _LOSS_SHARE * area + 20
-    chosen = _hold_seeds(regions, coarse, sensitivity.seed)
-    contrast = regions.outline_contrast(residual.picture, residual.background)
-    ghosts = chosen & _are_ghosts(*contrast)
-    chosen &= ~ghosts & _have_outlines(regions, coarse, *contrast[:2])
-    chosen |= hides_texture & ~ghosts
+    evidence, coarse = Evidence.of(regions, residual, sizes), residual.coarse_score(variances[1], sensitivity.coarse)
+    strong = hold_seeds(regions, coarse, sensitivity.seed)
+    ghosts = strong & are_ghosts(evidence)
+    chosen = (
+        strong & have_outlines(regions, evidence, coarse) & ~are_light(regions, evidence, residual)
+    ) | hide_texture(regions, lost)
+    if not chosen.all():
+        coarse = residual.coarse_score(variances[1], sensitivity.coarse, light)
+        seeded = hold_seeds(regions, coarse, _FAINT_SEED * sensitivity.seed)
+        chosen |= are_faint_objects(regions, evidence, residual, variances[1][0], seeded)
+    chosen &= ~ghosts
 
     mask = regions.painted(chosen)
     if chosen.any():
         top, bottom = regions.rows(chosen, margin=4)
-        band = fill_holes(mask[top:bottom], top, residual, variances[1])
+        band = fill_holes(mask[top:bottom], top, trace)
         if sensitivity.trims:
             trim(band, top, residual)
         mask[top:bottom] = smoothed(band)
         if watched is not None:
             mask &= watched
-    return Labels(residual, mask, regions.painted(ghosts) if ghosts.any() else None)
+    return Labels(residual, trace, mask, regions.painted(ghosts) if ghosts.any() else None)
 
 
-def _hold_seeds(regions: Regions, coarse: np.ndarray, seed: float) -> np.ndarray:
-    area, seeds = regions.totals(above(coarse, seed * UNIT), half_size=True)
-    return seeds / 255 >= np.maximum(_LEAST_SEED_PIXELS, _LEAST_SEED_SHARE * area)
-
-
-def _are_ghosts(seen: np.ndarray, expected: np.ndarray, ordinary: np.ndarray) -> np.ndarray:
-    return expected > _GHOST_RATIO * np.maximum(seen, 0.6 * ordinary) + 3
-
-
-def _have_outlines(regions: Regions, coarse: np.ndarray, seen: np.ndarray, expected: np.ndarray) -> np.ndarray:
-    area, score = regions.totals(coarse, half_size=True)
-    return (area > _PLAIN_AREA) | (score > _PLAIN_SCORE * area) | (seen > _OUTLINE_RATIO * expected + 3)
-
-
-def disturbed_by(mask: np.ndarray, residual: Residual, coarse_variance: np.ndarray) -> np.ndarray:
+def disturbed_by(mask: np.ndarray, trace: np.ndarray) -> np.ndarray:
     """At half size: the mask, with the shadows, reflections and halos that touch it, and a margin."""
     objects = above(halved(mask), 0)
     if not cv2.countNonZero(objects):
         return objects
-    regions = Regions.of(above(residual.coarse_score(coarse_variance, TRACE), WEAK) | grown(objects, 1))
+    regions = Regions.of(above(trace, WEAK) | grown(objects, 1))
     return grown(regions.painted(regions.totals(objects)[1] > 0), 1)

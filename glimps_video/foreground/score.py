@@ -28,7 +28,7 @@ class Tolerance(NamedTuple):
         return Tolerance(self.luma + luma, self.chroma + chroma, self.darker, self.brighter)
 
 
-TRACE = Tolerance(1.0, 1.0, 0.01, 0.01)  # hardly any: shows every trace that an object leaves
+TRACE = Tolerance(0.5, 1.0, 0.003, 0.003)  # hardly any: shows every trace that an object leaves
 
 
 @pixel_kernel
@@ -93,14 +93,14 @@ def _lost_texture(half: np.ndarray, smooth: np.ndarray, brightness: np.ndarray, 
 
 
 @pixel_kernel
-def _coarse_score(smooth: np.ndarray, brightness: np.ndarray, variance: np.ndarray, allowed: Tolerance) -> np.ndarray:
-    score = np.empty(brightness.shape, np.uint8)
+def _coarse_score(smooth: np.ndarray, shadable: np.ndarray, variance: np.ndarray, allowed: Tolerance) -> np.ndarray:
+    score = np.empty(shadable.shape, np.uint8)
     luma_floor, chroma_floor = F(allowed.luma), F(allowed.chroma)
     darker, brighter = F(allowed.darker), F(allowed.brighter)
     for y in range(len(score)):
-        for x in range(brightness.shape[1]):
+        for x in range(shadable.shape[1]):
             error = smooth[0, y, x]
-            slack = brightness[y, x] * (darker if error < 0 else brighter)
+            slack = shadable[y, x] * (darker if error < 0 else brighter)
             total = error * error / (F(1.5) * variance[0, y, x] + luma_floor + slack * slack)
             total += smooth[1, y, x] ** 2 / (F(1.5) * variance[1, y, x] + chroma_floor)
             total += smooth[2, y, x] ** 2 / (F(1.5) * variance[2, y, x] + chroma_floor)
@@ -113,13 +113,15 @@ def _fine_score(
     luma: np.ndarray,
     back: np.ndarray,
     half: np.ndarray,
+    shadable: np.ndarray,
     variance: np.ndarray,
     chroma_variance: np.ndarray,
     lost: np.ndarray,
     allowed: Tolerance,
 ) -> np.ndarray:
     height, width = luma.shape
-    score, colour, texture = np.empty((height, width), np.uint8), np.empty(width, F), np.empty(width, F)
+    score = np.empty((height, width), np.uint8)
+    colour, texture, light = np.empty(width, F), np.empty(width, F), np.empty(width, F)
     luma_floor, chroma_floor = F(allowed.luma), F(allowed.chroma)
     darker, brighter = F(allowed.darker), F(allowed.brighter)
     for y in range(height):
@@ -129,15 +131,26 @@ def _fine_score(
                 total = half[1, row, x] ** 2 / (F(1.25) * chroma_variance[0, row, x] + chroma_floor)
                 total += half[2, row, x] ** 2 / (F(1.25) * chroma_variance[1, row, x] + chroma_floor)
                 colour[2 * x] = colour[2 * x + 1] = total
+                light[2 * x] = light[2 * x + 1] = shadable[row, x]
                 texture[2 * x] = texture[2 * x + 1] = lost[row, x]
         for x in range(width):
             error = F(luma[y, x]) - F(back[y, x])
-            slack = (F(back[y, x]) - F(BLACK)) * (darker if error < 0 else brighter)
+            slack = light[x] * (darker if error < 0 else brighter)
             total = error * error / (variance[y, x] + luma_floor + slack * slack) + colour[x]
             total += min(texture[x], F(2) * error * error)  # a pixel that matches exactly has lost nothing
             # Capped at twice the threshold, a blurred score crosses it at an object's true edge.
             score[y, x] = np.int32(min(F(UNIT) * np.sqrt(total), F(2 * WEAK)))
     return score
+
+
+@pixel_kernel
+def _sizes(half: np.ndarray) -> np.ndarray:
+    _, height, width = half.shape
+    sizes = np.empty((height, width), np.uint8)
+    for y in range(height):
+        for x in range(width):
+            sizes[y, x] = np.int32(min(abs(half[0, y, x]) + abs(half[1, y, x]) + abs(half[2, y, x]), F(255)))
+    return sizes
 
 
 @dataclass(frozen=True)
@@ -156,14 +169,21 @@ class Residual:
         half, brightness = _half_size_residual(picture.luma, picture.chroma, background.luma, background.chroma)
         return cls(picture, background, half, _box_filtered(half), brightness)
 
+    def sizes(self) -> np.ndarray:
+        """The difference in levels, summed over the planes, at half size."""
+        return _sizes(self.half)
+
     def lost_texture(self, variance: np.ndarray) -> np.ndarray:
         return _lost_texture(self.half, self.smooth, self.brightness, Picture(variance, self.picture.size_wh).luma)
 
-    def fine_score(self, variance: np.ndarray, allowed: Tolerance, lost: np.ndarray) -> np.ndarray:
+    def fine_score(
+        self, variance: np.ndarray, allowed: Tolerance, lost: np.ndarray, shadable: np.ndarray
+    ) -> np.ndarray:
         """For each pixel: finds outlines."""
         noise = Picture(variance, self.picture.size_wh)
-        return _fine_score(self.picture.luma, self.background.luma, self.half, noise.luma, noise.chroma, lost, allowed)
+        luma, back = self.picture.luma, self.background.luma
+        return _fine_score(luma, back, self.half, shadable, noise.luma, noise.chroma, lost, allowed)
 
-    def coarse_score(self, variance: np.ndarray, allowed: Tolerance) -> np.ndarray:
+    def coarse_score(self, variance: np.ndarray, allowed: Tolerance, shadable: np.ndarray | None = None) -> np.ndarray:
         """Of the smoothed residual, at half size: finds objects."""
-        return _coarse_score(self.smooth, self.brightness, variance, allowed)
+        return _coarse_score(self.smooth, self.brightness if shadable is None else shadable, variance, allowed)

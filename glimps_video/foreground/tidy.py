@@ -6,17 +6,18 @@ import numpy as np
 from ..pixels.jit import F, pixel_kernel
 from ..pixels.masks import eroded, grown, mean_above
 from ..pixels.regions import Regions
-from .score import TRACE, UNIT, Residual
+from .score import UNIT, Residual
 
 _CLOSING = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (5, 5))
 _GAP_AREA = 100
 _GAP_SCORE = 2 * UNIT
-_LEAST_AREA = 6
+_LEAST_AREA = 4
+_CRUMB_AREA, _CRUMBS_A_BODY = 30, 5  # a piece below this area, beside one so many times larger, fell off that one
 _RIM = 2
 _RIM_SHARE = 0.35
 
 
-def fill_holes(band: np.ndarray, top: int, residual: Residual, coarse_variance: np.ndarray) -> np.ndarray:
+def fill_holes(band: np.ndarray, top: int, trace: np.ndarray) -> np.ndarray:
     """`band` is the mask's rows from `top`, which is even. A large hole that matches the background stays open."""
     closed = cv2.morphologyEx(band, cv2.MORPH_CLOSE, _CLOSING, borderType=cv2.BORDER_CONSTANT, borderValue=0)
     band = cv2.bitwise_or(band, closed)  # so an object neither leaves the picture's border nor is joined to it
@@ -25,8 +26,8 @@ def fill_holes(band: np.ndarray, top: int, residual: Residual, coarse_variance: 
     if chosen.any():
         area = holes.areas()
         if area[chosen].max() >= _GAP_AREA:
-            trace = holes.totals(residual.coarse_score(coarse_variance, TRACE)[top // 2 :], half_size=True)[1]
-            chosen &= (area < _GAP_AREA) | (trace > _GAP_SCORE * area)
+            score = holes.totals(trace[top // 2 :], half_size=True)[1]
+            chosen &= (area < _GAP_AREA) | (score > _GAP_SCORE * area)
         holes.paint(band, chosen)
     return band
 
@@ -58,6 +59,11 @@ def trim(band: np.ndarray, top: int, residual: Residual) -> None:
 
 
 def smoothed(band: np.ndarray) -> np.ndarray:
-    """Without ragged edges, or the crumbs that trimming leaves."""
-    regions = Regions.of(mean_above(band, 127))
-    return regions.painted(regions.areas() >= _LEAST_AREA)
+    """Without ragged edges, or the crumbs that trimming leaves. What is thin all along, as a tail is, stays."""
+    smooth = mean_above(band, 127)
+    regions = Regions.of(smooth | (band & grown(band & ~grown(smooth, 1), 1)))
+    areas = regions.areas()
+    kept = areas >= _LEAST_AREA
+    if (areas < _CRUMB_AREA).any() and (large := areas > _CRUMBS_A_BODY * _CRUMB_AREA).any():
+        kept &= (areas >= _CRUMB_AREA) | (regions.totals(grown(regions.painted(large), 2 * _RIM))[1] == 0)
+    return regions.painted(kept)

@@ -71,17 +71,20 @@ def never_seen(crowded: np.ndarray, looks: np.ndarray, plate: np.ndarray, least:
     return grown(regions.painted(regions.areas() > 0.2 * _LEAST_AREA * crowded.size), 1)
 
 
-def borrow_noise(basis: Basis, crowded: np.ndarray) -> None:
-    """Hold the noise of crowded places to that of quiet ones of like brightness."""
+def borrow_noise(basis: Basis, crowded: np.ndarray, unmeasured: np.ndarray) -> None:
+    """Hold the noise of crowded places to that of quiet ones of like brightness. The unmeasured ones take it."""
     if not crowded.any():
         return
     mean = Picture(basis.mean, basis.size_wh)
     half = halved(mean.luma)
     fine = zip(Picture(basis.variance, basis.size_wh).planes, mean.planes, strict=True)
     for variance, levels in (*fine, *zip(basis.coarse_variance, (half, *mean.chroma), strict=True)):
-        where, brightness = (crowded, half) if variance.shape == half.shape else (doubled(crowded), mean.luma)
+        where, blind, brightness = crowded, unmeasured, half
+        if variance.shape != half.shape:
+            where, blind, brightness = doubled(crowded), doubled(unmeasured), mean.luma
+        variance[blind > 0] = np.inf
         steps = brightness // _BRIGHTNESS_STEP
-        limit = np.full_like(variance, np.quantile(variance[::2, ::2], 0.25))
+        limit = np.full_like(variance, np.quantile(np.minimum(variance[::2, ::2], 255**2), 0.25))
         for step in np.unique(steps[::2, ::2]):
             if len(quiet := variance[(steps == step) & (where == 0)]) >= _LEAST_QUIET:
                 limit[steps == step] = np.median(quiet)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ..background.align import Aligner
-from ..pixels.masks import doubled, grown
+from ..background.align import Aligned, Aligner
+from ..pixels.masks import above, doubled, grown, halved
 from ..pixels.picture import Picture, Size, flat_mask
 from ..pixels.regions import Regions
 from .crowds import crowded_places, never_seen
@@ -32,28 +32,34 @@ class EmptyScene:
     """Laid on the plate, each in its own light."""
     shaken: np.ndarray
     """Which of them had to be moved."""
+    in_frame: np.ndarray
+    """A half-size mask for each, of the part of the plate that it reaches."""
     mostly_covered: np.ndarray
     """A half-size mask of the places that are seen too seldom to tell their own noise."""
+    pieced: np.ndarray
+    """Those among them where the plate is pieced together or filled in, and the samples would only spoil it."""
     never_uncovered: list[tuple[int, int, int, int]]
     """The x, y, width and height of each place that had to be filled from around it."""
 
 
 def empty_scene(samples: np.ndarray, size_wh: Size) -> EmptyScene:
     """From a flat picture a row."""
-    plate, samples, shaken = _steadied(samples, size_wh)
+    plate, samples, aligned = _steadied(samples, size_wh)
+    shaken = np.array([each.moved for each in aligned])
+    in_frame = np.stack([above(halved(each.within_frame()), 254) for each in aligned])
     even = evened(samples, plate)
     looks, guess = np.stack([look_of(Picture(sample, size_wh)) for sample in even]), look_of(plate)
     noise = _noise(looks, guess)
     least = max(_DIFFERS_IN_NOISE * noise, _DIFFERS_IN_CONTRAST * min(float(plate.luma.std()), _MOST_CONTRAST))
 
     look = emptied(guess, looks, noise, least)
-    plate = Picture(_median_of_agreeing(even, looks, look, noise), size_wh)
+    plate = Picture(_median_of_agreeing(even, looks, in_frame, look, noise), size_wh)
     covered = crowded_places(even, plate)
-    unseen = never_seen(covered, looks, look_of(plate), least)
+    pieced = unseen = never_seen(covered, looks, look_of(plate), least)
     for mover in [] if shaken[0] or shaken[-1] else slow_movers(looks, noise):  # drift makes fixed things seem to creep
         take_out(mover, plate, even)
-        covered, unseen = covered | grown(mover.path, 1), unseen | mover.never_clear
-    return EmptyScene(plate, samples, shaken, covered, _fill_in(plate, unseen))
+        pieced, unseen = pieced | mover.path, unseen | mover.never_clear
+    return EmptyScene(plate, samples, shaken, in_frame, covered | grown(pieced, 1), pieced, _fill_in(plate, unseen))
 
 
 def _fill_in(plate: Picture, unseen: np.ndarray) -> list[tuple[int, int, int, int]]:
@@ -66,8 +72,8 @@ def _fill_in(plate: Picture, unseen: np.ndarray) -> list[tuple[int, int, int, in
     return [(x, y, width, height) for x, y, width, height in boxes]
 
 
-def _steadied(samples: np.ndarray, size_wh: Size) -> tuple[Picture, np.ndarray, np.ndarray]:
-    """A first plate, the samples laid on it, and which of them were moved."""
+def _steadied(samples: np.ndarray, size_wh: Size) -> tuple[Picture, np.ndarray, list[Aligned]]:
+    """A first plate, the samples laid on it, and how each was moved."""
     pictures, plate = [Picture(sample, size_wh) for sample in samples], first_plate(samples, size_wh)
     for _ in range(2):
         aligner = Aligner(plate.luma)
@@ -78,7 +84,7 @@ def _steadied(samples: np.ndarray, size_wh: Size) -> tuple[Picture, np.ndarray, 
         if shaken.mean() < _MOSTLY_STEADY:
             break
         plate = first_plate(samples, size_wh)
-    return plate, samples, shaken
+    return plate, samples, aligned
 
 
 def _noise(looks: np.ndarray, plate: np.ndarray) -> float:
@@ -87,11 +93,14 @@ def _noise(looks: np.ndarray, plate: np.ndarray) -> float:
     return max(_NOISE_OVER_QUIET * float(np.median(np.quantile(distances, _QUIET, axis=0))), 1.0)
 
 
-def _median_of_agreeing(samples: np.ndarray, looks: np.ndarray, wanted: np.ndarray, noise: float) -> np.ndarray:
+def _median_of_agreeing(
+    samples: np.ndarray, looks: np.ndarray, in_frame: np.ndarray, wanted: np.ndarray, noise: float
+) -> np.ndarray:
     """A flat picture, from the samples that agree best with the look `wanted` around each pixel."""
     levels = np.arange(256)
     misfit_of = np.rint(25 * np.log1p(levels / (2 * noise))).astype(np.uint8)
     weight_of = (255 * np.exp(-np.square(levels / 10))).astype(np.uint8)
     misfits = np.stack([cv2.blur(cv2.LUT(distance(look, wanted), misfit_of), _AGREEMENT_WINDOW) for look in looks])
+    misfits[in_frame == 0] = 255
     misfits -= misfits.min(axis=0)
     return weighted_median(samples, np.stack([flat_mask(doubled(cv2.LUT(each, weight_of))) for each in misfits]))

@@ -5,7 +5,7 @@ import numpy as np
 from ..background.basis import Basis
 from ..background.relight import relit
 from ..foreground.label import FOR_LEARNING, Sensitivity, disturbed_by, label
-from ..foreground.score import Residual
+from ..foreground.score import TRACE, Residual
 from ..pixels.likeness import same_texture
 from ..pixels.masks import doubled, grown, halved, share
 from ..pixels.picture import Picture, flat_mask
@@ -52,7 +52,7 @@ def hide_foreground(basis: Basis, samples: np.ndarray, admit_light: bool) -> np.
             hidden = _without_patches_of_light(hidden, lit)
         if share(hidden) > _CROWDED:  # then what nearly matches beside an object is likelier to be more of it
             light = np.float32(sensitivity.coarse.luma - FOR_LEARNING.coarse.luma)
-            hidden = doubled(disturbed_by(hidden, residual, basis.coarse_variance + light))
+            hidden = doubled(disturbed_by(hidden, residual.coarse_score(basis.coarse_variance + light, TRACE)))
         if labels.ghosts is not None:
             hidden = hidden | (labels.ghosts if lit is None else _without_patches_of_light(labels.ghosts, lit))
         visible[t] = flat_mask(~grown(hidden, MARGIN))

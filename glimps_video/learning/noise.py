@@ -5,11 +5,17 @@ import numpy as np
 
 from ..background.basis import Basis
 from ..pixels.jit import F, pixel_kernel
+from ..pixels.masks import doubled, eroded, grown, halved, mask_of
 from ..pixels.picture import Picture
 
 _QUIET_SHARE = 0.04
+_STEPS = 4  # to a level, in the first estimate
 _GROWTH = 3  # a round: objects that one round misses must not blind the next
 _BORROWED_FRAMES = 3
+_TRAIL_REACH = 7  # half-size pixels: half the width of the widest trail
+_QUIET_AROUND = 2.5  # times the median variance
+_FAINT_VARIANCE = 100.0  # squared levels: what differs more would not have been missed
+_LEEWAY = 1.5  # times the median variance
 
 
 @pixel_kernel
@@ -27,12 +33,12 @@ def guess_noise(basis: Basis, samples: np.ndarray) -> None:
         background = basis.render(theta, Picture(sample, basis.size_wh))
         error[:] = cv2.absdiff(sample, background.data).ravel()
         for plane in Picture(error, basis.size_wh).planes:
-            plane[:] = cv2.blur(plane, (5, 5))
+            plane[:] = cv2.blur(cv2.convertScaleAbs(plane, alpha=_STEPS), (5, 5))
     rank = min(max(int(len(samples) * _QUIET_SHARE), 1), len(samples) - 1)
     quiet = np.zeros(samples.shape[1], np.uint8)
-    for bit in (64, 32, 16, 8, 4, 2, 1):  # a binary search for the quantile is far quicker than sorting
+    for bit in (128, 64, 32, 16, 8, 4, 2, 1):  # a binary search for the quantile is far quicker than sorting
         quiet += np.uint8(bit) * ((errors < quiet + np.uint8(bit)).sum(axis=0, dtype=np.uint8) <= rank)
-    basis.variance = np.square(quiet * F(1.5) + 1)
+    basis.variance = np.square(quiet * F(1.6 / _STEPS) + F(0.5))
     noise = Picture(basis.variance, basis.size_wh)
     basis.coarse_variance = np.stack([noise.luma[::2, ::2], *noise.chroma]) * F(0.3)
 
@@ -64,3 +70,23 @@ class NoiseMeter:
         around = cv2.blur(squares, (5, 5)) / np.maximum(cv2.blur(counts, (5, 5)), 1e-3)
         own = (squares + (fitted + _BORROWED_FRAMES) * around) / (np.maximum(counts - fitted, 0) + _BORROWED_FRAMES)
         return np.maximum(own, around / 2).clip(0.01, 255**2)
+
+
+def clear_trails(basis: Basis) -> None:
+    """Take out of the noise the narrow, faint trails that missed objects leave in a quiet place.
+
+    Left in, a trail hides its object from the next round, and so feeds itself.
+    """
+    mean, fine = (Picture(flat, basis.size_wh).luma for flat in (basis.mean, basis.variance))
+    half = halved(fine)
+    around = grown(eroded(cv2.blur(half, (3, 3)), _TRAIL_REACH), _TRAIL_REACH)
+    trails = mask_of((around < _QUIET_AROUND * np.median(half)) & (grown(half, 1) < _FAINT_VARIANCE))
+    for variance, levels, where in (
+        (fine, mean, doubled(trails)),
+        (basis.coarse_variance[0], cv2.blur(halved(mean), (3, 3)), trails),
+    ):
+        # Edges are noisier, by a slip that the sharpest of them show.
+        edges, usual = np.square(grown(levels, 1) - eroded(levels, 1)), np.median(variance[::2, ::2])
+        sharp = edges >= np.quantile(edges[::2, ::2], 0.95)
+        slip = np.median(np.maximum(variance[sharp] - usual, 0) / (edges[sharp] + 1))
+        np.minimum(variance, _LEEWAY * usual + 2 * slip * edges, out=variance, where=where > 0)

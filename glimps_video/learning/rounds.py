@@ -3,12 +3,13 @@
 import numpy as np
 
 from ..background.basis import Basis
-from ..pixels.masks import share
+from ..pixels.masks import doubled, share
+from ..pixels.picture import flat_mask
 from .crowds import borrow_noise
 from .empty_scene import EmptyScene
 from .evening import exposed
 from .hiding import hide_foreground, residual_of
-from .noise import NoiseMeter, guess_noise
+from .noise import NoiseMeter, clear_trails, guess_noise
 from .subspace import relearn
 
 _MOST_COMPONENTS = (2, 4, 6)  # in each round; spare ones would learn the objects that early rounds miss
@@ -20,16 +21,19 @@ def learn_basis(scene: EmptyScene, rank: int | None) -> tuple[Basis, np.ndarray]
     samples = scene.samples
     basis = exposed(samples, scene.plate)
     guess_noise(basis, samples)
-    borrow_noise(basis, scene.mostly_covered)
+    borrow_noise(basis, scene.mostly_covered, scene.pieced)
     for most in _MOST_COMPONENTS:
         visible = hide_foreground(basis, samples, admit_light=most < _MOST_COMPONENTS[-1])
+        for shown, in_frame in zip(visible, scene.in_frame, strict=True):
+            shown &= flat_mask(doubled(in_frame & ~scene.pieced))
         relearn(basis, samples, visible, None if rank is None else rank - 1, most)
         meter = NoiseMeter(basis)
         for sample, theta, shown in zip(samples, basis.states, visible, strict=True):
             residual = residual_of(basis, sample, theta)
             meter.add(residual.picture, residual.background, residual.smooth, shown)
         meter.store()
-        borrow_noise(basis, scene.mostly_covered)
+        clear_trails(basis)
+        borrow_noise(basis, scene.mostly_covered, scene.pieced)
     basis.usual = basis.central_state(np.array([share(shown) for shown in visible]) ** _EMPTINESS)
     visible[scene.shaken] = 0
     return basis, visible

@@ -9,6 +9,7 @@ import numpy as np
 from ..pixels.picture import Picture
 from ..pixels.regions import Regions
 from ..pixels.runs import REGION, ROW, START, STOP
+from .sightings import Sightings
 
 
 @dataclass(frozen=True)
@@ -38,10 +39,16 @@ class SplitFrame:
     index: int
     time: float
     picture: Picture
-    mask: np.ndarray
+    regions: Regions
+    sightings: Sightings
+    track_ids: np.ndarray
     background: Picture
     disturbed: np.ndarray | None
     """What inpainting must cover, if that was asked for."""
+
+    @property
+    def mask(self) -> np.ndarray:
+        return self.regions.mask
 
     @property
     def number(self) -> int:
@@ -52,16 +59,15 @@ class SplitFrame:
     def bgr(self) -> np.ndarray:
         return self.picture.to_array((self.mask.shape[1], self.mask.shape[0]))
 
-    @cached_property
-    def _regions(self) -> Regions:
-        return Regions.of(self.mask)
-
-    @cached_property
+    @property
     def areas(self) -> np.ndarray:
-        return self._regions.areas()
+        return self.sightings.areas
 
     @cached_property
     def objects(self) -> list[Object]:
-        runs = self._regions.runs
-        runs = runs[np.argsort(runs[:, REGION], kind="stable")]
-        return [Object.of(own) for own in np.split(runs, np.flatnonzero(np.diff(runs[:, REGION])) + 1) if len(own)]
+        return objects_of(self.regions)
+
+
+def objects_of(regions: Regions) -> list[Object]:
+    runs = regions.runs[np.argsort(regions.runs[:, REGION], kind="stable")]
+    return [Object.of(own) for own in np.split(runs, np.flatnonzero(np.diff(runs[:, REGION])) + 1) if len(own)]

@@ -40,4 +40,6 @@ def visible_share(luma: np.ndarray, back: np.ndarray) -> float:
 
 def is_blank(luma: np.ndarray) -> bool:
     """A black frame, a covered lens or a lost signal."""
+    if cv2.meanStdDev(luma[::8])[1][0, 0] > 12:  # a quick way out for nearly every frame
+        return False
     return float(cv2.meanStdDev(cv2.blur(luma, (5, 5)))[1][0, 0]) < 1.5

@@ -6,7 +6,7 @@ import numpy as np
 
 from .jit import kernel
 from .picture import Picture
-from .runs import REGION, ROW, START, STOP, enclosed, find_runs, paint, totals
+from .runs import REGION, ROW, START, STOP, enclosed, fill, find_runs, paint, peaks, totals
 
 _DEPTH = 3  # an outline is crossed from this far inside, since a region has a halo
 
@@ -22,15 +22,19 @@ def _step(data: np.ndarray, width: int, first: tuple[int, int], second: tuple[in
 
 
 @kernel
-def _outlines(runs: np.ndarray, regions: int, mask: np.ndarray, seen: np.ndarray, back: np.ndarray) -> np.ndarray:
+def _outlines(
+    runs: np.ndarray, regions: int, mask: np.ndarray, seen: np.ndarray, back: np.ndarray, least: np.ndarray
+) -> np.ndarray:
     """For each region, the number of crossings of its outline, and the sums behind `outline_contrast`."""
-    result = np.zeros((4, regions))
+    result = np.zeros((5, regions))
     height, width = mask.shape
 
     def cross(region: int, inner: tuple[int, int], outer: tuple[int, int]) -> None:
         result[0, region] += 1
-        result[1, region] += _step(seen, width, inner, outer)
-        result[2, region] += _step(back, width, inner, outer)
+        step, expected = _step(seen, width, inner, outer), _step(back, width, inner, outer)
+        result[1, region] += step
+        result[2, region] += expected
+        result[4, region] += step > 2 * expected and step - expected > least[region]
         beyond = min(max(2 * outer[0] - inner[0], 0), height - 1), min(max(2 * outer[1] - inner[1], 0), width - 1)
         result[3, region] += _step(back, width, outer, beyond)
 
@@ -51,6 +55,23 @@ def _outlines(runs: np.ndarray, regions: int, mask: np.ndarray, seen: np.ndarray
                             inner -= way
                         cross(runs[run, REGION], (inner, x), (y + 2 * way, x))
     return result
+
+
+@kernel
+def _textures(runs: np.ndarray, regions: int, seen: np.ndarray, back: np.ndarray) -> np.ndarray:
+    sums = np.zeros((3, regions))
+    for run in range(len(runs)):
+        start, stop = runs[run, START] + 2, runs[run, STOP] - 2
+        row, expected = seen[runs[run, ROW], start:stop], back[runs[run, ROW], start:stop]
+        shared = energy = np.int32(0)
+        for x in range(len(row) - 2):
+            slope = np.int32(expected[x + 2]) - np.int32(expected[x])
+            shared += slope * (np.int32(row[x + 2]) - np.int32(row[x]))
+            energy += slope * slope
+        sums[0, runs[run, REGION]] += max(len(row) - 2, 0)
+        sums[1, runs[run, REGION]] += shared
+        sums[2, runs[run, REGION]] += energy
+    return sums
 
 
 @dataclass(frozen=True)
@@ -75,21 +96,38 @@ class Regions:
         rows = self.runs[chosen[self.runs[:, REGION]], ROW]
         return max(int(rows[0]) - margin, 0) // 2 * 2, int(rows[-1]) + 1 + margin
 
-    def paint(self, mask: np.ndarray, chosen: np.ndarray) -> None:
-        paint(mask, self.runs, chosen)
+    def paint(self, mask: np.ndarray, chosen: np.ndarray, level: int = 255) -> None:
+        paint(mask, self.runs, chosen, level)
 
     def painted(self, chosen: np.ndarray) -> np.ndarray:
         mask = np.zeros(self.mask.shape, np.uint8)
         self.paint(mask, chosen)
         return mask
 
+    def peaks(self, values: np.ndarray) -> np.ndarray:
+        return peaks(self.runs, self.count, values)
+
+    def filled(self, values: np.ndarray, elsewhere: int) -> np.ndarray:
+        """A plane in which each region has its value."""
+        plane = np.full(self.mask.shape, elsewhere, np.uint8)
+        fill(plane, self.runs, values)
+        return plane
+
     def only(self, number: int | np.integer) -> np.ndarray:
         return self.painted(np.arange(self.count) == number)
+
+    def texture_kept(self, luma: np.ndarray, back: np.ndarray) -> np.ndarray:
+        """The factor by which the background's texture shows in each region; near 0 where there is little of it."""
+        count, shared, energy = _textures(self.runs, self.count, luma, back)
+        return shared / (energy + count + 100)
 
     def enclosed(self) -> np.ndarray:
         return enclosed(self.runs, self.count, *self.mask.shape)
 
-    def outline_contrast(self, picture: Picture, background: Picture) -> np.ndarray:
-        """Rows of mean steps: across the outline in the frame, the same in the background, and just outside it."""
-        sums = _outlines(self.runs, self.count, self.mask, picture.data, background.data)
+    def outline_contrast(self, picture: Picture, background: Picture, least: np.ndarray) -> np.ndarray:
+        """Rows of mean steps: across the outline in the frame, the same in the background, and just outside it.
+
+        A last row has the share of the outline at which the frame's step is its own, by `least` levels or more.
+        """
+        sums = _outlines(self.runs, self.count, self.mask, picture.data, background.data, least)
         return sums[1:] / np.maximum(sums[0], 1)

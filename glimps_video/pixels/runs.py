@@ -63,11 +63,11 @@ def find_runs(mask: np.ndarray, inside: bool) -> tuple[np.ndarray, int]:
 
 
 @kernel
-def paint(mask: np.ndarray, runs: np.ndarray, chosen: np.ndarray) -> None:
+def paint(mask: np.ndarray, runs: np.ndarray, chosen: np.ndarray, level: int) -> None:
     """Set the pixels of the chosen regions."""
     for run in range(len(runs)):
         if chosen[runs[run, REGION]]:
-            mask[runs[run, ROW], runs[run, START] : runs[run, STOP]] = 255
+            mask[runs[run, ROW], runs[run, START] : runs[run, STOP]] = level
 
 
 @kernel
@@ -91,3 +91,22 @@ def enclosed(runs: np.ndarray, regions: int, height: int, width: int) -> np.ndar
         if run[ROW] == 0 or run[ROW] == height - 1 or run[START] == 0 or run[STOP] == width:
             result[run[REGION]] = False
     return result
+
+
+@kernel
+def peaks(runs: np.ndarray, regions: int, values: np.ndarray) -> np.ndarray:
+    """For each region, the greatest of `values`: uint8, at the mask's size."""
+    result = np.zeros(regions, np.uint8)
+    for run in range(len(runs)):
+        peak, row = result[runs[run, REGION]], values[runs[run, ROW], runs[run, START] : runs[run, STOP]]
+        for x in range(len(row)):
+            peak = max(peak, row[x])
+        result[runs[run, REGION]] = peak
+    return result
+
+
+@kernel
+def fill(plane: np.ndarray, runs: np.ndarray, values: np.ndarray) -> None:
+    """Give each region's pixels its value."""
+    for run in range(len(runs)):
+        plane[runs[run, ROW], runs[run, START] : runs[run, STOP]] = values[runs[run, REGION]]

@@ -69,6 +69,7 @@ def test_a_model_for_another_size_is_refused(cli, clip, tmp_path):
         ({"size_wh": [100_000, 100_000]}, "too large"),
         ({"analysis_wh": [320, 240]}, "damaged"),
         ({"views": 0}, "damaged"),
+        ({"usual_0": 999}, "damaged"),
         ({"mean_0": np.full(28800, np.nan, np.float32)}, "out of range"),
         ({"mean_0": np.array([print], object)}, "damaged"),
         ({"variance_0": np.zeros(5, np.float32)}, "damaged"),

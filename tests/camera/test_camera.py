@@ -1,5 +1,6 @@
 """Adapting, and changes of view."""
 
+import cv2
 import numpy as np
 import pytest
 from clips import (
@@ -18,6 +19,7 @@ from clips import (
 from synthetic import textured_scene, write_video
 
 from glimps_video import Segmenter, train
+from glimps_video.camera.panning import PanWatch
 
 
 def test_the_trained_light_is_recognised_when_it_comes_back(model):
@@ -66,3 +68,24 @@ def test_a_panning_camera_gets_a_warning(segmented, tmp_path):
     wide = textured_scene(4, (320, 120))
     frames, _ = film(100, nothing, scene=lambda t: wide[:, t : t + 160])
     assert "panning" in codes_of(segmented(write_video(tmp_path / "pan.mp4", frames)))
+
+
+WIDE = textured_scene(4, (480, 360))
+FOLLOWED = box_mask(35, 25, 90, 70)[..., None]
+CAMERA_MOVES = {
+    "following something": lambda t: np.where(FOLLOWED, OTHER_SCENE, WIDE[:120, 2 * t : 2 * t + 160]),
+    "tilting": lambda t: WIDE[t : t + 120, :160],
+    "zooming": lambda t: cv2.warpAffine(WIDE, cv2.getRotationMatrix2D((80, 60), 0, 1.01**t), (160, 120)),
+}
+
+
+@pytest.mark.parametrize("move", CAMERA_MOVES)
+def test_any_moving_camera_is_noticed(move):
+    watch = PanWatch()
+    assert any(watch.is_panning(CAMERA_MOVES[move](t)[..., 1].astype(np.uint8)) for t in range(60))
+
+
+def test_a_passing_lorry_is_not_a_moving_camera():
+    watch, lorry = PanWatch(), box_mask(0, 40, 160, 80)
+    frames = (np.where(lorry, WIDE[:120, 2 * t : 2 * t + 160, 1], SCENE[..., 1]) for t in range(100))
+    assert not any(watch.is_panning(frame.astype(np.uint8)) for frame in frames)

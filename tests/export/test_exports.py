@@ -14,7 +14,8 @@ from pycocotools.coco import COCO
 from synthetic import read_video, write_video
 
 from glimps_video.export.datasets import object_to_polygon, object_to_rle
-from glimps_video.objects.split_frame import SplitFrame
+from glimps_video.objects.split_frame import objects_of
+from glimps_video.pixels.regions import Regions
 from glimps_video.runs.job import Job, Recipe
 from glimps_video.runs.one_clip import run_job
 
@@ -64,7 +65,7 @@ def test_any_mask_is_encoded_as_pycocotools_would(seed, width, height, density):
     mask = (np.random.default_rng(seed).random((height, width)) < density).astype(np.uint8) * 255
     count, labels = cv2.connectedComponents(mask)
     expected = [coco_mask.encode(np.asfortranarray(labels == n, np.uint8))["counts"].decode() for n in range(1, count)]
-    objects = SplitFrame(0, 0.0, None, mask, None, None).objects
+    objects = objects_of(Regions.of(mask))
     assert sorted(object_to_rle(thing, (width, height)) for thing in objects) == sorted(expected)
     assert all(len(object_to_polygon(thing)) >= 3 for thing in objects)
 

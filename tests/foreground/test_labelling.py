@@ -66,3 +66,19 @@ def test_a_frame_analysed_small_keeps_sharp_edges_and_detail():
     results = list(map(Segmenter(train(frames, scale=0.25)).apply, frames))
     assert f_measure([result.mask for result in results], truth) > 0.985
     assert error_of(results[-1].background, textured_scene(1, size_wh)) < 2
+
+
+def test_a_faint_thing_in_fog_is_found():
+    fog = 190 + 0.1 * (SCENE - 125)
+    frames, truth = film(40, lambda t: box_mask(10 + 3 * t, 50, 14, 10), lambda t: fog, colour=(174, 174, 174))
+    assert f_measure(whole_clip_masks(frames), truth) > 0.85
+
+
+def test_a_sliver_in_a_frame_analysed_small_is_one_object():
+    size_wh, tank = (640, 480), np.full((480, 640, 3), 200, np.float32)
+    frames, truth = film(
+        20, lambda t: box_mask(30 + 27 * t, 201 + t, 36, 6, size_wh), lambda t: tank, size_wh=size_wh, colour=(70,) * 3
+    )
+    masks = apply_all(Segmenter(train(frames, scale=0.25)), frames)
+    assert f_measure(masks, truth) > 0.8
+    assert {cv2.connectedComponents(mask)[0] - 1 for mask in masks} == {1}

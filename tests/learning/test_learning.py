@@ -23,7 +23,7 @@ from clips import (
 )
 from synthetic import blotches, shoot, write_video
 
-from glimps_video import Segmenter, train
+from glimps_video import Model, Segmenter, train
 
 
 def test_a_sharp_patch_of_sun_that_comes_and_goes_is_learned():
@@ -32,6 +32,7 @@ def test_a_sharp_patch_of_sun_that_comes_and_goes_is_learned():
     assert f_measure(whole_clip_masks(frames), truth) > 0.9
 
 
+@pytest.mark.filterwarnings("ignore:.*never uncovered")
 def test_the_background_is_learned_from_frames_that_are_mostly_covered():
     generator = np.random.default_rng(0)
     covers = (120 + 50 * blotches(generator, SIZE_WH, 8) for _ in range(90))
@@ -65,7 +66,7 @@ def clip_of(masks, floor, look):
 @pytest.mark.parametrize("stay", [0.5, 0.7, 0.9])
 def test_something_that_stays_is_not_the_scene(stay, look, floor, arrives):
     place = box_mask(61, 43, 30, 37)
-    truth = np.array([place & (t >= 60 * (1 - stay) if arrives else t < 60 * stay) for t in range(60)])
+    truth = np.array([place & ((29 - t if arrives else t) < 30 * stay) for t in range(30)])
     frames = clip_of(truth, floor, lambda t: look)
     model = train(frames)
     assert error_of(model.background[place], floor[place]) < 3
@@ -122,6 +123,7 @@ def test_a_view_with_two_looks_gives_one_of_them_whole(other, switches):
     assert min(np.abs(cv2.blur((background - each).mean(axis=2), (7, 7))).max() for each in (SCENE, other)) < 8
 
 
+@pytest.mark.filterwarnings("ignore:.*never uncovered")
 def test_a_steady_crowd_is_not_the_noise_of_the_floor():
     generator, frames, truth = np.random.default_rng(0), [], []
     for _ in range(80):
@@ -140,3 +142,11 @@ def test_a_flickering_screen_is_the_scene():
     screen, levels = box_mask(90, 70, 50, 40)[..., None], np.random.default_rng(0).uniform(30, 130, (60, 15))
     frames, truth = film(60, scene=lambda t: np.where(screen, levels[t].repeat(8)[:, None, None], SCENE))
     assert f_measure(whole_clip_masks(frames), truth) > 0.85
+
+
+def test_the_background_is_in_the_light_of_the_emptiest_frames(tmp_path):
+    frames, _ = film(
+        40, lambda t: box_mask(3 * t, 0, 50, 120) & (t < 28), light=lambda t, seen: seen * (1.2 if t < 28 else 1)
+    )
+    train(frames).save(tmp_path / "model.npz")
+    assert error_of(Model.load(tmp_path / "model.npz").background, SCENE) < 3

@@ -2,9 +2,10 @@
 
 import csv
 
+import cv2
 import numpy as np
 import pytest
-from clips import box_mask, film
+from clips import box_mask, codes_of, film, masks_of, nothing, record_of
 from synthetic import write_video
 
 
@@ -28,3 +29,41 @@ def test_events_in_a_variable_rate_clip(segmented, tmp_path, options, expected):
         rows = list(csv.DictReader(file))
     assert [tuple(float(row[key]) for key in ("start", "end", "start_frame", "end_frame")) for row in rows] == expected
     assert not rows or ("1.100", "25") in [(row["peak"], row["peak_frame"]) for row in rows]
+
+
+def streak(t):
+    x, y = np.random.default_rng(t).integers((10, 10), (120, 80)).tolist()
+    return cv2.line(np.zeros((120, 160), np.uint8), (x, y), (x + 12, y + 30), 1, 2).astype(bool) & (t % 3 == 0)
+
+
+NUISANCES = {
+    "rain": streak,
+    "clock": lambda t: box_mask(140, 6, 6, 7) & (t >= 70),
+    "lamp": lambda t: box_mask(130, 10, 12) & (t % 20 < 7),
+}
+
+
+@pytest.mark.parametrize("nuisance", NUISANCES)
+def test_only_the_visitor_makes_an_event(segmented, tmp_path, nuisance):
+    def walker(t):
+        return box_mask(4 * t - 200, 60, 10, 24) & (50 <= t < 75)
+
+    frames, _ = film(125, lambda t: NUISANCES[nuisance](t) | walker(t), colour=(250, 250, 250))
+    result = segmented(write_video(tmp_path / "clip.mp4", frames), "--export", "events", "--event-gap", 0.5)
+    assert np.loadtxt(result / "events.csv", delimiter=",", skiprows=1, ndmin=2)[:, 1:3].tolist() == [[2, 3]]
+    assert (masks_of(result)[90:] > 0).sum() > 100  # the nuisance itself was seen
+
+
+def test_a_small_far_visitor_makes_an_event_from_the_first_sighting(segmented, tmp_path):
+    frames, _ = film(75, lambda t: box_mask(20 + t, 60, 4, 8) & (t >= 25), colour=(20, 20, 20))
+    result = segmented(write_video(tmp_path / "clip.mp4", frames), "--export", "events")
+    assert np.loadtxt(result / "events.csv", delimiter=",", skiprows=1, ndmin=2)[:, 1:3].tolist() == [[1, 3]]
+
+
+@pytest.mark.parametrize("level", [0, 128])
+def test_blank_frames_give_empty_masks_a_warning_and_no_event(segmented, tmp_path, level):
+    frames, _ = film(40, nothing)
+    frames[10:20] = [np.full_like(frames[0], level)] * 10
+    result = segmented(write_video(tmp_path / "clip.mp4", frames))
+    assert not masks_of(result).any()
+    assert (codes_of(result), record_of(result)["events"]) == (["blank-frames"], 0)

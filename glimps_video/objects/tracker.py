@@ -1,0 +1,129 @@
+"""Give each object a number that it keeps from frame to frame, through brief touching and hiding."""
+
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+
+from .sightings import Sightings
+
+_HIDDEN_SECONDS = 2.0  # for which an established track is looked for once it is gone
+_ESTABLISHED = 3  # sightings
+_MOST_TRACKS = 500  # that wait while unseen: a frame of specks must not slow down all that follow
+_REACH = 1.5  # times its size: how far from its expected place an object may turn up
+_FIRST_REACH = 3.0  # the same while its speed is unknown
+_MOST_GROWTH = 8.0  # times its area, up or down, unless the boxes overlap
+_COLOUR_UNIT = 40.0  # levels that cost as much as being a size out of place
+_AREA_COST = 0.5  # for each factor of e
+_NEWCOMER_COST = 0.5  # so that a piece that broke off does not take the number of the whole
+_SPEED_RATE, _LOOK_RATE = 0.25, 0.15  # the shares by which a sighting moves those estimates
+_INSIDE = 0.5  # the share of a lost track's box that must lie in an object for it to be counted as within
+_JOINED_GROWTH = 0.25  # of the lost track's area: by which that object must exceed its own track's
+_NEVER = 1e6
+
+
+@dataclass(eq=False)
+class _Track:
+    number: int
+    centre: np.ndarray
+    size_wh: np.ndarray
+    area: float
+    colour: np.ndarray
+    speed: np.ndarray
+    """Pixels a second."""
+    sightings: int = 1
+    unseen: float = 0.0
+    """Seconds."""
+    is_joined: bool = False
+
+    def see(self, seen: Sightings, row: int, seconds: float) -> None:
+        box, elapsed = seen.boxes_xyxy[row], seconds + self.unseen
+        if elapsed > 0 and not self.is_joined:
+            self.speed += max(_SPEED_RATE, 1 / self.sightings) * (seen.centres[row] - self.centre) / elapsed
+        rate = max(_LOOK_RATE, 1 / (self.sightings + 1))
+        self.centre, self.size_wh = seen.centres[row].copy(), (box[2:] - box[:2]).astype(float)
+        self.area += rate * (seen.areas[row] - self.area)
+        self.colour += rate * (seen.colours[row] - self.colour)
+        self.sightings, self.unseen, self.is_joined = self.sightings + 1, 0.0, False
+
+    def ride_in(self, box: np.ndarray) -> None:
+        """Joined to others, it goes on as it was going, but cannot leave their common box."""
+        half = np.minimum(self.size_wh, box[2:] - box[:2]) / 2
+        self.centre, self.unseen, self.is_joined = np.clip(self.centre, box[:2] + half, box[2:] - half), 0.0, True
+
+
+def _overlaps(tracks: list[_Track], boxes: np.ndarray) -> np.ndarray:
+    """For each track and box, the share of the track's expected box that lies inside."""
+    centres, sizes = np.array([[track.centre, track.size_wh] for track in tracks]).transpose(1, 0, 2)[:, :, None]
+    sides = np.minimum(centres + sizes / 2, boxes[:, 2:]) - np.maximum(centres - sizes / 2, boxes[:, :2])
+    return np.maximum(sides, 0).prod(axis=2) / sizes.prod(axis=2)
+
+
+def _costs(tracks: list[_Track], seen: Sightings, overlaps: np.ndarray) -> np.ndarray:
+    sizes = np.array([np.sqrt(track.size_wh.prod()) + 2 for track in tracks])[:, None]
+    sightings = np.array([track.sightings for track in tracks])[:, None]
+    away = np.linalg.norm(np.array([track.centre for track in tracks])[:, None] - seen.centres, axis=2) / sizes
+    growth = np.abs(np.log(seen.areas / np.array([track.area for track in tracks])[:, None]))
+    unlike = np.linalg.norm(np.array([track.colour for track in tracks])[:, None] - seen.colours, axis=2) / _COLOUR_UNIT
+    within_reach = (away < np.where(sightings > 1, _REACH, _FIRST_REACH)) & (growth < np.log(_MOST_GROWTH))
+    costs = np.minimum(away, _FIRST_REACH) + _AREA_COST * growth + unlike + _NEWCOMER_COST * (sightings < _ESTABLISHED)
+    return np.where(within_reach | ((overlaps > _INSIDE) & (sightings >= _ESTABLISHED)), costs, _NEVER)
+
+
+def _pairs(costs: np.ndarray) -> dict[int, int]:
+    """The track for each object that has one."""
+    possible = costs < _NEVER
+    if possible.sum(axis=0).max() <= 1 and possible.sum(axis=1).max() <= 1:
+        return {int(row): int(track) for track, row in np.argwhere(possible)}
+    from scipy.optimize import linear_sum_assignment  # a slow import, which most clips never need
+
+    # Leaving a pair out has a finite cost, or two poor pairs would always beat one good one.
+    tracks, rows = linear_sum_assignment(np.minimum(costs - 2 * _FIRST_REACH, 0))
+    return {int(row): int(track) for track, row in zip(tracks, rows, strict=True) if possible[track, row]}
+
+
+class Tracker:
+    """Sees only the past. Numbers count from 1, and none is used twice."""
+
+    def __init__(self) -> None:
+        self._tracks: list[_Track] = []
+        self._numbers = count(1)
+
+    def update(self, seen: Sightings, seconds: float) -> np.ndarray:
+        """A number for each object. `seconds` have passed since the last frame."""
+        tracks, numbers = self._tracks, np.zeros(len(seen), np.int64)
+        for track in tracks:
+            track.centre = track.centre + seconds * track.speed
+        found = self._follow(seen, seconds, numbers) if tracks and len(seen) else set()
+        for track in tracks:
+            track.unseen += 0.0 if track in found else seconds
+        waiting = [
+            track
+            for track in tracks
+            if track not in found and track.sightings >= _ESTABLISHED and track.unseen <= _HIDDEN_SECONDS
+        ]
+        self._tracks = [track for track in tracks if track in found] + waiting[:_MOST_TRACKS]
+        for row in np.flatnonzero(numbers == 0):
+            box, centre, colour = seen.boxes_xyxy[row], seen.centres[row].copy(), seen.colours[row].copy()
+            numbers[row] = number = next(self._numbers)
+            self._tracks.append(_Track(number, centre, 1.0 * (box[2:] - box[:2]), seen.areas[row], colour, np.zeros(2)))
+        return numbers
+
+    def _follow(self, seen: Sightings, seconds: float, numbers: np.ndarray) -> set[_Track]:
+        """Fill in the numbers of known objects, and return the tracks that are accounted for."""
+        tracks, overlaps = self._tracks, _overlaps(self._tracks, seen.boxes_xyxy)
+        owners = {row: tracks[index] for row, index in _pairs(_costs(tracks, seen, overlaps)).items()}
+        found, shared = set(owners.values()), set()
+        for track, row, share in zip(tracks, overlaps.argmax(axis=1), overlaps.max(axis=1), strict=True):
+            may_ride = track not in found and track.sightings >= _ESTABLISHED and share > _INSIDE and row in owners
+            if may_ride and seen.areas[row] > owners[row].area + _JOINED_GROWTH * track.area:
+                track.ride_in(seen.boxes_xyxy[row])
+                found.add(track)
+                shared.add(row)
+        for row, track in owners.items():
+            numbers[row] = track.number
+            if row in shared:  # its look and speed are those of the whole group, so it keeps its own
+                track.ride_in(seen.boxes_xyxy[row])
+            else:
+                track.see(seen, row, seconds)
+        return found

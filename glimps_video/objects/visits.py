@@ -1,0 +1,82 @@
+"""Which tracks are visits, rather than rain, insects, a clock or a lamp. What is in doubt counts as a visit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .sightings import Sightings
+
+PATIENCE = 5.0  # seconds: how long after a sighting its verdict may be asked for, and may still change
+_TRAVEL_SECONDS = 0.5  # streaks that happen to line up do not keep it up for this long
+_TRAVEL_SIGHTINGS = 4
+_TRAVEL = 0.75  # times its size, by both sides of its box: a shape that changes in place moves only one
+_LARGE = 0.003  # of the picture: more than a digit of a clock
+_LINGERING_SECONDS, _LINGERING_SIZE = 3.0, 0.001  # what stays so long need be only this share of the picture
+_STREAK = 3.0  # length over width
+_IN_PLACE = 0.25  # times its size
+_BLINKS = 3
+
+
+@dataclass(eq=False)
+class History:
+    began: float
+    first_box: np.ndarray
+    ended: float = 0.0
+    sightings: int = 0
+    solid_sightings: int = 0
+    """Those in which it was large, and no bright streak."""
+    share: float = 0.0
+    """Of the picture, when last seen."""
+    flashes: int = 0
+    """How many times it has appeared, counting earlier tracks in the same place."""
+    travel: float = 0.0
+    last_frame: int = -2
+
+    @property
+    def has_travelled(self) -> bool:
+        lasted = self.ended - self.began >= _TRAVEL_SECONDS and self.sightings >= _TRAVEL_SIGHTINGS
+        return lasted and self.travel >= _TRAVEL
+
+    @property
+    def is_visit(self) -> bool:
+        blinks = self.flashes >= _BLINKS and self.travel < _IN_PLACE
+        lingers = self.ended - self.began >= _LINGERING_SECONDS and self.share >= _LINGERING_SIZE
+        return self.has_travelled or ((2 * self.solid_sightings > self.sightings or lingers) and not blinks)
+
+
+def _moved(first: np.ndarray, second: np.ndarray) -> float:
+    """How far a box has moved as a whole, in units of its size."""
+    near, far = second[:2] - first[:2], second[2:] - first[2:]
+    shift = np.where(near * far > 0, np.minimum(np.abs(near), np.abs(far)), 0)
+    return float(np.hypot(*shift) / np.sqrt(min((first[2:] - first[:2]).prod(), (second[2:] - second[:2]).prod())))
+
+
+class Visits:
+    def __init__(self) -> None:
+        self._histories: dict[int, History] = {}
+        self._frames = 0
+
+    def add(self, time: float, seen: Sightings, track_ids: np.ndarray, pixels: int) -> list[History]:
+        """The history of each of a frame's objects, which goes on growing."""
+        self._frames += 1
+        self._histories = {n: each for n, each in self._histories.items() if time - each.ended <= PATIENCE}
+        solid = (seen.areas >= _LARGE * pixels) & ~(seen.brighter & (seen.elongations > _STREAK))
+        histories = []
+        for row, (number, is_solid) in enumerate(zip(track_ids.tolist(), solid.tolist(), strict=True)):
+            box = seen.boxes_xyxy[row]
+            history = self._histories.get(number) or self._resumed(box, is_solid) or History(time, box)
+            history.flashes += history.last_frame < self._frames - 1
+            history.ended, history.last_frame, history.share = time, self._frames, seen.areas[row] / pixels
+            history.sightings += 1
+            history.solid_sightings += is_solid
+            if not history.has_travelled:
+                history.travel = max(history.travel, _moved(history.first_box, box))
+            self._histories[number] = history
+            histories.append(history)
+        return histories
+
+    def _resumed(self, box: np.ndarray, is_solid: bool) -> History | None:
+        """That of something which lately came and went in just this place, as a lamp does."""
+        slack = _IN_PLACE * np.sqrt((box[2:] - box[:2]).prod())
+        earlier = (each for each in self._histories.values() if is_solid and each.solid_sightings)
+        return next((e for e in earlier if e.travel < _IN_PLACE and np.abs(e.first_box - box).max() <= slack), None)
