@@ -69,6 +69,8 @@ def score_scene(scene, out):
     row = {name: peer_score(name, scene) for name in PEERS}
     row["default (whole clip)"] = json.loads(command("evaluate", result, scene / "truth.mkv", "--json"))["f_measure"]
     row["past-only"] = past_only_score(scene, record["frames"]["processed"])
+    row.update({f"{step} frames": count for step, count in record["solver"].items()})
+    row["improved frames"] = record["highs_improved"]
     if (scene / "background.png").exists():
         true, found = (cv2.imread(str(folder / "background.png"), cv2.IMREAD_GRAYSCALE) for folder in (scene, result))
         row["background error"] = cv2.absdiff(true, found).mean()
@@ -103,7 +105,9 @@ def print_scenes(scenes, rows):
     print_row("scene", *columns)
     print_row(*["---"] * (len(columns) + 1))
     for name, row in [*zip((scene.name for scene in scenes), rows, strict=True), ("**mean**", means)]:
-        print_row(name, *(f"{row[c]:.{1 if 'error' in c else 3}f}" if c in row else "" for c in columns))
+        print_row(
+            name, *(f"{row[c]:.{3 - 2 * ('error' in c) - 3 * ('frames' in c)}f}" if c in row else "" for c in columns)
+        )
 
 
 def print_mechanisms(scenes, pool, mechanisms):

@@ -2,11 +2,12 @@
 
     python scripts/benchmark_speed.py SCENES WORK [--only NAME ...]
 
-SCENES must hold highway, foliage and peopleandfoliage. Enlarged clips are made in WORK once, and kept there.
+SCENES must hold highway, humanbody2, foliage and peopleandfoliage. Enlarged clips are made in WORK once, and kept there.
 Run it on an idle Linux machine.
 """
 
 import argparse
+import json
 import os
 import subprocess
 import sys
@@ -51,8 +52,8 @@ class Bench:
             write_video(path.with_suffix(".tmp.mp4"), large, options={"crf": "23", "g": "50"}).rename(path)
         return path
 
-    def segment(self, path):
-        return run(*COMMAND, "segment", path, "-o", self.work / "out", "--quiet", "--force")
+    def segment(self, path, *options):
+        return run(*COMMAND, "segment", path, "-o", self.work / "out", "--quiet", "--force", *options)
 
 
 def run(*command):
@@ -108,6 +109,16 @@ def crowded(bench):
         plain = [cv2.resize(frame, frames[0].shape[1::-1]) for frame in read_video(bench.highway)]
         ratio = np.divide(*cpu_ms((ours_with(train(frames)), frames), (ours_with(train(plain)), plain)))
         row(f"{name}, against highway at its size", f"{ratio:.2f}× the time", "≤ 3×")
+
+
+def milp_cost(bench):
+    """To compare with another commit, run this part there too."""
+    path = bench.scenes / "humanbody2" / "input.mp4"
+    usual, forced = bench.segment(path)[0], bench.segment(path, "--solver", "milp")[0]
+    outcomes = json.loads((bench.work / "out" / "input" / "run.json").read_text())["highs_outcomes"]
+    solves = sum(outcomes.values())
+    added = f"{forced - usual:.1f} s, {(forced - usual) * 1000 / solves:.0f} ms a frame"
+    row("what `--solver milp` adds on humanbody2", f"{added}; {outcomes['optimal'] / solves:.1%} optimal")
 
 
 def whole_command(bench):
@@ -184,7 +195,10 @@ def stages(bench):
         row(f"stage: {stage}", f"{seconds * 1000 / 1500:.1f} ms a frame")
 
 
-PARTS = {part.__name__: part for part in (apply_speed, crowded, whole_command, memory, start_up, scale_cost, stages)}
+PARTS = {
+    part.__name__: part
+    for part in (apply_speed, crowded, milp_cost, whole_command, memory, start_up, scale_cost, stages)
+}
 
 
 def main():

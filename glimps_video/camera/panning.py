@@ -50,9 +50,11 @@ class PanWatch:
         thumbnail = shrink(luma, _THUMBNAIL_WH)
         if self._anchor is None:
             self._anchor = thumbnail
-        if share(above(cv2.absdiff(thumbnail, self._anchor), _CHANGE)) < _LEAST_CHANGED:
+        changed = above(cv2.absdiff(thumbnail, self._anchor), _CHANGE)
+        if share(changed) < _LEAST_CHANGED:
             return False
-        move, self._anchor = _common_move(self._anchor, thumbnail), thumbnail
+        quarters = cv2.resize(changed, (2, 2), interpolation=cv2.INTER_AREA) > 255 * _LEAST_CHANGED / 2
+        move, self._anchor = _common_move(self._anchor, thumbnail) if quarters.all() else None, thumbnail
         if move is None:
             self._travel, self._moves = self._travel * _FORGETTING, self._moves * _FORGETTING
         else:

@@ -60,6 +60,10 @@ def hide_texture(regions: Regions, lost: np.ndarray) -> np.ndarray:
     return lost_pixels > _LOSS_SHARE * area + 20
 
 
+def may_be_faint_objects(evidence: Evidence) -> np.ndarray:
+    return (evidence.area >= _LEAST_SEED_PIXELS) & (evidence.own > _LONE_OWN)
+
+
 def are_ghosts(evidence: Evidence) -> np.ndarray:
     return evidence.expected > _GHOST_RATIO * np.maximum(evidence.seen, 0.6 * evidence.ordinary) + _STEP_NOISE
 
@@ -89,6 +93,6 @@ def are_faint_objects(
     """
     noise = regions.totals(cv2.convertScaleAbs(variance), half_size=True)[1] / evidence.area
     lone, sharp = (evidence.area < _SMALL) & (noise < _QUIET_VARIANCE), evidence.own > _FAINT_OWN
-    thin = lone & sharp & (evidence.area >= _LEAST_SEED_PIXELS) & (evidence.size > _THIN_SIZE * np.sqrt(noise + 1))
+    thin = lone & sharp & (evidence.size > _THIN_SIZE * np.sqrt(noise + 1))
     opaque = regions.texture_kept(residual.picture.luma, residual.background.luma) < _KEPT_TEXTURE
-    return opaque & (thin | (seeded & (sharp | (lone & (evidence.own > _LONE_OWN)))))
+    return opaque & (thin | (seeded & (sharp | lone)))

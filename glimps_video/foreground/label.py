@@ -7,7 +7,16 @@ import numpy as np
 
 from ..pixels.masks import above, grown, halved, mean_above
 from ..pixels.regions import Regions
-from .judge import Evidence, are_faint_objects, are_ghosts, are_light, have_outlines, hide_texture, hold_seeds
+from .judge import (
+    Evidence,
+    are_faint_objects,
+    are_ghosts,
+    are_light,
+    have_outlines,
+    hide_texture,
+    hold_seeds,
+    may_be_faint_objects,
+)
 from .score import TRACE, WEAK, Residual, Tolerance
 from .shade import shadable
 from .tidy import fill_holes, smoothed, trim
@@ -69,10 +78,10 @@ def label(
     chosen = (
         strong & have_outlines(regions, evidence, coarse) & ~are_light(regions, evidence, residual)
     ) | hide_texture(regions, lost)
-    if not chosen.all():
-        coarse = residual.coarse_score(variances[1], sensitivity.coarse, light)
-        seeded = hold_seeds(regions, coarse, _FAINT_SEED * sensitivity.seed)
-        chosen |= are_faint_objects(regions, evidence, residual, variances[1][0], seeded)
+    if (doubtful := ~chosen & may_be_faint_objects(evidence)).any():
+        rest, coarse = regions.among(doubtful), residual.coarse_score(variances[1], sensitivity.coarse, light)
+        seeded = hold_seeds(rest, coarse, _FAINT_SEED * sensitivity.seed)
+        chosen |= doubtful & are_faint_objects(rest, evidence, residual, variances[1][0], seeded)
     chosen &= ~ghosts
 
     mask = regions.painted(chosen)

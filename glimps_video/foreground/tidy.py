@@ -61,9 +61,11 @@ def trim(band: np.ndarray, top: int, residual: Residual) -> None:
 def smoothed(band: np.ndarray) -> np.ndarray:
     """Without ragged edges, or the crumbs that trimming leaves. What is thin all along, as a tail is, stays."""
     smooth = mean_above(band, 127)
-    regions = Regions.of(smooth | (band & grown(band & ~grown(smooth, 1), 1)))
+    if cv2.countNonZero(thin := cv2.subtract(band, grown(smooth, 1))):
+        smooth |= band & grown(thin, 1)
+    regions = Regions.of(smooth)
     areas = regions.areas()
     kept = areas >= _LEAST_AREA
-    if (areas < _CRUMB_AREA).any() and (large := areas > _CRUMBS_A_BODY * _CRUMB_AREA).any():
+    if (kept & (areas < _CRUMB_AREA)).any() and (large := areas > _CRUMBS_A_BODY * _CRUMB_AREA).any():
         kept &= (areas >= _CRUMB_AREA) | (regions.totals(grown(regions.painted(large), 2 * _RIM))[1] == 0)
     return regions.painted(kept)

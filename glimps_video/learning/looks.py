@@ -30,6 +30,7 @@ def weighted_median(rows: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """Down each column of up to 257 rows, all uint8. A binary search on the level is far quicker than sorting."""
     result = np.zeros(rows.shape[1], np.uint8)
     total, below = np.empty(_PIECE, np.uint16), np.empty(_PIECE, np.uint16)
+    trial = np.empty(_PIECE, np.uint8)
     for start in range(0, len(result), _PIECE):
         level = result[start : start + _PIECE]
         total[:] = 0
@@ -39,16 +40,20 @@ def weighted_median(rows: np.ndarray, weights: np.ndarray) -> np.ndarray:
                 total[i] += weight[i]
         for bit in (128, 64, 32, 16, 8, 4, 2, 1):
             below[:] = 0
+            for i in range(len(level)):
+                trial[i] = level[i] + bit
             for t in range(len(rows)):
                 weight, row = weights[t, start : start + _PIECE], rows[t, start : start + _PIECE]
                 for i in range(len(level)):
-                    below[i] += weight[i] if row[i] < np.uint8(level[i] + bit) else np.uint8(0)
+                    below[i] = np.uint16(below[i] + np.uint16(weight[i]) * np.uint16(row[i] < trial[i]))
             for i in range(len(level)):
-                level[i] += bit if 2 * below[i] < total[i] else 0
+                level[i] = trial[i] if 2 * below[i] < total[i] else level[i]
     return result
 
 
 def median(images: np.ndarray) -> np.ndarray:
     """Over the first axis."""
+    if len(images) == 3:  # the commonest case, by far
+        return np.maximum(np.minimum(images[0], images[1]), np.minimum(np.maximum(images[0], images[1]), images[2]))
     rows = images.reshape(len(images), -1)
     return weighted_median(rows, np.ones_like(rows)).reshape(images.shape[1:])

@@ -8,7 +8,9 @@ from .sightings import Sightings
 
 PATIENCE = 5.0  # seconds: how long after a sighting its verdict may be asked for, and may still change
 _TRAVEL_SECONDS = 0.5  # streaks that happen to line up do not keep it up for this long
+_BRIGHT_TRAVEL_SECONDS = 1.5  # rain and insects are lit by the camera's own lamp, and some drift slowly
 _TRAVEL_SIGHTINGS = 4
+_SEEN_SHARE = 0.7  # of the frames that a track spans
 _TRAVEL = 0.75  # times its size, by both sides of its box: a shape that changes in place moves only one
 _LARGE = 0.003  # of the picture: more than a digit of a clock
 _LINGERING_SECONDS, _LINGERING_SIZE = 3.0, 0.001  # what stays so long need be only this share of the picture
@@ -20,9 +22,11 @@ _BLINKS = 3
 @dataclass(eq=False)
 class History:
     began: float
+    first_frame: int
     first_box: np.ndarray
     ended: float = 0.0
     sightings: int = 0
+    bright_sightings: int = 0
     solid_sightings: int = 0
     """Those in which it was large, and no bright streak."""
     share: float = 0.0
@@ -32,10 +36,14 @@ class History:
     travel: float = 0.0
     last_frame: int = -2
 
+    has_travelled: bool = False
+
     @property
-    def has_travelled(self) -> bool:
-        lasted = self.ended - self.began >= _TRAVEL_SECONDS and self.sightings >= _TRAVEL_SIGHTINGS
-        return lasted and self.travel >= _TRAVEL
+    def travels(self) -> bool:
+        seconds = _BRIGHT_TRAVEL_SECONDS if 2 * self.bright_sightings > self.sightings else _TRAVEL_SECONDS
+        lasted = self.ended - self.began >= seconds and self.sightings >= _TRAVEL_SIGHTINGS
+        kept_up = self.sightings >= _SEEN_SHARE * (self.last_frame - self.first_frame)
+        return lasted and kept_up and self.travel >= _TRAVEL
 
     @property
     def is_visit(self) -> bool:
@@ -64,13 +72,15 @@ class Visits:
         histories = []
         for row, (number, is_solid) in enumerate(zip(track_ids.tolist(), solid.tolist(), strict=True)):
             box = seen.boxes_xyxy[row]
-            history = self._histories.get(number) or self._resumed(box, is_solid) or History(time, box)
+            history = self._histories.get(number) or self._resumed(box, is_solid) or History(time, self._frames, box)
             history.flashes += history.last_frame < self._frames - 1
             history.ended, history.last_frame, history.share = time, self._frames, seen.areas[row] / pixels
             history.sightings += 1
+            history.bright_sightings += bool(seen.brighter[row])
             history.solid_sightings += is_solid
             if not history.has_travelled:
                 history.travel = max(history.travel, _moved(history.first_box, box))
+                history.has_travelled = history.travels
             self._histories[number] = history
             histories.append(history)
         return histories

@@ -113,6 +113,10 @@ class Regions:
         fill(plane, self.runs, values)
         return plane
 
+    def among(self, chosen: np.ndarray) -> "Regions":
+        """With the same numbers, but the others left without pixels, which makes measuring quicker."""
+        return Regions(self.mask, self.runs[chosen[self.runs[:, REGION]]], self.count)
+
     def only(self, number: int | np.integer) -> np.ndarray:
         return self.painted(np.arange(self.count) == number)
 

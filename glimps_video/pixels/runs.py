@@ -22,12 +22,12 @@ def find_runs(mask: np.ndarray, inside: bool) -> tuple[np.ndarray, int]:
     Set pixels connect across corners; clear ones do not, so a hole is what an outline encloses.
     """
     height, width = mask.shape
-    changes = height
-    for y in range(height):
-        for x in range(1, width):
-            changes += mask[y, x] != mask[y, x - 1]
+    flat, changes = mask.reshape(-1), np.int32(height)
+    before, after = flat[:-1], flat[1:]
+    for i in range(len(after)):
+        changes = np.int32(changes + (before[i] != after[i]))
     runs, parent = np.empty((changes, 4), np.int32), np.empty(changes, np.int32)
-    words = mask.reshape(-1)[: mask.size // 8 * 8].view(np.uint64)  # to stride along a long run
+    words = flat[: mask.size // 8 * 8].view(np.uint64)  # to stride along a long run
     count = above = 0
     touch = 1 if inside else 0
     for y in range(height):
@@ -35,9 +35,12 @@ def find_runs(mask: np.ndarray, inside: bool) -> tuple[np.ndarray, int]:
         while x < width:
             start, value = x, row[x]
             eight = np.uint64(value) * np.uint64(0x0101010101010101)
+            while x < width and row[x] == value and (y * width + x) & 7:
+                x += 1
+            while x + 8 <= width and row[x] == value and words[np.uint32((y * width + x) >> 3)] == eight:
+                x += 8
             while x < width and row[x] == value:
-                place = y * width + x
-                x += 8 if place % 8 == 0 and x + 8 <= width and words[place // 8] == eight else 1
+                x += 1
             if (value > 0) != inside:
                 continue
             runs[count, ROW], runs[count, START], runs[count, STOP] = y, start, x
@@ -72,12 +75,15 @@ def paint(mask: np.ndarray, runs: np.ndarray, chosen: np.ndarray, level: int) ->
 
 @kernel
 def totals(runs: np.ndarray, regions: int, values: np.ndarray, halvings: int) -> np.ndarray:
-    """For each region, its area and the sum over it of `values`: uint8, at the mask's size halved so many times."""
+    """For each region, its area and the sum over it of `values`: uint8, at the mask's size or halved once."""
     result = np.zeros((2, regions))
     for run in range(len(runs)):
-        total, y = 0, runs[run, ROW] >> halvings
-        for x in range(runs[run, START], runs[run, STOP]):
-            total += values[y, np.uint32(x >> halvings)]
+        start, last = runs[run, START], runs[run, STOP] - 1
+        total, row = 0, values[runs[run, ROW] >> halvings, start >> halvings : (last >> halvings) + 1]
+        for x in range(len(row)):
+            total += row[x]
+        if halvings:  # each value stands for two pixels, but those at the ends may stand for one
+            total = 2 * total - (start & 1) * row[0] - (~last & 1) * row[-1]
         result[0, runs[run, REGION]] += runs[run, STOP] - runs[run, START]
         result[1, runs[run, REGION]] += total
     return result

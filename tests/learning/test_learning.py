@@ -24,6 +24,7 @@ from clips import (
 from synthetic import blotches, shoot, write_video
 
 from glimps_video import Model, Segmenter, train
+from glimps_video.learning.looks import median
 
 
 def test_a_sharp_patch_of_sun_that_comes_and_goes_is_learned():
@@ -150,3 +151,9 @@ def test_the_background_is_in_the_light_of_the_emptiest_frames(tmp_path):
     )
     train(frames).save(tmp_path / "model.npz")
     assert error_of(Model.load(tmp_path / "model.npz").background, SCENE) < 3
+
+
+@pytest.mark.parametrize("count", [1, 3, 9, 95])
+def test_the_quick_median_is_numpys(count):
+    images = np.random.default_rng(count).integers(0, 256, (count, 30, 40), np.uint8)
+    assert (median(images) == np.median(images, axis=0)).all()

@@ -5,7 +5,7 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from glimps_video.pixels.masks import mean_above
+from glimps_video.pixels.masks import doubled, mask_of, mean_above
 from glimps_video.pixels.regions import Regions
 
 
@@ -23,3 +23,13 @@ def test_regions_agree_with_opencv(seed, width, height, density):
 def test_the_mean_filter_agrees_with_opencv(seed, width, height):
     values = np.random.default_rng(seed).integers(0, 256, (height, width), np.uint8)
     assert (mean_above(values, 120) == 255 * (cv2.blur(values, (3, 3)) > 120)).all()
+
+
+@settings(max_examples=30, deadline=None, derandomize=True)
+@given(st.integers(0, 10**6), st.integers(1, 20), st.integers(1, 10), st.floats(0, 1))
+def test_totals_of_half_size_values_are_those_of_the_doubled_values(seed, width, height, density):
+    generator = np.random.default_rng(seed)
+    regions = Regions.of(mask_of(generator.random((2 * height, 2 * width)) < density))
+    values = generator.integers(0, 256, (height, width), np.uint8)
+    expected = [int(doubled(values)[regions.only(number) > 0].sum()) for number in range(regions.count)]
+    assert regions.totals(values, half_size=True)[1].tolist() == expected
