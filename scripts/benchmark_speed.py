@@ -2,8 +2,8 @@
 
     python scripts/benchmark_speed.py SCENES WORK [--only NAME ...]
 
-SCENES must hold highway, humanbody2, foliage and peopleandfoliage. Enlarged clips are made in WORK once, and kept there.
-Run it on an idle Linux machine.
+SCENES must hold highway, humanbody2, foliage and peopleandfoliage. Enlarged clips are made in WORK once, and kept
+there. Run it on an idle Linux machine.
 """
 
 import argparse

@@ -13,7 +13,7 @@ from .noise import NoiseMeter, clear_trails, guess_noise
 from .subspace import relearn
 
 _MOST_COMPONENTS = (2, 4, 6)  # in each round; spare ones would learn the objects that early rounds miss
-_EMPTINESS = 12  # a large object sways the exposure: a sample that is a tenth hidden has a quarter of a say
+_EMPTY, _ENOUGH_EMPTY = 0.95, 0.1  # the share of a sample that must show, and of the samples that must be so
 
 
 def learn_basis(scene: EmptyScene, rank: int | None) -> tuple[Basis, np.ndarray]:
@@ -34,6 +34,7 @@ def learn_basis(scene: EmptyScene, rank: int | None) -> tuple[Basis, np.ndarray]
         meter.store()
         clear_trails(basis)
         borrow_noise(basis, scene.mostly_covered, scene.pieced)
-    basis.usual = basis.central_state(np.array([share(shown) for shown in visible]) ** _EMPTINESS)
+    empty = np.array([share(shown) > _EMPTY for shown in visible])  # a large object sways the camera's exposure
+    basis.usual = basis.central_state(empty if empty.mean() >= _ENOUGH_EMPTY else 1.0)
     visible[scene.shaken] = 0
     return basis, visible
