@@ -119,7 +119,7 @@ def report_curves(name, results, folder):
         print("|---" * (len(shares) + 1) + "|")
         for label, curve in curves.items():
             means = [np.mean([trial[measure] for trial in curve[p]]) if p in curve else np.nan for p in shares]
-            print(f"| {label} | " + " | ".join(f"{mean:.2f}" for mean in means) + " |")
+            print(f"| {label} | " + " | ".join(f"{mean:.2f}" for mean in means).replace("nan", "") + " |")
             axes.plot(shares, means, marker="o", markersize=3, label=label)
         axes.set(xlabel="share of outliers", ylabel=title, yscale="log" if measure == "seconds" else "linear")
     figure.axes[0].legend()
