@@ -7,6 +7,7 @@ from ..background.basis import Basis
 from ..background.fit import FrameFit
 from ..foreground.label import FOR_MASKS, Labels, label
 from ..foreground.score import Residual
+from ..pixels.masks import eroded
 from ..pixels.picture import LEVELS_PER_GREY, Picture
 from ..settings import Settings
 
@@ -20,7 +21,7 @@ def _variances(basis: Basis, threshold: float | None) -> tuple[np.ndarray, np.nd
 
 class Labeller:
     def __init__(self, basis: Basis, settings: Settings, watched: np.ndarray | None) -> None:
-        self._watched = watched
+        self._watched, self._zone_rim = watched, None if watched is None else watched & ~eroded(watched, 1)
         self._sensitivity = FOR_MASKS.keeping_shadows() if settings.keep_shadows else FOR_MASKS
         self._variances = _variances(basis, settings.threshold)
 
@@ -30,4 +31,4 @@ class Labeller:
             watched = aligned.within_frame() & (255 if watched is None else watched)
         noise = 4 * (fit.widening**2 - 1)  # of a frame that is noisier than usual
         sensitivity = self._sensitivity.widened(noise, noise + colour_error**2)
-        return label(Residual.of(aligned.picture, background), self._variances, sensitivity, watched)
+        return label(Residual.of(aligned.picture, background), self._variances, sensitivity, watched, self._zone_rim)

@@ -60,6 +60,7 @@ def label(
     variances: tuple[np.ndarray, np.ndarray],
     sensitivity: Sensitivity,
     watched: np.ndarray | None = None,
+    zone_rim: np.ndarray | None = None,
 ) -> Labels:
     lost = residual.lost_texture(variances[0])
     trace, sizes = residual.coarse_score(variances[1], TRACE), residual.sizes()
@@ -75,9 +76,10 @@ def label(
     evidence, coarse = Evidence.of(regions, residual, sizes), residual.coarse_score(variances[1], sensitivity.coarse)
     strong = hold_seeds(regions, coarse, sensitivity.seed)
     ghosts = strong & are_ghosts(evidence)
-    chosen = (
-        strong & have_outlines(regions, evidence, coarse) & ~are_light(regions, evidence, residual)
-    ) | hide_texture(regions, lost)
+    lit = are_light(regions, evidence, residual)
+    if zone_rim is not None and lit.any():  # what a zone cuts off has its outline elsewhere
+        lit &= regions.totals(zone_rim)[1] == 0
+    chosen = (strong & have_outlines(regions, evidence, coarse) & ~lit) | hide_texture(regions, lost)
     if (doubtful := ~chosen & may_be_faint_objects(evidence)).any():
         rest, coarse = regions.among(doubtful), residual.coarse_score(variances[1], sensitivity.coarse, light)
         seeded = hold_seeds(rest, coarse, _FAINT_SEED * sensitivity.seed)

@@ -45,8 +45,7 @@ def crowded_places(samples: np.ndarray, plate: Picture) -> np.ndarray:
     lumas = [Picture(sample, plate.size_wh).luma for sample in samples[:: -(-len(samples) // _MOST_SAMPLES)]]
     halves = [halved(luma) for luma in lumas]
     whole = _usual([cv2.blur(halved(cv2.absdiff(luma, plate.luma)), _WINDOW) for luma in lumas])
-    steps = [cv2.blur(cv2.absdiff(halves[max(t - 2, 0)], half), _WINDOW) for t, half in enumerate(halves)]
-    unrest = _usual(steps)
+    unrest = _usual([cv2.blur(cv2.absdiff(halves[max(t - 2, 0)], half), _WINDOW) for t, half in enumerate(halves)])
     smooth = cv2.blur(back, _WINDOW)  # what keeps its texture has changed only in light
     change = _usual([cv2.absdiff(cv2.blur(half, _WINDOW), smooth) * ~same_texture(half, back)[0] for half in halves])
     brightness = float(back.mean()) - BLACK

@@ -13,7 +13,6 @@ _TRAVEL_SIGHTINGS = 4
 _SEEN_SHARE = 0.7  # of the frames that a track spans
 _TRAVEL = 0.75  # times its size, by both sides of its box: a shape that changes in place moves only one
 _LARGE = 0.003  # of the picture: more than a digit of a clock
-_LINGERING_SECONDS, _LINGERING_SIZE = 3.0, 0.001  # what stays so long need be only this share of the picture
 _STREAK = 3.0  # length over width
 _IN_PLACE = 0.25  # times its size
 _BLINKS = 3
@@ -29,27 +28,26 @@ class History:
     bright_sightings: int = 0
     solid_sightings: int = 0
     """Those in which it was large, and no bright streak."""
-    share: float = 0.0
-    """Of the picture, when last seen."""
     flashes: int = 0
     """How many times it has appeared, counting earlier tracks in the same place."""
     travel: float = 0.0
     last_frame: int = -2
-
     has_travelled: bool = False
 
     @property
-    def travels(self) -> bool:
+    def is_visit(self) -> bool:
+        blinks = self.flashes >= _BLINKS and self.travel < _IN_PLACE and not self._is_mostly_seen
+        return self.has_travelled or (2 * self.solid_sightings > self.sightings and not blinks)
+
+    def note_move_to(self, box: np.ndarray) -> None:
+        self.travel = max(self.travel, _moved(self.first_box, box))
         seconds = _BRIGHT_TRAVEL_SECONDS if 2 * self.bright_sightings > self.sightings else _TRAVEL_SECONDS
         lasted = self.ended - self.began >= seconds and self.sightings >= _TRAVEL_SIGHTINGS
-        kept_up = self.sightings >= _SEEN_SHARE * (self.last_frame - self.first_frame)
-        return lasted and kept_up and self.travel >= _TRAVEL
+        self.has_travelled = lasted and self._is_mostly_seen and self.travel >= _TRAVEL
 
     @property
-    def is_visit(self) -> bool:
-        blinks = self.flashes >= _BLINKS and self.travel < _IN_PLACE
-        lingers = self.ended - self.began >= _LINGERING_SECONDS and self.share >= _LINGERING_SIZE
-        return self.has_travelled or ((2 * self.solid_sightings > self.sightings or lingers) and not blinks)
+    def _is_mostly_seen(self) -> bool:
+        return self.sightings >= _SEEN_SHARE * (self.last_frame - self.first_frame)
 
 
 def _moved(first: np.ndarray, second: np.ndarray) -> float:
@@ -74,13 +72,12 @@ class Visits:
             box = seen.boxes_xyxy[row]
             history = self._histories.get(number) or self._resumed(box, is_solid) or History(time, self._frames, box)
             history.flashes += history.last_frame < self._frames - 1
-            history.ended, history.last_frame, history.share = time, self._frames, seen.areas[row] / pixels
+            history.ended, history.last_frame = time, self._frames
             history.sightings += 1
             history.bright_sightings += bool(seen.brighter[row])
             history.solid_sightings += is_solid
             if not history.has_travelled:
-                history.travel = max(history.travel, _moved(history.first_box, box))
-                history.has_travelled = history.travels
+                history.note_move_to(box)
             self._histories[number] = history
             histories.append(history)
         return histories

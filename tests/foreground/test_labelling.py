@@ -82,3 +82,11 @@ def test_a_sliver_in_a_frame_analysed_small_is_one_object():
     masks = apply_all(Segmenter(train(frames, scale=0.25)), frames)
     assert f_measure(masks, truth) > 0.8
     assert {cv2.connectedComponents(mask)[0] - 1 for mask in masks} == {1}
+
+
+def test_a_plain_thing_that_fills_a_zone_is_found():
+    floor, zone = np.where(box_mask(40, 30, 70, 60)[..., None], 170, SCENE), box_mask(60, 50, 24)
+    frames, _ = film(30, lambda t: box_mask(45, 35, 60, 50) & (t >= 20), lambda t: floor, colour=(60, 60, 60))
+    assert (
+        apply_all(Segmenter(train(frames[:20]), roi=zone | box_mask(0, 0, 30, 120)), frames[20:])[:, zone].mean() > 240
+    )
