@@ -16,6 +16,7 @@ _CHANGE, _LEAST_CHANGED = 6, 0.15  # levels, and the share of the picture: with 
 _LEAST_AGREEING = 0.25  # of the points: the rest may lie on sky, or on whatever the camera follows
 _SPAN = 0.75  # of each side, over which they must spread: an object's motion seldom reaches so far both ways
 _LEAST_MOVE = 0.3  # thumbnail pixels
+_RIGID = 0.4  # thumbnail pixels by which they may differ: a flock that fills the picture agrees only roughly
 _TRAVEL = 0.2 * _THUMBNAIL_WH[0]
 _LEAST_MOVES = 6  # fewer is a knock or a cut
 _FORGETTING = 0.8  # at each look that shows no common move
@@ -30,7 +31,7 @@ def _common_move(before: np.ndarray, after: np.ndarray) -> np.ndarray | None:
     moving = followed & (np.linalg.norm(there - _POINTS, axis=1) > _LEAST_MOVE)
     if moving.mean() < _LEAST_AGREEING:
         return None
-    matrix, agrees = cv2.estimateAffinePartial2D(_POINTS[moving], there[moving], ransacReprojThreshold=1.0)
+    matrix, agrees = cv2.estimateAffinePartial2D(_POINTS[moving], there[moving], ransacReprojThreshold=_RIGID)
     agreeing = _POINTS[moving][agrees.ravel() > 0]
     if matrix is None or len(agreeing) < _LEAST_AGREEING * len(_POINTS):
         return None

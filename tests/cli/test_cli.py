@@ -30,7 +30,7 @@ def test_the_sample(cli, tmp_path):
     ]
     assert json.loads(cli("evaluate", result, SAMPLE / "courtyard-truth.mkv", "--json").out)["f_measure"] > 0.97
     assert sum(record_of(result)["solver"].values()) == len(times_of(result / "background.mp4")) == 250
-    assert record_of(result)["highs_outcomes"]["optimal"] > 0
+    assert record_of(result)["highs_outcomes"]["optimal"] > 0 and codes_of(result) == []
     for name, expected in (("mask.mkv", ("ffv1", "gray")), ("background.mp4", ("h264", "yuv420p"))):
         with av.open(result / name) as container:
             codec = container.streams.video[0].codec_context
