@@ -15,7 +15,7 @@ from .looks import distance, median, steepness
 
 _END_SAMPLES = 3
 _MOMENTS = 16  # at which a mover is looked for
-_CHANGE_IN_NOISE = 5.0
+_CHANGES_IN_NOISE = (15.0, 5.0)  # the higher is clear of a codec's smears, and the lower finds what is faint
 _MOST_CHANGES = 16  # the largest, which are tried alone and in pairs
 _LEAST_AREA = 6  # half-size pixels, of a change and of a place never uncovered
 _UNLIKE_ENDS = 2.5  # the largest ratio between what a mover newly covers and what it leaves
@@ -116,15 +116,17 @@ def slow_movers(looks: np.ndarray, noise: float) -> list[SlowMover]:
         return []
     moments = looks[np.linspace(0, len(looks) - 1, min(_MOMENTS, len(looks))).round().astype(int)]
     moments[0], moments[-1] = median(looks[:_END_SAMPLES]), median(looks[-_END_SAMPLES:])
-    changed = closed(above(distance(moments[0], moments[-1]), _CHANGE_IN_NOISE * noise), 1)
     movers: list[SlowMover] = []
-    for path in _paths(changed):
-        x, y, width, height = cv2.boundingRect(grown(path, _MARGIN))
-        box = np.s_[y : y + height, x : x + width]
-        taken = any((path & mover.path).any() for mover in movers)
-        if not taken and (found := _mover_along(path[box], moments[:, box[0], box[1]], changed[box])):
-            movers.append(SlowMover(grown(path, 1), np.zeros_like(path), np.zeros_like(path)))
-            movers[-1].clear_at_first[box], movers[-1].never_clear[box] = found
+    apart = distance(moments[0], moments[-1])
+    for level in _CHANGES_IN_NOISE:
+        changed = closed(above(apart, level * noise), 1)
+        for path in _paths(changed):
+            x, y, width, height = cv2.boundingRect(grown(path, _MARGIN))
+            box = np.s_[y : y + height, x : x + width]
+            taken = any((path & mover.path).any() for mover in movers)
+            if not taken and (found := _mover_along(path[box], moments[:, box[0], box[1]], changed[box])):
+                movers.append(SlowMover(grown(path, 1), np.zeros_like(path), np.zeros_like(path)))
+                movers[-1].clear_at_first[box], movers[-1].never_clear[box] = found
     return movers
 
 
