@@ -38,8 +38,8 @@ class Event:
 
 
 class Activity:
-    def __init__(self, rules: EventRules, interval: float) -> None:
-        self._rules, self._interval = rules, interval
+    def __init__(self, rules: EventRules, interval: float, watched_pixels: int) -> None:
+        self._rules, self._interval, self._watched_pixels = rules, interval, watched_pixels
         self._visits = Visits()
         self._waiting: deque[Moment] = deque()
         self._open: Event | None = None
@@ -62,7 +62,7 @@ class Activity:
         self.frames += 1
         area = int(frame.areas.sum())
         self._share_sum += area / frame.mask.size
-        histories = self._visits.add(frame.time, frame.sightings, frame.track_ids, frame.mask.size)
+        histories = self._visits.add(frame.time, frame.sightings, frame.track_ids, self._watched_pixels)
         objects = [
             history for history, size in zip(histories, frame.areas, strict=True) if size >= self._rules.min_area
         ]

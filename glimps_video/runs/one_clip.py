@@ -63,7 +63,8 @@ def _run(job: Job, progress: Progress) -> dict[str, Any]:
         )
         learned = perf_counter()
         camera = Camera(model, recipe.settings, watched, notices, for_inpainting=True)
-        activity, first, last = _write_frames(job, source, camera, notices, folder, progress)
+        pixels = math.prod(source.size_wh) if watched is None else int((watched > 0).sum())
+        activity, first, last = _write_frames(job, source, camera, pixels, notices, folder, progress)
         still = camera.still().to_array(source.size_wh) if recipe.model else model.background
         write_still(folder / "background.png", still, source.pixel_aspect)
         ended = perf_counter()
@@ -92,14 +93,14 @@ def _run(job: Job, progress: Progress) -> dict[str, Any]:
 
 
 def _write_frames(
-    job: Job, source: Source, camera: Camera, notices: Notices, folder: Path, progress: Progress
+    job: Job, source: Source, camera: Camera, watched_pixels: int, notices: Notices, folder: Path, progress: Progress
 ) -> tuple[Activity, int, int]:
     """Returns the activity, and the numbers of the first and last frames."""
     selection = job.recipe.selection
     depth = min(max(_QUEUED_PIXELS // math.prod(source.size_wh), 1), 8) if job.cores > 1 else 0
     encoder_threads = min(max(job.cores - _STAGES + 1, 1), 4)
     layout = VideoLayout(source.size_wh, source.rate / selection.every, source.pixel_aspect, encoder_threads)
-    activity = Activity(job.recipe.events, 1 / layout.rate)
+    activity = Activity(job.recipe.events, 1 / layout.rate, watched_pixels)
     expected, first, last = source.expected_frames(selection), 0, 0
     with ExitStack() as stack:
         exports = open_exports(

@@ -67,3 +67,8 @@ def test_blank_frames_give_empty_masks_a_warning_and_no_event(segmented, tmp_pat
     result = segmented(write_video(tmp_path / "clip.mp4", frames))
     assert not masks_of(result).any()
     assert (codes_of(result), record_of(result)["events"]) == (["blank-frames"], 0)
+
+
+def test_a_brief_crossing_of_a_small_zone_makes_an_event(segmented, tmp_path):
+    frames, _ = film(40, lambda t: box_mask(3 * t, 60, 6, 7), colour=(20, 20, 20))
+    assert record_of(segmented(write_video(tmp_path / "clip.mp4", frames), "--roi", "60,30,24,60"))["events"] == 1
