@@ -21,6 +21,7 @@ _STILL = 2.5  # times the noise
 _SLIP = 0.1  # pixels by which a still edge may seem to move
 _LEVELS = (1, 6, 2.5, 1)  # times the least difference: a high level parts an object from its shadow and its neighbours
 _RATIO = 2.0  # of the edge that only the plate has to that which only the challenger has
+_CLEAR_RATIO = 10.0
 _SURENESS = 3.0  # standard errors
 _SHOWS_OLD, _SHOWS_NEW = 0.65, 0.4  # a sample's distance from that look over its distance from the other
 _LEAST_SHOWN = 0.04  # of the samples: enough to tell the noise of what was uncovered
@@ -112,7 +113,11 @@ def _challenge(
         region, weight = regions.only(number), plates[number] - spells[number]
         # Amid other things that differ, the region is no object but a mark that some plain object hides.
         stands_alone = cv2.mean(uncovered, grown(region, 2) & ~grown(region, 1))[0] > 127
-        if stands_alone and weight > verdicts[region > 0].max() and _came_or_went(looks, plate, spell.look, region):
+        # A look that lost must not creep back on the seams of its own removal. But the plate that lost may have been
+        # a patchwork, with a longer outline, so a clear win need weigh only half as much.
+        is_clear = plates[number] > _CLEAR_RATIO * spells[number]
+        prevails = weight * (2 if is_clear else 1) > verdicts[region > 0].max()
+        if stands_alone and prevails and _came_or_went(looks, plate, spell.look, region):
             shadow = grown(region, 2 + int(_SHADOW_REACH * cv2.countNonZero(region) ** 0.5)) & uncovered
             cv2.copyTo(spell.look, grown(region, int(level > 1)) | (grown(region, 2) & spell.still) | shadow, plate)
             verdicts[region > 0] = weight
