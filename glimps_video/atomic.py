@@ -1,6 +1,8 @@
-"""Write one file whole or not at all."""
+"""Files that others may use at the same time: written whole or not at all, or locked."""
 
+import errno
 import os
+import sys
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -21,3 +23,30 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     finally:
         if draft.exists():
             draft.unlink()
+
+
+def check_writable(folder: Path) -> None:
+    """Make the folder, and a file in it. On Windows, `tempfile` would go on trying names for ever where it may not."""
+    folder.mkdir(parents=True, exist_ok=True)
+    probe = folder / f".glimps-{uuid.uuid4().hex}.partial"
+    probe.touch(exist_ok=False)
+    probe.unlink()
+
+
+@contextmanager
+def locked(path: Path) -> Iterator[bool | None]:
+    """Lock a file against other processes. Gives False if one holds it, and None if locks do not work."""
+    with path.open("ab") as file:
+        try:
+            if sys.platform == "win32":
+                import msvcrt
+
+                msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+            else:
+                import fcntl
+
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            is_ours: bool | None = True
+        except OSError as error:
+            is_ours = None if error.errno in (errno.ENOLCK, errno.ENOSYS, errno.ENOTSUP) else False
+        yield is_ours

@@ -1,6 +1,8 @@
 """What can go wrong, in words that a user can act on."""
 
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 
@@ -48,6 +50,15 @@ class Notices:
         unlisted = {code: count - self._MOST_OF_A_CODE for code, count in self._counts.items()}
         in_order = sorted(self._kept, key=lambda notice: (notice.frame or 0, notice.code))  # threads add them too
         return in_order + [Notice(code, f"{n} more of kind {code}") for code, n in sorted(unlisted.items()) if n > 0]
+
+
+@contextmanager
+def reading(name: object) -> Iterator[None]:
+    """Name the input in a failure of the system, which further up would pass for a failure to write."""
+    try:
+        yield
+    except OSError as error:
+        raise GlimpsError(f"{name}: cannot read it: {cause_of(error)}") from error
 
 
 def cause_of(error: BaseException) -> str:

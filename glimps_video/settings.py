@@ -1,20 +1,16 @@
 """The settings of learning, labelling and events, with their defaults and ranges."""
 
 import math
+from collections.abc import Sized
 from dataclasses import dataclass
 from typing import Literal
 
-from .errors import GlimpsError
+from .checks import described, require, require_number, spelled
 
 Solver = Literal["auto", "milp"]
 
 DEFAULT_FPS = 25.0
 MOST_RANK = 16
-
-
-def require(valid: bool, name: str, expected: str, value: object) -> None:
-    if not valid:
-        raise GlimpsError(f"{name} must be {expected}, not {value}")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,13 +24,13 @@ class Settings:
     absorb_after: float = 180.0
 
     def __post_init__(self) -> None:
-        rank, scale, threshold = self.rank, self.scale, self.threshold
-        require(rank is None or rank in range(1, MOST_RANK + 1), "rank", f"from 1 to {MOST_RANK}", rank)
-        require(scale is None or 0 < scale <= 1, "scale", "above 0 and at most 1", scale)
-        require(self.solver in ("auto", "milp"), "solver", "auto or milp", self.solver)
-        require(0 <= self.erase <= 0.9, "erase", "from 0 to 0.9", self.erase)
-        require(threshold is None or 0 < threshold <= 255, "threshold", "above 0 and at most 255", threshold)
-        require(0 < self.absorb_after < math.inf, "absorb-after", "a positive number of seconds", self.absorb_after)
+        require_number(self.rank, "rank", f"from 1 to {MOST_RANK}", lambda n: n in range(1, MOST_RANK + 1), True)
+        require_number(self.scale, "scale", "above 0 and at most 1", lambda scale: 0 < scale <= 1, True)
+        require(isinstance(self.solver, str) and self.solver in ("auto", "milp"), "solver", "auto or milp", self.solver)
+        require_number(self.erase, "erase", "from 0 to 0.9", lambda erase: 0 <= erase <= 0.9)
+        require_number(self.threshold, "threshold", "above 0 and at most 255", lambda level: 0 < level <= 255, True)
+        require(not isinstance(self.keep_shadows, Sized), "keep-shadows", "True or False", described(self.keep_shadows))
+        require_number(self.absorb_after, "absorb-after", "a positive number of seconds", lambda s: 0 < s < math.inf)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,12 +42,13 @@ class Selection:
     every: int = 1
 
     def __post_init__(self) -> None:
-        require(0 <= self.start < math.inf, "start", "a time of 0 or more", self.start)
-        require(self.end is None or self.start < self.end < math.inf, "end", "a time after the start", self.end)
-        require(self.every >= 1, "every", "1 or more", self.every)
+        start, end = self.start, self.end
+        require_number(start, "start", "a time of 0 or more", lambda time: 0 <= time < math.inf)
+        require_number(end, "end", f"after the start at {spelled(start)}", lambda time: start < time < math.inf, True)
+        require_number(self.every, "every", "a whole number, 1 or more", lambda n: n >= 1 and n % 1 == 0)
 
     def __str__(self) -> str:
-        return f"from {self.start:g} s" + (" on" if self.end is None else f" to {self.end:g} s")
+        return f"from {spelled(self.start)}" + (" on" if self.end is None else f" to {spelled(self.end)}")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,4 +64,4 @@ class EventRules:
 
 
 def require_fps(fps: float | None) -> None:
-    require(fps is None or 0.001 <= fps <= 1000, "fps", "from 0.001 to 1000", fps)
+    require_number(fps, "fps", "from 0.001 to 1000", lambda rate: 0.001 <= rate <= 1000, optional=True)

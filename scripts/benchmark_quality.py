@@ -23,7 +23,8 @@ from mechanisms import STAND_INS, without
 from synthetic import read_video
 
 from glimps_video import Segmenter, segment, train
-from glimps_video.api.stream import learn_from, split_frames
+from glimps_video.api.learn import learn_from
+from glimps_video.api.stream import split_frames
 from glimps_video.camera.camera import Camera
 from glimps_video.errors import Notices
 from glimps_video.runs.evaluation import Counts

@@ -7,17 +7,26 @@ supervision have no ByteTrack, so run this with `pip install supervision==0.26.1
 """
 
 import argparse
+import json
+import subprocess
+import sys
+import tempfile
 from pathlib import Path
 
 import motmetrics
 import numpy as np
 import supervision
 
-from glimps_video import segment
-
 
 def corners(xywh):
     return np.hstack([xywh[:, :2], xywh[:, :2] + xywh[:, 2:]]).astype(float)
+
+
+def by_frame(path, frames):
+    """The numbers and boxes in each frame of a MOTChallenge file."""
+    table = np.loadtxt(path, delimiter=",", ndmin=2)
+    groups = (table[table[:, 0] == frame] for frame in range(1, frames + 1))
+    return [(rows[:, 1], corners(rows[:, 2:6] - (1, 1, 0, 0))) for rows in groups]
 
 
 def idf1(truth, found):
@@ -35,9 +44,14 @@ def main():
     parser.add_argument("clip", type=Path)
     parser.add_argument("truth", type=Path)
     arguments = parser.parse_args()
-    ours = [(result.track_ids, corners(result.boxes_xywh)) for result in segment(arguments.clip)]
+    with tempfile.TemporaryDirectory() as out:
+        command = ["glimps_video", "segment", arguments.clip, "-o", out, "--export", "tracks,mot", "--quiet"]
+        subprocess.run([sys.executable, "-m", *command], check=True)
+        result = Path(out, arguments.clip.stem)
+        frames = json.loads((result / "run.json").read_text())["frames"]["last"]
+        ours, detections = (by_frame(result / name, frames) for name in ("tracks.txt", "det/det.txt"))
     peer, theirs = supervision.ByteTrack(), []
-    for _, boxes in ours:
+    for _, boxes in detections:
         tracked = peer.update_with_detections(supervision.Detections(boxes, confidence=np.ones(len(boxes))))
         theirs.append((tracked.tracker_id, tracked.xyxy))
     truth = np.loadtxt(arguments.truth, delimiter=",")

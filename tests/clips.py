@@ -1,6 +1,8 @@
 """Small generated clips, and ways to read results back."""
 
+import csv
 import json
+import shutil
 
 import av
 import numpy as np
@@ -104,3 +106,55 @@ def crowd(t):
     """Four fifths of the picture, in tiles that change with every frame."""
     tiles = np.random.default_rng(t).permutation(48).reshape(6, 8) < 38
     return tiles.repeat(20, axis=0).repeat(20, axis=1)
+
+
+def remux(source, target, change=lambda number, packet: None, options=None):
+    with av.open(source) as old, av.open(target, "w", options=options) as new:
+        stream = new.add_stream_from_template(old.streams.video[0])
+        for number, packet in enumerate(packet for packet in old.demux(video=0) if packet.size):
+            if change(number, packet) != "drop":
+                packet.stream = stream
+                new.mux(packet)
+    return target
+
+
+def events_of(result):
+    with (result / "events.csv").open() as file:
+        return [(float(row["start"]), float(row["end"])) for row in csv.DictReader(file)]
+
+
+def counting(count, size=32):
+    """Frames whose two halves spell their number."""
+    return (np.repeat(np.uint8([[t // 64 * 4, t % 64 * 4]]), size // 2, 1).repeat(size, 0) for t in range(count))
+
+
+def number_on(frame):
+    high, low = np.rint(frame.to_ndarray(format="gray")[4, [4, -4]] / 4)
+    return int(64 * high + low)
+
+
+def packet_spans(path):
+    with av.open(path) as container:
+        return [(packet.pos, packet.size) for packet in container.demux(video=0) if packet.size]
+
+
+def overwrite(path, place, content):
+    with path.open("r+b") as file:
+        file.seek(place)
+        file.write(content)
+
+
+def tree(root, source, *names):
+    for name in names:
+        (root / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(source, root / name)
+    return root
+
+
+def summary(out):
+    with (out / "summary.csv").open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def statuses(out):
+    return [row["status"] for row in summary(out)]

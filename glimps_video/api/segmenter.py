@@ -7,9 +7,11 @@ import numpy as np
 
 from ..background.model import Model
 from ..camera.camera import Camera, require_size
-from ..errors import GlimpsError, Notice, Notices
-from ..pixels.picture import Picture, Size, checked_frame
-from ..settings import DEFAULT_FPS, Settings, Solver, require, require_fps
+from ..checks import require, require_number, seconds_of
+from ..errors import Notice, Notices
+from ..pixels.picture import Picture, checked_frame
+from ..settings import DEFAULT_FPS, Settings, Solver, require_fps
+from .arguments import PathLike, model_of, watched_mask
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -20,19 +22,11 @@ class Result:
     """Uθ, shaped like the frame."""
 
 
-def watched_mask(roi: np.ndarray | None, size_wh: Size) -> np.ndarray | None:
-    if roi is None:
-        return None
-    if np.shape(roi) != size_wh[::-1]:
-        raise GlimpsError(f"roi must have the frames' shape {size_wh[::-1]}, but its shape is {np.shape(roi)}")
-    return (np.asarray(roi) != 0).astype(np.uint8) * np.uint8(255)
-
-
 class Segmenter:
     """Splits one camera's frames, in order, seeing only the past. It adapts its own copy of the model.
 
     Args:
-        model: from `train` or `Model.load`.
+        model: from `train` or `Model.load`, or the path of a saved one.
         fps: the rate at which frames arrive, where `apply` is given no times.
         roi: an H×W array that is nonzero where foreground is wanted.
         solver: "milp" takes every frame to HiGHS.
@@ -44,7 +38,7 @@ class Segmenter:
 
     def __init__(
         self,
-        model: Model,
+        model: Model | PathLike,
         *,
         fps: float = DEFAULT_FPS,
         roi: np.ndarray | None = None,
@@ -52,15 +46,20 @@ class Segmenter:
         erase: float = Settings.erase,
         threshold: float | None = None,
         keep_shadows: bool = False,
-        absorb_after: float = Settings.absorb_after,
+        absorb_after: float | str = Settings.absorb_after,
     ) -> None:
-        require(isinstance(model, Model), "model", "a Model, from train or Model.load", type(model).__name__)
+        model = model_of(model)
+        require(fps is not None, "fps", "the frames that arrive in a second", fps)
         require_fps(fps)
         settings = Settings(
-            solver=solver, erase=erase, threshold=threshold, keep_shadows=keep_shadows, absorb_after=absorb_after
+            solver=solver,
+            erase=erase,
+            threshold=threshold,
+            keep_shadows=keep_shadows,
+            absorb_after=seconds_of(absorb_after, "absorb-after"),
         )
         self._model, self._interval, self._notices = model, 1 / fps, Notices()
-        self._camera = Camera(model, settings, watched_mask(roi, model.size_wh), self._notices)
+        self._camera = Camera(model, settings, watched_mask(roi, model.size_wh, self._notices), self._notices)
         self._frames, self._time = 0, -self._interval
 
     @property
@@ -68,14 +67,14 @@ class Segmenter:
         """Cuts, moves and panning noticed so far."""
         return self._notices.all()
 
-    def apply(self, frame: np.ndarray, *, time: float | None = None) -> Result:
+    def apply(self, frame: np.ndarray, *, time: float | str | None = None) -> Result:
         """Split the next frame: uint8, H×W grey or H×W×3 BGR. `time` is in seconds, on any steady clock."""
         frame = checked_frame(frame)
         size_wh = frame.shape[1], frame.shape[0]
         require_size(self._model, size_wh, "frame")
-        time = self._time + self._interval if time is None else time
-        require(math.isfinite(time), "time", "a number of seconds", time)
-        seconds = max(time - self._time, 0.0) if self._frames else 0.0
-        self._frames, self._time = self._frames + 1, time
-        split = self._camera.split(Picture.from_array(frame), seconds, self._frames, time)
+        now = self._time + self._interval if time is None else seconds_of(time, "time")
+        require_number(now, "time", "a finite number of seconds", math.isfinite)
+        seconds = max(float(now - self._time), 0.0) if self._frames else 0.0
+        self._frames, self._time = self._frames + 1, now
+        split = self._camera.split(Picture.from_array(frame), seconds, self._frames, now)
         return Result(mask=split.mask, background=split.background.to_array(size_wh, grey=frame.ndim == 2))

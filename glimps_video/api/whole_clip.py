@@ -2,21 +2,25 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 
 from ..background.model import Model
 from ..camera.camera import Camera, require_size
+from ..checks import described, require, seconds_of
 from ..errors import GlimpsError, Notice, Notices
 from ..learning.trainer import Trainer
 from ..pixels.picture import Picture, checked_frame
-from ..settings import Selection, Settings, Solver, require, require_fps
+from ..settings import Selection, Settings, Solver, require_fps
 from ..video.source import Source
-from .segmenter import Result, watched_mask
-from .stream import around, learn_from, split_frames
+from .arguments import PathLike, model_of, path_of, selection_of, watched_mask
+from .learn import learn_across, learn_around
+from .segmenter import Result
+from .stream import split_frames
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -39,34 +43,42 @@ def _warn_of(notices: list[Notice], name: Path | str) -> None:
 
 
 def train(
-    frames: str | os.PathLike[str] | Iterable[np.ndarray],
+    frames: PathLike | Sequence[PathLike] | Iterable[np.ndarray],
     *,
     rank: int | None = None,
     scale: float | None = None,
-    start: float = 0.0,
-    end: float | None = None,
+    start: float | str = 0.0,
+    end: float | str | None = None,
     fps: float | None = None,
 ) -> Model:
     """Learn a background. No frame needs to be empty, and the frames are never all held in memory.
 
     Args:
-        frames: a video, a folder of numbered images, or uint8 arrays that are H×W grey or H×W×3 BGR.
+        frames: a video, a folder of numbered images, a list of such paths from one camera, or uint8 arrays that are
+            H×W grey or H×W×3 BGR.
         rank: the number of basis vectors, the mean among them; by default, read from the spectrum.
         scale: the size of analysis as a share of the frames'; by default, at most 250,000 pixels.
-        start, end: for a path, the seconds to learn from.
+        start, end: for a path, the times to learn from, as seconds or "HH:MM:SS.mmm".
         fps: for a path without timestamps, its frame rate.
     """
-    settings, selection = Settings(rank=rank, scale=scale), Selection(start=start, end=end)
+    settings, selection = Settings(rank=rank, scale=scale), selection_of(start, end)
     require_fps(fps)
     notices = Notices()
-    if isinstance(frames, str | os.PathLike):
-        model = learn_from(Source(Path(frames), fps), selection, settings, notices, report_damage=True)
-        _warn_of(notices.all(), Path(frames))
+    listed = list(frames) if isinstance(frames, list | tuple) else [frames]
+    if listed and len(paths := [path_of(each) for each in listed if isinstance(each, str | os.PathLike)]) == len(
+        listed
+    ):
+        model = learn_across([Source(path, fps) for path in paths], selection, settings, notices, report_damage=True)
+        _warn_of(notices.all(), paths[0] if len(paths) == 1 else "the clips")
         return model
 
     require(selection == Selection(), "frames", "a path when start or end is given", "arrays")
+    is_iterable = isinstance(frames, Iterable) or hasattr(frames, "__getitem__")
+    require(is_iterable and not isinstance(frames, bytes), "frames", "a path, or a list of arrays", described(frames))
+    if isinstance(frames, np.ndarray) and (frames.ndim < 3 or frames.shape[2:] in ((1,), (3,), (4,))):
+        raise GlimpsError(f"frames has the shape {frames.shape} of one frame; give a list of frames, or a path")
     trainer = None
-    for frame in map(checked_frame, frames):
+    for frame in map(checked_frame, cast(Iterable[object], frames)):
         size_wh = frame.shape[1], frame.shape[0]
         trainer = trainer or Trainer(size_wh, settings)
         if size_wh != trainer.size_wh:
@@ -82,11 +94,11 @@ def train(
 
 
 def segment(
-    path: str | os.PathLike[str],
-    model: Model | None = None,
+    path: PathLike,
+    model: Model | PathLike | None = None,
     *,
-    start: float = 0.0,
-    end: float | None = None,
+    start: float | str = 0.0,
+    end: float | str | None = None,
     every: int = 1,
     fps: float | None = None,
     roi: np.ndarray | None = None,
@@ -94,33 +106,38 @@ def segment(
     erase: float = Settings.erase,
     threshold: float | None = None,
     keep_shadows: bool = False,
-    absorb_after: float = Settings.absorb_after,
+    absorb_after: float | str = Settings.absorb_after,
 ) -> Iterator[FrameResult]:
     """Yield a result for each frame of a video or a folder of images: the masks that the command would write.
 
-    Without `model`, one is learned from the clip first. `start` and `end` are seconds, `every` keeps one frame in
-    so many, and `fps` is for input without timestamps. The other options are those of `Segmenter`. Damage and cuts
-    are reported through the `warnings` module.
+    Without `model`, one is learned from the clip first. `start` and `end` are seconds or "HH:MM:SS.mmm", `every` keeps
+    one frame in so many, and `fps` is for input without timestamps. The other options are those of `Segmenter`.
+    Damage and cuts are reported through the `warnings` module.
     """
     settings = Settings(
-        solver=solver, erase=erase, threshold=threshold, keep_shadows=keep_shadows, absorb_after=absorb_after
+        solver=solver,
+        erase=erase,
+        threshold=threshold,
+        keep_shadows=keep_shadows,
+        absorb_after=seconds_of(absorb_after, "absorb-after"),
     )
-    selection, notices = Selection(start=start, end=end, every=every), Notices()
+    selection, notices = selection_of(start, end, every), Notices()
     require_fps(fps)
-    source = Source(Path(path), fps)
-    watched = watched_mask(roi, source.size_wh)
-    model = model or learn_from(source, around(selection), settings, notices)
+    source = Source(path_of(path), fps)
+    watched = watched_mask(roi, source.size_wh, notices)
+    model = learn_around(source, selection, settings, notices) if model is None else model_of(model)
     require_size(model, source.size_wh, str(path))
     try:
         for item in split_frames(source, selection, Camera(model, settings, watched, notices), notices, depth=0):
             _warn_of(notices.take_new(), source.path)
+            boxes = item.sightings.boxes_xyxy
             yield FrameResult(
                 index=item.index,
                 time=item.time,
                 frame=item.bgr,
                 mask=item.mask,
-                background=item.background.to_array(source.size_wh),
-                boxes_xywh=np.array([thing.xywh for thing in item.objects], np.int64).reshape(-1, 4),
+                background=item.background_bgr,
+                boxes_xywh=np.hstack([boxes[:, :2], boxes[:, 2:] - boxes[:, :2]]),
                 track_ids=item.track_ids,
             )
     finally:

@@ -7,7 +7,8 @@ form around neutral, with an offset for each of its two planes in place of offse
 θ is a 2×r array, luma's row and then chroma's, in levels: it is zero where the frame equals the mean.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -72,6 +73,15 @@ def contrast_of(theta: np.ndarray) -> np.ndarray:
     return 1 + theta[:, 0] / SPAN
 
 
+class Shade(NamedTuple):
+    """The colour of a view's deep shadows: above black, `level` plus a `share` of the background's brightness."""
+
+    level: float
+    share: float
+    blue: float
+    red: float
+
+
 @dataclass(eq=False)
 class Basis:
     """Everything learned about one view, at the size of analysis."""
@@ -89,6 +99,7 @@ class Basis:
     """float32, 3 planes of half size: the same for the residual after smoothing."""
     usual: int | None = None
     """Which of the states shows the empty scene in its usual light."""
+    shade: Shade | None = None
 
     @property
     def columns(self) -> int:
@@ -115,12 +126,7 @@ class Basis:
         """
         components = np.vstack([self.components, np.zeros((1, len(self.mean)), np.int16)])
         states = np.pad(self.states, ((0, 0), (0, 0), (0, 1)))
-        return Basis(
-            self.size_wh,
-            self.mean.copy(),
-            components,
-            states,
-            self.variance.copy(),
-            self.coarse_variance.copy(),
-            self.usual,
+        fine, coarse = self.variance.copy(), self.coarse_variance.copy()
+        return replace(
+            self, mean=self.mean.copy(), components=components, states=states, variance=fine, coarse_variance=coarse
         )

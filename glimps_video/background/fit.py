@@ -6,7 +6,6 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..pixels.jit import is_cached
 from ..pixels.likeness import texture_share
 from ..pixels.picture import Picture
 from ..settings import Settings
@@ -14,7 +13,7 @@ from ..solver.milp import SteppingMilp
 from ..solver.program import Status
 from .basis import EXPOSURE_COLUMNS, PIVOT, SPAN, WAY_BACK, Basis
 from .budget import HighsBudget
-from .consensus import best_start, errors_of, memberships, refine, ridge_fit, trusted_fit
+from .consensus import best_start, errors_of, memberships, refine, trusted_fit
 from .sample import SAMPLE_SIZE, Sample, Sites, chroma_places, rarities, spread_places
 
 Step = Literal["proved", "searched", "highs"]
@@ -32,11 +31,6 @@ _CLEAR_SUPPORT = 0.2
 _LEAST_TEXTURE_GAIN = 0.008
 _LEAST_DRIFT = 1.0  # levels, on average
 _WIDENINGS = (1.0, 1.5, 2.2, 3.3)
-
-
-def is_compiled() -> bool:
-    """Whether an earlier run has left its kernels, judged by one that every run needs."""
-    return is_cached(ridge_fit)
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,8 @@ import os
 
 import numpy as np
 
+from ..checks import require_type
+from ..pixels.matrices import as_shown
 from ..pixels.picture import Size
 from .model_file import read_model, write_model
 from .view import View
@@ -12,8 +14,8 @@ from .view import View
 class Model:
     """A learned background. Get one from `train` or `Model.load`; a `Segmenter` never changes it."""
 
-    def __init__(self, size_wh: Size, views: list[View]) -> None:
-        self._size_wh, self._views = size_wh, views
+    def __init__(self, size_wh: Size, views: list[View], is_bt709: bool = False) -> None:
+        self._size_wh, self._views, self._is_bt709 = size_wh, views, is_bt709
 
     @property
     def size_wh(self) -> Size:
@@ -28,15 +30,18 @@ class Model:
     @property
     def background(self) -> np.ndarray:
         """The empty scene in its usual light, as H×W×3 BGR."""
-        return self._views[0].still().to_array(self._size_wh)
+        return as_shown(self._views[0].still(), self._is_bt709).to_array(self._size_wh)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write an npz file, whole or not at all."""
-        write_model(path, self._size_wh, self._views)
+        require_type(path, str | os.PathLike, "path", "a file's path")
+        write_model(path, self._size_wh, self._views, self._is_bt709)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Model":
         """Read a saved model. Raises GlimpsError if the file is damaged or of a newer format."""
+        is_file = hasattr(path, "read")
+        require_type(path, object if is_file else str | os.PathLike, "path", "a model file's path")
         return cls(*read_model(path))
 
     def __repr__(self) -> str:

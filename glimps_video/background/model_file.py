@@ -12,7 +12,7 @@ from ..atomic import replacing
 from ..errors import GlimpsError, cause_of
 from ..pixels.picture import Picture, Size, check_size, even
 from ..settings import MOST_RANK
-from .basis import EXPOSURE_COLUMNS, Basis
+from .basis import EXPOSURE_COLUMNS, Basis, Shade
 from .view import MOST_VIEWS, View
 
 FORMAT_VERSION = 1
@@ -21,7 +21,7 @@ _MOST_BYTES = 4 << 30
 _DAMAGE = (zipfile.BadZipFile, zlib.error, KeyError, ValueError, EOFError, RuntimeError, SyntaxError, TokenError)
 
 
-def write_model(path: str | os.PathLike[str], size_wh: Size, views: list[View]) -> None:
+def write_model(path: str | os.PathLike[str], size_wh: Size, views: list[View], is_bt709: bool) -> None:
     arrays = {
         "format_version": np.array(FORMAT_VERSION, np.int64),
         "size_wh": np.array(size_wh, np.int64),
@@ -33,8 +33,12 @@ def write_model(path: str | os.PathLike[str], size_wh: Size, views: list[View]) 
             arrays[f"{name}_{number}"] = getattr(view.basis, name)
         if view.basis.usual is not None:
             arrays[f"usual_{number}"] = np.array(view.basis.usual, np.int64)
+        if view.basis.shade is not None:
+            arrays[f"shade_{number}"] = np.array(view.basis.shade)
         if view.detail is not None:
             arrays[f"detail_{number}"] = view.detail.data
+    if is_bt709:
+        arrays["bt709"] = np.array(1, np.int64)
     try:
         with replacing(Path(path)) as file:
             np.savez_compressed(file, allow_pickle=False, **arrays)
@@ -80,6 +84,8 @@ def _read_view(archive: zipfile.ZipFile, number: int, size_wh: Size, analysis_wh
         basis.usual = int(_read(archive, f"usual_{number}", np.int64))
         if basis.usual not in range(len(basis.states)):
             raise ValueError("the usual state is not among the states")
+    if f"shade_{number}.npy" in archive.namelist():
+        basis.shade = Shade(*_read(archive, f"shade_{number}", np.float64, 4).tolist())
     if min(basis.variance.min(), basis.coarse_variance.min()) < 0:
         raise ValueError("a variance is negative")
     if analysis_wh == size_wh:
@@ -87,7 +93,7 @@ def _read_view(archive: zipfile.ZipFile, number: int, size_wh: Size, analysis_wh
     return View(basis, Picture(_read(archive, f"detail_{number}", np.uint8, size_wh[0] * size_wh[1] * 3 // 2), size_wh))
 
 
-def read_model(path: str | os.PathLike[str]) -> tuple[Size, list[View]]:
+def read_model(path: str | os.PathLike[str]) -> tuple[Size, list[View], bool]:
     try:
         with zipfile.ZipFile(path) as archive:
             version = int(_read(archive, "format_version", np.int64))
@@ -105,7 +111,8 @@ def read_model(path: str | os.PathLike[str]) -> tuple[Size, list[View]]:
             fits = all(small in range(2, full + 1, 2) for small, full in zip(analysis_wh, even(size_wh), strict=True))
             if version < 1 or not fits or not 1 <= count <= MOST_VIEWS:
                 raise ValueError("its header contradicts itself")
-            return size_wh, [_read_view(archive, number, even(size_wh), analysis_wh) for number in range(count)]
+            views = [_read_view(archive, number, even(size_wh), analysis_wh) for number in range(count)]
+            return size_wh, views, "bt709.npy" in archive.namelist()
     except GlimpsError:
         raise
     except OSError as error:

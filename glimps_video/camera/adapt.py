@@ -8,7 +8,7 @@ from ..background.basis import COMPONENT_UNIT, WAY_BACK, Basis, contrast_of
 from ..background.fit import Fitter, FrameFit
 from ..foreground.label import Labels
 from ..pixels.jit import F, pixel_kernel
-from ..pixels.masks import doubled, grown, share
+from ..pixels.masks import doubled, grown, mask_of, share
 from ..pixels.picture import Picture, flat_mask
 from ..pixels.regions import Regions
 from .lighting import Lighting
@@ -16,9 +16,12 @@ from .lighting import Lighting
 _FRAMES_BETWEEN_UPDATES = 4
 _MOST_SECONDS_BETWEEN_UPDATES = 0.5
 _GHOST_SECONDS = 0.4
-_MEAN_RATE = 0.05
-_VARIANCE_RATE = 0.05
-_SURPRISE_CAP = 16.0  # in variances: one missed object must not blind a pixel
+_MEAN_RATE = _VARIANCE_RATE = 0.05  # of the gap, at each update
+_HOLDS_LEVELS, _HOLDS_SHARE = 6.0, 0.05  # within which a pixel counts as unchanged
+_ANCHOR_RATE = 0.1  # of the gap: slow light may move the level that it holds
+_LEAST_CONTRAST = 0.1  # of the trained: below it a frame says nothing, as a grey one does of colour
+_HALO = 4  # pixels that are absorbed with a region
+_SURPRISE_CAP = 25.0  # in variances: one missed object must not blind a pixel
 
 
 @pixel_kernel
@@ -51,10 +54,10 @@ def _age(ages: np.ndarray, anchors: np.ndarray, luma: np.ndarray, mask: np.ndarr
     """A pixel ages while it holds its level. Passers-by set it back only for as long as they hide it."""
     for i in range(len(ages)):
         change = F(luma[i]) - anchors[i]
-        holds = abs(change) < F(6) + F(0.05) * anchors[i]
+        holds = abs(change) < F(_HOLDS_LEVELS) + F(_HOLDS_SHARE) * anchors[i]
         age = ages[i] + F(seconds) if holds else ages[i] - F(seconds)
         ages[i] = max(age if mask[i] else F(0.5) * ages[i] - F(seconds), F(0))
-        anchors[i] += change * (F(1) if ages[i] == 0 else F(0.1) if holds else F(0))
+        anchors[i] += change * (F(1) if ages[i] == 0 else F(_ANCHOR_RATE) if holds else F(0))
 
 
 def _move_mean(basis: Basis, fit: FrameFit, picture: Picture, where: np.ndarray, part: float, is_light: bool) -> None:
@@ -66,7 +69,7 @@ def _move_mean(basis: Basis, fit: FrameFit, picture: Picture, where: np.ndarray,
     for planes, contrast, theta in zip(
         (slice(luma_end), slice(luma_end, None)), contrast_of(fit.theta), fit.theta, strict=True
     ):
-        if contrast > 0.1:  # a grey frame says nothing of colour
+        if contrast > _LEAST_CONTRAST:
             undone = is_light * min(max(1 - theta[-1] / WAY_BACK, 0.0), 1.0)
             flats = basis.mean, basis.components[-1], picture.data, fit.background.data, where
             mean, way_back, seen, expected, chosen = (flat[planes] for flat in flats)
@@ -94,7 +97,7 @@ class Stillness:
         _age(self.ages.ravel(), self._anchors.ravel(), luma.ravel(), mask.ravel(), seconds)
 
     def older_than(self, seconds: float) -> np.ndarray:
-        return (self.ages >= seconds).view(np.uint8) * np.uint8(255)
+        return mask_of(self.ages >= seconds)
 
 
 class Adapter:
@@ -136,5 +139,5 @@ class Adapter:
                 if share(lasting):
                     is_light = self._lighting.is_strange or self._fitter.drifted
                     passing = mask & ~grown(stillness.older_than(patience / 2), 1)
-                    _move_mean(self._basis, fit, picture, flat_mask(grown(lasting, 4) & ~passing), 1.0, is_light)
+                    _move_mean(self._basis, fit, picture, flat_mask(grown(lasting, _HALO) & ~passing), 1.0, is_light)
                     return  # the fit is now out of date

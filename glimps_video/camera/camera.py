@@ -1,6 +1,7 @@
 """One camera's frames in order, at full size: picks the view to follow, and relearns when none fits."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import count
 
 import cv2
@@ -13,9 +14,10 @@ from ..background.view import MOST_VIEWS, View
 from ..errors import GlimpsError, Notices
 from ..foreground.enlarge import enlarged_mask
 from ..learning.trainer import Trainer
-from ..pixels.likeness import is_blank, visible_share
+from ..pixels.likeness import visible_share
 from ..pixels.masks import above
 from ..pixels.picture import Picture, Size, pad_even
+from ..pixels.regions import Regions
 from ..settings import Settings
 from .follower import Analysis, ViewFollower
 from .panning import PanWatch
@@ -33,6 +35,10 @@ class Split:
     background: Picture
     disturbed: np.ndarray | None
     """A small mask of what inpainting must cover, from a Camera that is `for_inpainting`."""
+
+    @cached_property
+    def regions(self) -> Regions:
+        return Regions.of(self.mask)
 
 
 @dataclass
@@ -85,16 +91,17 @@ class Camera:
         """`seconds` have passed since the last frame. `frame` and `time` serve only to place warnings."""
         small = picture.resized(self.analysis_wh)
         analysis = self._followers[0].follow(small, seconds)
-        blank = is_blank(small.luma)
-        if _is_astray(analysis) and not blank:
-            known = self._switch_view(small, analysis, frame, time)
-            analysis = known or self._gather(picture, small, analysis, seconds, frame, time) or analysis
+        blank = self._followers[0].shows_no_scene(small.luma, analysis)
+        if _is_astray(analysis) and (known := self._switch_view(small, analysis, frame, time)):
+            analysis, blank = known, False
+        elif _is_astray(analysis) and not blank:
+            analysis = self._gather(picture, small, analysis, seconds, frame, time) or analysis
         elif self._new_view is not None:
             self._new_view.doubts += 1  # a chance likeness to the old view must not restart the wait
             if self._new_view.doubts > 2 + self._new_view.trainer.offered / 4:
                 self._new_view = None
-        if blank and not self._followers[0].is_blank:
-            message = "the picture is blank, as with a lost signal or a covered lens; such frames get empty masks"
+        if blank:
+            message = "the picture is blank or faded, or there is no signal; such frames get empty masks"
             self._notices.add_once("blank-frames", message, frame, time)
             nothing = None if analysis.disturbed is None else np.zeros_like(analysis.disturbed)
             analysis = replace(analysis, mask=np.zeros_like(analysis.mask), disturbed=nothing, adapted=False)
@@ -106,6 +113,12 @@ class Camera:
         if (highs := analysis.fit.highs) and highs.status == "failed":
             self._notices.add("solver-failed", f"HiGHS failed, so the search's θ stands: {highs.failure}", frame, time)
         return self._at_full_size(picture, small, analysis)
+
+    def unseen(self) -> Split:
+        """For a frame of which nothing is known: no foreground, and the scene to cover it all."""
+        self.tally.steps["searched"] += 1  # the last θ stands, as when a search finds none
+        everything = np.full((self.analysis_wh[1] // 2, self.analysis_wh[0] // 2), 255, np.uint8)
+        return Split(np.zeros(self._size_wh[::-1], np.uint8), self.still(), everything)
 
     def _follower_of(self, view: View) -> ViewFollower:
         return ViewFollower(view, self._settings, self._small_watched, self._for_inpainting)

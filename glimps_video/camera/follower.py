@@ -8,8 +8,9 @@ from ..background.align import Aligned, Aligner
 from ..background.fit import Fitter, FrameFit
 from ..background.view import View
 from ..foreground.label import Labels, disturbed_by
-from ..pixels.likeness import is_blank, visible_share
-from ..pixels.masks import above
+from ..pixels.blank import is_blank, is_faded, plainness, range_of
+from ..pixels.likeness import visible_share
+from ..pixels.masks import above, share
 from ..pixels.picture import Picture, shift_plane
 from ..settings import Settings
 from .adapt import Adapter
@@ -49,14 +50,20 @@ class ViewFollower:
         self._fitter = Fitter(basis, settings, watched)
         self._lighting = Lighting(basis, self._fitter.theta)
         self._aligner = Aligner(self._lighting.background.luma, watched)
-        self.is_blank = is_blank(self._lighting.background.luma)
-        """Whether the scene itself is, as a plain floor may be."""
+        usual = self._lighting.background.luma
+        self._is_blank, self._range, self._plainness = is_blank(usual), range_of(usual), plainness(usual)
         self._labeller = Labeller(basis, settings, watched)
         self._adapter = Adapter(basis, self._fitter, self._lighting, settings.absorb_after)
 
     def still(self) -> Picture:
         """The empty scene as it is now."""
         return self.view.still(self._fitter.theta)
+
+    def shows_no_scene(self, luma: np.ndarray, analysis: Analysis) -> bool:
+        """The scene itself may be as plain as a bare floor, so the frame must be plainer."""
+        if is_blank(luma) or is_faded(luma, self._range):
+            return not self._is_blank or (analysis.lost and share(analysis.mask) > 0.5)
+        return analysis.lost and plainness(luma) > self._plainness
 
     def follow(self, picture: Picture, seconds: float) -> Analysis:
         """`seconds` have passed since the last frame."""

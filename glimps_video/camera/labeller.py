@@ -1,5 +1,7 @@
 """Label a view's frames at the noise and the sensitivity that the settings and each fit call for."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..background.align import Aligned
@@ -8,8 +10,13 @@ from ..background.fit import FrameFit
 from ..foreground.label import FOR_MASKS, Labels, label
 from ..foreground.score import Residual
 from ..pixels.masks import eroded
-from ..pixels.picture import LEVELS_PER_GREY, Picture
+from ..pixels.picture import BLACK, LEVELS_PER_GREY, Picture
 from ..settings import Settings
+
+_USUAL_VARIANCE = 4.0  # squared levels, of a sensor
+_FULL_LIGHT = 160.0  # levels above black, that the brightest parts of a well lit view reach
+_LEAST_LIGHT = 0.25  # of that: in a darker view a codec's errors shrink no further
+_SHARED_NOISE = 2.0  # times the view's median variance, which every place is allowed besides its own
 
 
 def _variances(basis: Basis, threshold: float | None) -> tuple[np.ndarray, np.ndarray]:
@@ -22,13 +29,22 @@ def _variances(basis: Basis, threshold: float | None) -> tuple[np.ndarray, np.nd
 class Labeller:
     def __init__(self, basis: Basis, settings: Settings, watched: np.ndarray | None) -> None:
         self._watched, self._zone_rim = watched, None if watched is None else watched & ~eroded(watched, 1)
-        self._sensitivity = FOR_MASKS.keeping_shadows() if settings.keep_shadows else FOR_MASKS
+        self._last_mask: np.ndarray | None = None
         self._variances = _variances(basis, settings.threshold)
+        brightest = float(np.quantile(Picture(basis.mean, basis.size_wh).luma, 0.98)) - BLACK
+        usual = FOR_MASKS.in_light(min(max(brightest / _FULL_LIGHT, _LEAST_LIGHT), 1.0))
+        # Where most of a view is restless, its few quiet places were only lucky in training.
+        coarse = usual.coarse.widened(_SHARED_NOISE * float(np.median(self._variances[1][0])), 0)
+        usual = replace(usual, coarse=coarse, shade=basis.shade)
+        self._sensitivity = usual.keeping_shadows() if settings.keep_shadows else usual
 
     def label(self, aligned: Aligned, background: Picture, fit: FrameFit, colour_error: float) -> Labels:
         watched = self._watched
         if aligned.moved:
             watched = aligned.within_frame() & (255 if watched is None else watched)
-        noise = 4 * (fit.widening**2 - 1)  # of a frame that is noisier than usual
+        noise = _USUAL_VARIANCE * (fit.widening**2 - 1)  # of a frame that is noisier than usual
         sensitivity = self._sensitivity.widened(noise, noise + colour_error**2)
-        return label(Residual.of(aligned.picture, background), self._variances, sensitivity, watched, self._zone_rim)
+        residual = Residual.of(aligned.picture, background)
+        labels = label(residual, self._variances, sensitivity, watched, self._zone_rim, self._last_mask)
+        self._last_mask = labels.mask
+        return labels

@@ -8,6 +8,7 @@ import typer
 from ..runs.signals import unwind_on
 from ..version import VERSION
 from .evaluate import evaluate
+from .scan import scan
 from .segment import segment
 from .train import train
 
@@ -37,6 +38,7 @@ def _root(
     \b
     Examples:
       glimps-video segment clip.mp4 -o out
+      glimps-video scan week/ -o out --export clips
       glimps-video train monday.mp4 -o camera.npz
       glimps-video evaluate out/clip/mask.mkv truth.mkv
 
@@ -44,7 +46,7 @@ def _root(
     """
 
 
-for command in (segment, train, evaluate):
+for command in (segment, scan, train, evaluate):
     app.command()(command)
 
 

@@ -1,32 +1,33 @@
 """Options that more than one command takes, and the reading of their values."""
 
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from ..checks import parse_time
 from ..errors import GlimpsError
 
 
-def parse_time(text: str) -> float:
-    """Seconds, MM:SS or HH:MM:SS, with any decimals."""
-    if not re.fullmatch(r"[0-9]+(:[0-5]?[0-9]){0,2}(\.[0-9]*)?|\.[0-9]+", text.strip()):
-        raise typer.BadParameter(f"{text!r} is not a time; give seconds or HH:MM:SS.mmm")
-    return sum(float(part) * 60**place for place, part in enumerate(reversed(text.split(":"))))
+def _time(text: str) -> float:
+    try:
+        return parse_time(text)
+    except GlimpsError:
+        raise typer.BadParameter(f"{text!r} is not a time; give seconds or HH:MM:SS.mmm") from None
 
 
 def time_option(description: str, default: str) -> Any:
-    return typer.Option(parser=parse_time, metavar="TIME", help=description, show_default=default)
+    return typer.Option(parser=_time, metavar="TIME", help=description, show_default=default)
 
 
 @contextmanager
-def as_usage_errors() -> Iterator[None]:
+def as_usage_errors(prefix: str = "") -> Iterator[None]:
     try:
         yield
     except GlimpsError as error:
-        raise typer.BadParameter(str(error)) from error
+        raise typer.BadParameter(prefix + str(error)) from error
 
 
 Rank = Annotated[
@@ -41,3 +42,34 @@ Fps = Annotated[
 ]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Print only warnings and errors.")]
 Debug = Annotated[bool, typer.Option("--debug", help="Show tracebacks.")]
+
+_ZONE = "X,Y,WIDTH,HEIGHT or a polygon's X,Y pairs, in pixels or shares of the frame; or a mask image. Repeatable."
+
+Inputs = Annotated[
+    list[Path],
+    typer.Argument(metavar="INPUT...", readable=False, help="Videos, folders of numbered images, trees of videos."),
+]
+Out = Annotated[Path, typer.Option("--out", "-o", help="Folder for the results: a subfolder a clip.")]
+ModelFile = Annotated[Path | None, typer.Option(help="A model from `train`.", show_default="learn each clip")]
+SameCamera = Annotated[bool, typer.Option("--same-camera", help="The clips of each folder share one model.")]
+Start = Annotated[float | None, time_option("Where to start: seconds or HH:MM:SS.mmm.", "0")]
+End = Annotated[float | None, time_option("Where to stop.", "the end")]
+Every = Annotated[int, typer.Option(metavar="N", help="Take one frame in N.")]
+Roi = Annotated[list[str] | None, typer.Option(metavar="ZONE", help=f"Look only here: {_ZONE}")]
+Ignore = Annotated[list[str] | None, typer.Option(metavar="ZONE", help="Leave this out; as for --roi.")]
+KeepShadows = Annotated[bool, typer.Option("--keep-shadows", help="Count cast shadows as foreground.")]
+AbsorbAfter = Annotated[
+    float, typer.Option(metavar="SECONDS", help="What stays still for this long joins the background.")
+]
+Threshold = Annotated[
+    float | None, typer.Option(help="Inlier threshold in grey levels.", show_default="from each pixel's noise")
+]
+TrainStart = Annotated[float | None, time_option("Learn from here.", "a minute before --start")]
+TrainEnd = Annotated[float | None, time_option("Learn up to here.", "a minute after --end")]
+EventMinArea = Annotated[int, typer.Option(metavar="PIXELS", help="Least object that counts as activity.")]
+EventMinDuration = Annotated[float, typer.Option(metavar="SECONDS", help="Least length of an event.")]
+EventGap = Annotated[float, typer.Option(metavar="SECONDS", help="Longest lull in an event.")]
+ClipMargin = Annotated[float, typer.Option(metavar="SECONDS", help="What --export clips keeps around an event.")]
+Jobs = Annotated[int, typer.Option("--jobs", "-j", metavar="N", help="Clips to run at a time.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run the clips on this Dask cluster.")]
+Force = Annotated[bool, typer.Option("--force", help="Redo clips that are already finished.")]

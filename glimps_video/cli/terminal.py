@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Any
 
 import typer
@@ -20,8 +20,8 @@ def printable(line: str) -> str:
 
 
 class Terminal:
-    def __init__(self, quiet: bool) -> None:
-        self._quiet = quiet
+    def __init__(self, quiet: bool, compiles: bool) -> None:
+        self._quiet, self._compiles, self._stack = quiet, compiles, ExitStack()
         self._bar: tqdm[Any] | None = None
         self._stage, self._working = "", False
 
@@ -37,7 +37,7 @@ class Terminal:
 
     def progress(self, stage: str, done: float, expected: int | None, unit: str = "frame") -> None:
         if not self._working:
-            self._mention_compiling()
+            self._begin_work()
         if self._quiet or not sys.stderr.isatty():
             return
         if self._bar is None or stage != self._stage:
@@ -57,22 +57,34 @@ class Terminal:
             self._bar.close()
             self._bar = None
 
-    def _mention_compiling(self) -> None:
+    def close(self) -> None:
+        self._stack.close()
+        self.end_bar()
+
+    def _begin_work(self) -> None:
         """Once there is work to report on, so that bad input still gets its one line alone."""
-        from ..background.fit import is_compiled
+        from ..runs.batch import usable_cores
+        from ..runs.first_run import compiling, is_first_run
 
         self._working = True
-        if not self._quiet and not is_compiled():
-            self.complain("note", "compiling kernels, which takes up to a minute on the first run")
+        if self._compiles and is_first_run():
+            if not self._quiet:
+                self.complain("note", "compiling kernels, which takes about half a minute on the first run")
+            self._stack.enter_context(compiling(usable_cores() > 1, self._show_kernels))
+
+    def _show_kernels(self, count: int) -> None:
+        """Beside the bar, which stands still meanwhile. Called from another thread."""
+        if (bar := self._bar) is not None:
+            bar.set_postfix_str(f"compiled {count} kernels")
 
 
 @contextmanager
-def terminal_session(quiet: bool, debug: bool) -> Iterator[Terminal]:
+def terminal_session(quiet: bool, debug: bool, compiles: bool = True) -> Iterator[Terminal]:
     """Turns any failure into one line and an exit status."""
     use_one_thread_in_libraries()
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
-    terminal = Terminal(quiet)
+    terminal = Terminal(quiet, compiles)
     try:
         yield terminal
     except KeyboardInterrupt:
@@ -87,4 +99,4 @@ def terminal_session(quiet: bool, debug: bool) -> Iterator[Terminal]:
         terminal.complain("error", str(error) if isinstance(error, GlimpsError) else unforeseen)
         raise typer.Exit(1) from None
     finally:
-        terminal.end_bar()
+        terminal.close()

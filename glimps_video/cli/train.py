@@ -1,15 +1,16 @@
 """glimps-video train"""
 
-import tempfile
 import zipfile
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from ..atomic import check_writable
 from ..errors import GlimpsError, Notices, cause_of
 from ..settings import Selection, Settings, require_fps
-from .options import Debug, Fps, Quiet, Rank, Scale, as_usage_errors, time_option
+from .options import Debug, Fps, Inputs, Quiet, Rank, Scale, as_usage_errors, time_option
 from .terminal import terminal_session
 
 
@@ -24,14 +25,13 @@ def _check_destination(out: Path) -> None:
     try:
         if out.exists() and (out.is_dir() or (out.stat().st_size and not _is_model(out))):
             raise GlimpsError(f"{out}: it exists and is not a model, so it is not replaced; choose another name")
-        out.parent.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=out.parent).close()
+        check_writable(out.parent)
     except (OSError, zipfile.BadZipFile) as error:
         raise GlimpsError(f"{out}: cannot write the model: {cause_of(error)}") from error
 
 
 def train(
-    source: Annotated[Path, typer.Argument(metavar="INPUT", readable=False, help="A video or a folder of images.")],
+    inputs: Inputs,
     out: Annotated[Path, typer.Option("--out", "-o", metavar="MODEL.npz", help="The model file to write.")],
     start: Annotated[float | None, time_option("Learn from here: seconds or HH:MM:SS.mmm.", "0")] = None,
     end: Annotated[float | None, time_option("Learn up to here.", "the end")] = None,
@@ -45,20 +45,23 @@ def train(
 
     \b
     Examples:
-      glimps-video train monday.mp4 -o camera.npz
+      glimps-video train monday.mp4 tuesday.mp4 -o camera.npz
       glimps-video train monday.mp4 -o camera.npz --start 8:00:00 --end 9:00:00
     """
     with as_usage_errors():
         settings, selection = Settings(rank=rank, scale=scale), Selection(start=start or 0.0, end=end)
         require_fps(fps)
     with terminal_session(quiet, debug) as terminal:
-        from ..api.stream import learn_from
+        from ..api.learn import learn_across
+        from ..runs.plan import clips_of
         from ..video.source import Source
 
         _check_destination(out)
         notices = Notices()
-        model = learn_from(Source(source, fps), selection, settings, notices, terminal.progress, report_damage=True)
+        warn = partial(terminal.complain, "warning")
+        sources = [Source(clip, fps) for path in inputs for clip, _ in clips_of(path, out, warn)]
+        model = learn_across(sources, selection, settings, notices, terminal.progress, report_damage=True)
         model.save(out)
         for notice in notices.all():
-            terminal.complain("warning", f"{source}: {notice.message}")
+            warn(f"{sources[0].path}: {notice.message}" if len(sources) == 1 else notice.message)
         terminal.say(f"Learned a background of rank {model.rank}. The model is in {out}")

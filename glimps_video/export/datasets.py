@@ -1,6 +1,8 @@
 """The formats that other vision tools load."""
 
 import json
+import os
+import re
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator
@@ -12,6 +14,7 @@ import cv2
 import numpy as np
 
 from ..objects.split_frame import Object, SplitFrame
+from ..pixels.masks import doubled
 from ..pixels.picture import Size
 from .destination import Destination, Write
 from .images import encoded
@@ -38,9 +41,10 @@ def source_frames(to: Destination) -> AbstractContextManager[Write]:
 
 
 def object_to_polygon(thing: Object) -> np.ndarray:
-    """The outer outline as n×2 pixel positions, with the three points at least that loaders want."""
-    outline = cv2.findContours(thing.crop, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE, offset=thing.xywh[:2])[0][0]
-    return outline.reshape(-1, 2).repeat(1 if len(outline) >= 3 else 3, axis=0)
+    """The outer outline as n×2 corners of pixels, so that it encloses just what the box and the mask do."""
+    outline = cv2.findContours(doubled(thing.crop), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0][0]
+    corners = (outline.reshape(-1, 2) + 1) // 2 + thing.xywh[:2]
+    return corners[(corners != np.roll(corners, 1, axis=0)).any(axis=1)]
 
 
 def yolo(to: Destination) -> AbstractContextManager[Write]:
@@ -111,3 +115,29 @@ def mot(to: Destination) -> Iterator[Write]:
     (to.folder / "det").mkdir()
     with (to.folder / "det" / "det.txt").open("w") as file:
         yield write
+
+
+@contextmanager
+def mot_sequence(to: Destination) -> Iterator[Write]:
+    """What makes a MOTChallenge sequence of the detections. Each frame must be in `images` already."""
+    frames = last = 0
+
+    def write(item: SplitFrame) -> None:
+        nonlocal frames, last
+        frames, last = frames + 1, item.number
+        image, twin = to.folder / "images" / _IMAGE_NAME.format(last), to.folder / "img1" / f"{last:06d}.jpg"
+        try:
+            os.link(image, twin)
+        except (OSError, NotImplementedError):
+            shutil.copyfile(image, twin)
+
+    (to.folder / "img1").mkdir()
+    yield write
+    width, height = to.layout.size_wh
+    name = re.sub(r"[^\w.-]", "_", Path(to.title).stem, flags=re.ASCII)  # readers differ in encodings, and in "%"
+    facts = {"name": name, "imDir": "img1", "frameRate": max(round(to.layout.rate), 1), "seqLength": last}
+    facts |= {"imWidth": width, "imHeight": height, "imExt": ".jpg"}
+    (to.folder / "seqinfo.ini").write_text("[Sequence]\n" + "".join(f"{key}={value}\n" for key, value in facts.items()))
+    if frames < last:
+        message = f"img1 has {frames} of the frames 1 to {last}; a tracker that counts images will misplace det.txt"
+        to.notices.add("sequence-gaps", message)

@@ -4,6 +4,8 @@ import cv2
 import numpy as np
 
 from ..objects.split_frame import SplitFrame
+from ..pixels.matrices import as_shown
+from ..pixels.picture import Size, even
 
 _YELLOW = (0, 255, 255)
 
@@ -12,6 +14,15 @@ def outlined(item: SplitFrame) -> np.ndarray:
     image = item.bgr.copy()
     outlines = cv2.findContours(item.mask, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]
     cv2.drawContours(image, outlines, -1, _YELLOW, 2 + len(image) // 720)
+    return image
+
+
+def thumbnail(item: SplitFrame, size_wh: Size) -> np.ndarray:
+    """With a box around each object, which may be too small to outline."""
+    image = as_shown(item.picture.resized(even(size_wh)), item.is_bt709).to_array(size_wh)
+    boxes = item.sightings.boxes_xyxy.reshape(-1, 2, 2) * np.divide(size_wh, item.mask.shape[::-1])
+    for near, far in boxes.astype(int):
+        cv2.rectangle(image, (near - 1).tolist(), (far + 1).tolist(), _YELLOW)
     return image
 
 

@@ -1,5 +1,9 @@
 """What --export takes, and the entries that each kind adds to a result folder."""
 
+from typing import Literal
+
+Command = Literal["segment", "scan"]
+
 _ENTRIES = {
     "png": ["masks"],
     "coco": ["coco.json"],
@@ -9,11 +13,23 @@ _ENTRIES = {
     "events": ["events.csv"],
     "overlay": ["overlay.mp4"],
     "cutout": ["cutout.mov"],
-    "report": ["report.html", "overlay.mp4", "events.csv"],
+    "report": ["report.html", "thumbnail.jpg", "events.csv"],
     "tracks": ["tracks.csv", "tracks.txt"],
+    "clips": ["clips"],
 }
 EXPORTS = tuple(_ENTRIES)
+SCAN_EXPORTS = ("clips", "tracks", "report", "events")
 
 
-def entries_for(kinds: tuple[str, ...]) -> list[str]:
-    return [name for kind in kinds for name in _ENTRIES[kind]]
+def with_implied(command: Command, kinds: tuple[str, ...]) -> set[str]:
+    if command == "scan":
+        return {*kinds, "events"}
+    return {*kinds, "overlay", "events"} if "report" in kinds else set(kinds)
+
+
+def entries_for(command: Command, kinds: tuple[str, ...]) -> set[str]:
+    """All but the record."""
+    entries = {name for kind in with_implied(command, kinds) for name in _ENTRIES[kind]}
+    if {"mot", "frames"} <= set(kinds):
+        entries |= {"seqinfo.ini", "img1"}
+    return entries if command == "scan" else entries | {"mask.mkv", "background.mp4", "background.png"}

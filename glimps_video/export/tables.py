@@ -4,9 +4,8 @@ import csv
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ..objects.events import Activity, Event
-from ..objects.split_frame import SplitFrame
-from .destination import Destination, Write
+from ..objects.events import Activity, Event, Moment
+from .destination import Destination
 
 
 @contextmanager
@@ -24,12 +23,12 @@ def events_csv(to: Destination, activity: Activity) -> Iterator[None]:
 
 
 @contextmanager
-def tracks(to: Destination) -> Iterator[Write]:
-    """As CSV, and as a MOTChallenge result, whose boxes count from 1."""
+def tracks(to: Destination, activity: Activity) -> Iterator[None]:
+    """The confirmed ones, as CSV, and as a MOTChallenge result, whose boxes count from 1."""
 
-    def write(frame: SplitFrame) -> None:
+    def write(frame: Moment) -> None:
         seen = frame.sightings
-        for row in frame.track_ids.argsort():
+        for row in (row for row in frame.track_ids.argsort() if frame.histories[row].is_confirmed):
             number, (x, y, right, bottom) = frame.track_ids[row], seen.boxes_xyxy[row].tolist()
             size, centre = (right - x, bottom - y), (f"{value:.2f}" for value in seen.centres[row])
             table.writerow([frame.number, f"{frame.time:.3f}", number, x, y, *size, *centre, int(seen.areas[row])])
@@ -38,4 +37,5 @@ def tracks(to: Destination) -> Iterator[Write]:
     with (to.folder / "tracks.csv").open("w", newline="") as file, (to.folder / "tracks.txt").open("w") as result:
         table = csv.writer(file)
         table.writerow(["frame", "time", "track", "x", "y", "width", "height", "centre_x", "centre_y", "area"])
-        yield write
+        activity.frame_listeners.append(write)
+        yield

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 import cv2
 
@@ -23,12 +24,14 @@ def masks(to: Destination) -> Iterator[Write]:
 def inpainted(to: Destination) -> Iterator[Write]:
     inpainter = Inpainter()
     with VideoWriter(to.folder / "background.mp4", to.layout, FOR_BROWSERS) as video:
-        yield lambda item: video.write(inpainter.inpaint(item.picture, item.background, item.disturbed), item.time)
+        yield lambda item: video.write(
+            inpainter.inpaint(item.picture, item.split.background, item.split.disturbed), item.time
+        )
 
 
 @contextmanager
 def overlay(to: Destination) -> Iterator[Write]:
-    with VideoWriter(to.folder / "overlay.mp4", to.layout, FOR_BROWSERS) as video:
+    with VideoWriter(to.folder / "overlay.mp4", replace(to.layout, is_bt709=False), FOR_BROWSERS) as video:
         yield lambda item: video.write(Picture.from_array(numbered(item)), item.time)
 
 

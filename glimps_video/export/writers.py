@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager, ExitStack
 from ..objects.events import Activity
 from . import datasets, videos
 from .destination import Destination, Write
-from .report import report
+from .kinds import Command, with_implied
 from .tables import events_csv, tracks
 
 _PER_FRAME: dict[str, Callable[[Destination], AbstractContextManager[Write]]] = {
@@ -15,22 +15,24 @@ _PER_FRAME: dict[str, Callable[[Destination], AbstractContextManager[Write]]] = 
     "yolo": datasets.yolo,
     "frames": datasets.source_frames,
     "mot": datasets.mot,
-    "tracks": tracks,
     "overlay": videos.overlay,
     "cutout": videos.cutout,
 }
 
 
-def open_exports(kinds: tuple[str, ...], to: Destination, activity: Activity, stack: ExitStack) -> list[Write]:
-    """The two videos that every run writes, and the kinds asked for. They finish when `stack` closes."""
-    wanted = {*kinds, "overlay", "events"} if "report" in kinds else set(kinds)
-    exports = [
-        videos.masks(to),
-        videos.inpainted(to),
-        *(make(to) for kind, make in _PER_FRAME.items() if kind in wanted),
-    ]
-    if "report" in wanted:
-        exports.append(report(to, activity))
+def open_exports(
+    command: Command, kinds: tuple[str, ...], to: Destination, activity: Activity, stack: ExitStack
+) -> list[Write]:
+    """What the command always writes, and the kinds asked for. They finish when `stack` closes."""
+    wanted = with_implied(command, kinds)
+    exports: list[AbstractContextManager[Write]] = []
+    if command == "segment":
+        exports += [videos.masks(to), videos.inpainted(to)]
+    exports += [make(to) for kind, make in _PER_FRAME.items() if kind in wanted]
+    if {"mot", "frames"} <= wanted:
+        exports.append(datasets.mot_sequence(to))
     if "events" in wanted:
         stack.enter_context(events_csv(to, activity))
+    if "tracks" in wanted:
+        stack.enter_context(tracks(to, activity))
     return [stack.enter_context(export) for export in exports]

@@ -41,6 +41,6 @@ def enlarged_mask(
     result = cv2.resize(soft, luma.shape[::-1], interpolation=cv2.INTER_LINEAR)
     _decide(result, luma, back, grown(cv2.absdiff(small_luma, small_back), 1), rows)
     regions = Regions.of(result)
-    crumbs = regions.areas() < _CRUMB_AREA * luma.size / mask.size
+    crumbs = regions.areas < _CRUMB_AREA * luma.size / mask.size
     regions.paint(result, crumbs, 0)
     return result

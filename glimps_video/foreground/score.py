@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import cv2
 import numpy as np
 
 from ..pixels.jit import F, pixel_kernel
@@ -10,8 +11,15 @@ from ..pixels.picture import BLACK, NEUTRAL, Picture
 
 UNIT = 16  # a score of one standard deviation, as uint8
 WEAK = 3 * UNIT  # a pixel above this differs from the background
-_LOSS_IN_SHADE = 0.45
-_LOSS_WEIGHT = 11.0
+_LOSS_IN_SHADE = 0.45  # the share of texture that shade may take
+_LOSS_WEIGHT = 11.0  # standard deviations for each further share of 1
+_NOISE_IN_TEXTURE = 0.8  # times a pixel's variance: texture below it is not worth losing
+_DARKEST = 4.0  # levels: the least brightness to divide by
+_MOST_FADING = 0.4  # the share of colour that shade may take
+_COARSE_TAILS, _CHROMA_TAILS = 1.5, 1.25  # times the measured variance, since such errors have longer tails
+_LINE = 5.0  # standard deviations by which a line must stand out from twice what lies on either side
+_LINE_FLOOR = 1.0  # squared levels, for what a codec leaves in a flat picture
+_LINE_SCORE = 7 * WEAK // 2  # with which a line one pixel wide survives the 3×3 mean
 
 
 class Tolerance(NamedTuple):
@@ -45,8 +53,8 @@ def _half_size_residual(
             seen = F(0.25) * (F(upper[2 * x]) + F(upper[2 * x + 1]) + F(lower[2 * x]) + F(lower[2 * x + 1]))
             back = F(back_upper[2 * x]) + F(back_upper[2 * x + 1]) + F(back_lower[2 * x]) + F(back_lower[2 * x + 1])
             residual[0, y, x] = seen - F(0.25) * back
-            brightness[y, x] = max(F(0.25) * back - F(BLACK), F(4))
-            fading[x] = min(max(residual[0, y, x] / brightness[y, x], F(-0.4)), F(0))
+            brightness[y, x] = max(F(0.25) * back - F(BLACK), F(_DARKEST))
+            fading[x] = min(max(residual[0, y, x] / brightness[y, x], F(-_MOST_FADING)), F(0))
         for plane in range(2):
             for x in range(width):
                 difference = F(chroma[plane, y, x]) - F(back_chroma[plane, y, x])
@@ -87,7 +95,7 @@ def _lost_texture(half: np.ndarray, smooth: np.ndarray, brightness: np.ndarray, 
     result = np.empty((height, width), F)
     for y in range(height):
         for x in range(width):
-            lost = products[1, y, x] / (products[0, y, x] + F(0.8) * (variance[2 * y, 2 * x] + F(1)))
+            lost = products[1, y, x] / (products[0, y, x] + F(_NOISE_IN_TEXTURE) * (variance[2 * y, 2 * x] + F(1)))
             result[y, x] = (F(_LOSS_WEIGHT) * max(lost - F(_LOSS_IN_SHADE), F(0))) ** 2
     return result
 
@@ -101,9 +109,9 @@ def _coarse_score(smooth: np.ndarray, shadable: np.ndarray, variance: np.ndarray
         for x in range(shadable.shape[1]):
             error = smooth[0, y, x]
             slack = shadable[y, x] * (darker if error < 0 else brighter)
-            total = error * error / (F(1.5) * variance[0, y, x] + luma_floor + slack * slack)
-            total += smooth[1, y, x] ** 2 / (F(1.5) * variance[1, y, x] + chroma_floor)
-            total += smooth[2, y, x] ** 2 / (F(1.5) * variance[2, y, x] + chroma_floor)
+            total = error * error / (F(_COARSE_TAILS) * variance[0, y, x] + luma_floor + slack * slack)
+            total += smooth[1, y, x] ** 2 / (F(_COARSE_TAILS) * variance[1, y, x] + chroma_floor)
+            total += smooth[2, y, x] ** 2 / (F(_COARSE_TAILS) * variance[2, y, x] + chroma_floor)
             score[y, x] = np.int32(min(F(UNIT) * np.sqrt(total), F(255)))
     return score
 
@@ -128,8 +136,8 @@ def _fine_score(
         if y % 2 == 0:
             row = y // 2
             for x in range(width // 2):
-                total = half[1, row, x] ** 2 / (F(1.25) * chroma_variance[0, row, x] + chroma_floor)
-                total += half[2, row, x] ** 2 / (F(1.25) * chroma_variance[1, row, x] + chroma_floor)
+                total = half[1, row, x] ** 2 / (F(_CHROMA_TAILS) * chroma_variance[0, row, x] + chroma_floor)
+                total += half[2, row, x] ** 2 / (F(_CHROMA_TAILS) * chroma_variance[1, row, x] + chroma_floor)
                 colour[2 * x] = colour[2 * x + 1] = total
                 light[2 * x] = light[2 * x + 1] = shadable[row, x]
                 texture[2 * x] = texture[2 * x + 1] = lost[row, x]
@@ -141,6 +149,19 @@ def _fine_score(
             # Capped at twice the threshold, a blurred score crosses it at an object's true edge.
             score[y, x] = np.int32(min(F(UNIT) * np.sqrt(total), F(2 * WEAK)))
     return score
+
+
+@pixel_kernel
+def _raise_lines(score: np.ndarray, sizes: np.ndarray, variance: np.ndarray, floor: float) -> None:
+    """A tail or a leg may be fainter than a shadow, but no shadow that matters is so thin."""
+    for y in range(2, len(score) - 2):
+        row, upper, lower, noise = score[y][2:], sizes[y - 2][2:], sizes[y + 2][2:], variance[y][2:]
+        left, here, right = sizes[y], sizes[y][2:], sizes[y][4:]
+        for x in range(len(right)):
+            beside = min(max(left[x], right[x]), max(upper[x], lower[x]))
+            excess = max(F(here[x]) - F(2) * F(beside), F(0))
+            is_line = excess * excess > F(_LINE * _LINE) * (noise[x] + F(floor))
+            row[x] = max(row[x], np.uint8(_LINE_SCORE * is_line))
 
 
 @pixel_kernel
@@ -182,7 +203,9 @@ class Residual:
         """For each pixel: finds outlines."""
         noise = Picture(variance, self.picture.size_wh)
         luma, back = self.picture.luma, self.background.luma
-        return _fine_score(luma, back, self.half, shadable, noise.luma, noise.chroma, lost, allowed)
+        score = _fine_score(luma, back, self.half, shadable, noise.luma, noise.chroma, lost, allowed)
+        _raise_lines(score, cv2.absdiff(luma, back), noise.luma, allowed.luma + _LINE_FLOOR)
+        return score
 
     def coarse_score(self, variance: np.ndarray, allowed: Tolerance, shadable: np.ndarray | None = None) -> np.ndarray:
         """Of the smoothed residual, at half size: finds objects."""

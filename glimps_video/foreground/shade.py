@@ -6,7 +6,7 @@ from ..pixels.jit import F, pixel_kernel
 from ..pixels.masks import grown
 from ..pixels.regions import Regions
 
-_FULL_CONTRAST = 0.6  # of the background's brightness: a disturbance with this peak gets the whole allowance
+_FULL_CONTRAST = 0.85  # of the background's brightness: a disturbance with this peak gets the whole allowance
 _WIDE = 0.04  # of the picture: a wider disturbance is likely to be light, however faint
 
 
@@ -27,5 +27,5 @@ def shadable(stirring: np.ndarray, sizes: np.ndarray, brightness: np.ndarray) ->
     itself, and next to nothing is allowed.
     """
     regions = Regions.of(grown(stirring, 1))
-    contrast = np.where(regions.areas() > _WIDE * sizes.size, 255, regions.peaks(sizes)).astype(np.uint8)
+    contrast = np.where(regions.areas > _WIDE * sizes.size, 255, regions.peaks(sizes)).astype(np.uint8)
     return _scaled(brightness, regions.filled(contrast, elsewhere=255))

@@ -8,13 +8,14 @@ from ..pixels.masks import eroded, grown, mean_above
 from ..pixels.regions import Regions
 from .score import UNIT, Residual
 
-_CLOSING = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (5, 5))
-_GAP_AREA = 100
-_GAP_SCORE = 2 * UNIT
-_LEAST_AREA = 4
+_CLOSING = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (5, 5))  # spans the gaps where an object matches its background
+_GAP_AREA = 100  # pixels: a smaller hole is always filled
+_GAP_SCORE = 2 * UNIT  # a larger one only if it differs so much
+_LEAST_AREA = 4  # pixels
 _CRUMB_AREA, _CRUMBS_A_BODY = 30, 5  # a piece below this area, beside one so many times larger, fell off that one
-_RIM = 2
-_RIM_SHARE = 0.35
+_RIM = 2  # pixels over which blur smears an edge
+_RIM_SHARE = 0.3  # of the strongest difference nearby, that a pixel of the rim must reach
+_RIM_NOISE = 3.0  # levels by which it may fall short, which spares faint objects
 
 
 def fill_holes(band: np.ndarray, top: int, trace: np.ndarray) -> np.ndarray:
@@ -24,7 +25,7 @@ def fill_holes(band: np.ndarray, top: int, trace: np.ndarray) -> np.ndarray:
     holes = Regions.of(band, inside=False)
     chosen = holes.enclosed()
     if chosen.any():
-        area = holes.areas()
+        area = holes.areas
         if area[chosen].max() >= _GAP_AREA:
             score = holes.totals(trace[top // 2 :], half_size=True)[1]
             chosen &= (area < _GAP_AREA) | (score > _GAP_SCORE * area)
@@ -49,7 +50,7 @@ def _differences(luma: np.ndarray, back: np.ndarray, half: np.ndarray, top: int,
 @pixel_kernel
 def _keep_strong(mask: np.ndarray, inner: np.ndarray, size: np.ndarray, largest: np.ndarray) -> None:
     for i in range(len(mask)):
-        mask[i] &= inner[i] | (255 if F(size[i]) + F(0.5) >= F(_RIM_SHARE) * F(largest[i]) else 0)
+        mask[i] &= inner[i] | (255 if F(size[i]) + F(_RIM_NOISE) >= F(_RIM_SHARE) * F(largest[i]) else 0)
 
 
 def trim(band: np.ndarray, top: int, residual: Residual) -> None:
@@ -64,8 +65,9 @@ def smoothed(band: np.ndarray) -> np.ndarray:
     if cv2.countNonZero(thin := cv2.subtract(band, grown(smooth, 1))):
         smooth |= band & grown(thin, 1)
     regions = Regions.of(smooth)
-    areas = regions.areas()
+    areas = regions.areas
     kept = areas >= _LEAST_AREA
     if (kept & (areas < _CRUMB_AREA)).any() and (large := areas > _CRUMBS_A_BODY * _CRUMB_AREA).any():
-        kept &= (areas >= _CRUMB_AREA) | (regions.totals(grown(regions.painted(large), 2 * _RIM))[1] == 0)
+        beside = regions.totals(grown(regions.painted(large), 2 * _RIM))[1] / 255
+        kept &= (areas >= _CRUMB_AREA) | (beside < areas / 3)
     return regions.painted(kept)

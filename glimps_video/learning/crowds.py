@@ -52,7 +52,7 @@ def crowded_places(samples: np.ndarray, plate: Picture) -> np.ndarray:
     restless = max(_RESTLESS * brightness, 2)
     regions = Regions.of(mask_of(unrest > restless))
     places = np.zeros_like(back)
-    for number in np.flatnonzero(regions.areas() > _LEAST_AREA * back.size):
+    for number in np.flatnonzero(regions.areas > _LEAST_AREA * back.size):
         place = regions.only(number)
         amount = cv2.mean(whole, place)[0]
         is_solid = amount > _LEAST_CHANGE * brightness and cv2.mean(change, place)[0] > _COHERENT * amount
@@ -67,7 +67,7 @@ def never_seen(crowded: np.ndarray, looks: np.ndarray, plate: np.ndarray, least:
         return crowded
     shown = np.mean([cv2.blur(distance(look, plate), _WINDOW) < least for look in looks], axis=0, dtype=F)
     regions = Regions.of(closed(mask_of(shown < _SEEN), 2) & eroded(crowded, 3))
-    return grown(regions.painted(regions.areas() > 0.2 * _LEAST_AREA * crowded.size), 1)
+    return grown(regions.painted(regions.areas > 0.2 * _LEAST_AREA * crowded.size), 1)
 
 
 def borrow_noise(basis: Basis, crowded: np.ndarray, unmeasured: np.ndarray) -> None:

@@ -8,14 +8,17 @@ from ..pixels.jit import F, pixel_kernel
 from ..pixels.masks import doubled, eroded, grown, halved, mask_of
 from ..pixels.picture import Picture
 
-_QUIET_SHARE = 0.04
+_QUIET_SHARE = 0.04  # of the samples: the least in which a place must be uncovered
+_DEVIATION_OF_QUIET = 1.6  # times the mean error in those quietest samples
+_COARSE_SHARE = 0.3  # of the variance, that smoothing leaves
 _STEPS = 4  # to a level, in the first estimate
 _GROWTH = 3  # a round: objects that one round misses must not blind the next
-_BORROWED_FRAMES = 3
+_BORROWED_FRAMES = 3  # the weight of its neighbours' noise beside a pixel's own
 _TRAIL_REACH = 7  # half-size pixels: half the width of the widest trail
 _QUIET_AROUND = 2.5  # times the median variance
-_FAINT_VARIANCE = 100.0  # squared levels: what differs more would not have been missed
+_FAINT_VARIANCE = 400.0  # squared levels: what differs more would not have been missed
 _LEEWAY = 1.5  # times the median variance
+_SHARPEST = 0.95  # the quantile from which edges show the slip
 
 
 @pixel_kernel
@@ -38,9 +41,9 @@ def guess_noise(basis: Basis, samples: np.ndarray) -> None:
     quiet = np.zeros(samples.shape[1], np.uint8)
     for bit in (128, 64, 32, 16, 8, 4, 2, 1):  # a binary search for the quantile is far quicker than sorting
         quiet += np.uint8(bit) * ((errors < quiet + np.uint8(bit)).sum(axis=0, dtype=np.uint8) <= rank)
-    basis.variance = np.square(quiet * F(1.6 / _STEPS) + F(0.5))
+    basis.variance = np.square(quiet * F(_DEVIATION_OF_QUIET / _STEPS) + F(0.5))
     noise = Picture(basis.variance, basis.size_wh)
-    basis.coarse_variance = np.stack([noise.luma[::2, ::2], *noise.chroma]) * F(0.3)
+    basis.coarse_variance = np.stack([noise.luma[::2, ::2], *noise.chroma]) * F(_COARSE_SHARE)
 
 
 class NoiseMeter:
@@ -87,6 +90,6 @@ def clear_trails(basis: Basis) -> None:
     ):
         # Edges are noisier, by a slip that the sharpest of them show.
         edges, usual = np.square(grown(levels, 1) - eroded(levels, 1)), np.median(variance[::2, ::2])
-        sharp = edges >= np.quantile(edges[::2, ::2], 0.95)
+        sharp = edges >= np.quantile(edges[::2, ::2], _SHARPEST)
         slip = np.median(np.maximum(variance[sharp] - usual, 0) / (edges[sharp] + 1))
         np.minimum(variance, _LEEWAY * usual + 2 * slip * edges, out=variance, where=where > 0)

@@ -10,6 +10,7 @@ from .empty_scene import EmptyScene
 from .evening import exposed
 from .hiding import hide_foreground, residual_of
 from .noise import NoiseMeter, clear_trails, guess_noise
+from .shadows import shade_of
 from .subspace import relearn
 
 _MOST_COMPONENTS = (2, 4, 6)  # in each round; spare ones would learn the objects that early rounds miss
@@ -21,6 +22,7 @@ def learn_basis(scene: EmptyScene, rank: int | None) -> tuple[Basis, np.ndarray]
     samples = scene.samples
     basis = exposed(samples, scene.plate)
     guess_noise(basis, samples)
+    clear_trails(basis)
     borrow_noise(basis, scene.mostly_covered, scene.pieced)
     for most in _MOST_COMPONENTS:
         visible = hide_foreground(basis, samples, admit_light=most < _MOST_COMPONENTS[-1])
@@ -36,5 +38,6 @@ def learn_basis(scene: EmptyScene, rank: int | None) -> tuple[Basis, np.ndarray]
         borrow_noise(basis, scene.mostly_covered, scene.pieced)
     empty = np.array([share(shown) > _EMPTY for shown in visible])  # a large object sways the camera's exposure
     basis.usual = basis.central_state(empty if empty.mean() >= _ENOUGH_EMPTY else 1.0)
+    basis.shade = shade_of(basis, samples, visible)
     visible[scene.shaken] = 0
     return basis, visible

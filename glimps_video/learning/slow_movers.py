@@ -41,7 +41,7 @@ class SlowMover:
 def _paths(changed: np.ndarray) -> Iterator[np.ndarray]:
     """A plain mover changes only the two ends of its path, and a patterned one all of it."""
     regions = Regions.of(changed)
-    areas = regions.areas()
+    areas = regions.areas
     largest = [number for number in np.argsort(-areas, kind="stable")[:_MOST_CHANGES] if areas[number] >= _LEAST_AREA]
     points = {number: cv2.convexHull(cv2.findNonZero(regions.only(number))) for number in largest}
     pairs = [pair for pair in combinations(largest, 2) if areas[pair[0]] < _UNLIKE_ENDS * areas[pair[1]]]

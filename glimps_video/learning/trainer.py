@@ -70,8 +70,8 @@ class Trainer:
             self._view(samples[chosen], numbers[chosen], notices) for chosen in split_views(samples, self._analysis_wh)
         ]
 
-    def model(self, notices: Notices) -> Model:
-        return Model(self.size_wh, self.views(notices))
+    def model(self, notices: Notices, is_bt709: bool = False) -> Model:
+        return Model(self.size_wh, self.views(notices), is_bt709)
 
     def _view(self, samples: np.ndarray, numbers: np.ndarray, notices: Notices) -> View:
         scene = empty_scene(samples, self._analysis_wh)

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ..background.view import MOST_VIEWS
-from ..pixels.likeness import is_blank, same_texture, visible_share
+from ..pixels.blank import is_blank, is_faded, plainness, range_of
+from ..pixels.likeness import same_texture, visible_share
 from ..pixels.masks import halved
 from ..pixels.picture import BLACK, Picture, Size, shrink
 
@@ -46,12 +47,29 @@ def _is_a_plain_floor(number: int, lumas: list[np.ndarray], blank: np.ndarray) -
     return level > BLACK + _SAME_LEVEL and _mostly_at(lumas[others[np.abs(others - number).argmin()]], level)
 
 
+def _show_a_scene(lumas: list[np.ndarray]) -> np.ndarray:
+    """False for faded samples, and for a "no signal" picture: one far plainer than the scene, and unlike it."""
+    kinds, scene_range = np.array([plainness(luma) for luma in lumas]), np.median([range_of(luma) for luma in lumas])
+    least = np.sort(kinds)[min(_LEAST_SAMPLES, len(kinds)) - 1]
+    scenes = np.flatnonzero(kinds <= least)
+    looks = [halved(lumas[number]) for number in scenes[:: len(scenes) // 4 + 1]]
+    shown = np.array(
+        [
+            not is_faded(luma, scene_range)
+            and (kind <= least or any(_same_scene(halved(luma), look) for look in looks))
+            for luma, kind in zip(lumas, kinds, strict=True)
+        ]
+    )
+    return shown if shown.any() else ~shown
+
+
 def split_views(samples: np.ndarray, size_wh: Size) -> list[np.ndarray]:
     """The samples' indices for each view, the most seen first. Blank frames are left out, unless the scene is blank."""
     lumas = [Picture(sample, size_wh).luma for sample in samples]
     blank = np.array([is_blank(luma) for luma in lumas])
     if 2 * blank.sum() > len(blank) and all(_mostly_at(lumas[i], np.median(lumas[i])) for i in np.flatnonzero(~blank)):
         return [np.arange(len(samples))]
+    blank[~blank] = ~_show_a_scene([lumas[i] for i in np.flatnonzero(~blank)])
     usable = np.flatnonzero([not blank[i] or _is_a_plain_floor(i, lumas, blank) for i in range(len(lumas))])
     lumas = [lumas[i] for i in usable]
     correlation = _correlations(lumas)

@@ -1,5 +1,6 @@
 """Stretches of activity, found as the frames go by. A frame waits a few seconds for the verdict on its objects."""
 
+import math
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,9 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..settings import EventRules
+from .sightings import Sightings
 from .split_frame import SplitFrame
 from .visits import PATIENCE, History, Visits
 
+_STRIP = 100
 _ROUNDING = 1e-6
 
 
@@ -19,11 +22,15 @@ class Moment:
 
     time: float
     number: int
-    area: int
-    """Of all its foreground."""
-    objects: list[History]
-    """Those that are large enough to count."""
+    sightings: Sightings
+    track_ids: np.ndarray
+    histories: list[History]
     thumbnail: np.ndarray | None
+
+    @property
+    def area(self) -> int:
+        """Of all its foreground."""
+        return int(self.sightings.areas.sum())
 
 
 @dataclass
@@ -40,14 +47,22 @@ class Event:
 class Activity:
     def __init__(self, rules: EventRules, interval: float, watched_pixels: int) -> None:
         self._rules, self._interval, self._watched_pixels = rules, interval, watched_pixels
-        self._visits = Visits()
+        self._visits = Visits(interval)
         self._waiting: deque[Moment] = deque()
         self._open: Event | None = None
         self._was_active, self._share_sum = False, 0.0
         self.listeners: list[Callable[[Event], None]] = []
+        self.frame_listeners: list[Callable[[Moment], None]] = []
+        """They get each frame once the verdicts on its objects stand."""
         self.thumbnail_of: Callable[[SplitFrame], np.ndarray | None] = lambda _: None
-        self.frames = self.event_count = 0
+        self.spans: list[tuple[float, float]] = []
+        """The start and end of each event."""
+        self.frames = 0
         self.start = self.end = 0.0
+
+    @property
+    def event_count(self) -> int:
+        return len(self.spans)
 
     @property
     def duration(self) -> float:
@@ -57,18 +72,20 @@ class Activity:
     def foreground_share(self) -> float:
         return self._share_sum / max(self.frames, 1)
 
+    def strip(self) -> str:
+        """A digit for each hundredth of the clip: 1 if an event touches it."""
+        touched = np.zeros(_STRIP, int)
+        for first, last in (np.reshape(self.spans, (-1, 2)) - self.start) * _STRIP / self.duration:
+            touched[min(int(first), _STRIP - 1) : math.ceil(last - _ROUNDING)] = 1
+        return "".join(map(str, touched))
+
     def add(self, frame: SplitFrame) -> None:
         self.start, self.end = self.start if self.frames else frame.time, frame.time + self._interval
         self.frames += 1
-        area = int(frame.areas.sum())
-        self._share_sum += area / frame.mask.size
+        self._share_sum += int(frame.areas.sum()) / frame.mask.size
         histories = self._visits.add(frame.time, frame.sightings, frame.track_ids, self._watched_pixels)
-        objects = [
-            history for history, size in zip(histories, frame.areas, strict=True) if size >= self._rules.min_area
-        ]
-        self._waiting.append(
-            Moment(frame.time, frame.number, area, objects, self.thumbnail_of(frame) if objects else None)
-        )
+        thumbnail = self.thumbnail_of(frame) if (frame.areas >= self._rules.min_area).any() else None
+        self._waiting.append(Moment(frame.time, frame.number, frame.sightings, frame.track_ids, histories, thumbnail))
         while frame.time - self._waiting[0].time > PATIENCE:
             self._settle(self._waiting.popleft())
 
@@ -85,7 +102,10 @@ class Activity:
             self._open.end = self._open.end if paused else moment.time
         if self._open and moment.time - self._open.end > self._rules.gap + _ROUNDING:
             self._end_event()
-        self._was_active = any(history.is_visit for history in moment.objects)
+        for listener in self.frame_listeners:
+            listener(moment)
+        objects = zip(moment.histories, moment.sightings.areas, strict=True)
+        self._was_active = any(area >= self._rules.min_area and history.is_visit for history, area in objects)
         if self._was_active:
             end = moment.time + self._interval
             event = self._open = self._open or Event(moment.time, end, moment.number, moment.number, moment)
@@ -96,6 +116,6 @@ class Activity:
     def _end_event(self) -> None:
         event, self._open = self._open, None
         if event and event.end - event.start >= self._rules.min_duration - _ROUNDING:
-            self.event_count += 1
+            self.spans.append((event.start, event.end))
             for listener in self.listeners:
                 listener(event)

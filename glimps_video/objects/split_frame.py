@@ -6,6 +6,8 @@ from functools import cached_property
 import cv2
 import numpy as np
 
+from ..camera.camera import Split
+from ..pixels.matrices import as_shown
 from ..pixels.picture import Picture
 from ..pixels.regions import Regions
 from ..pixels.runs import REGION, ROW, START, STOP
@@ -39,16 +41,15 @@ class SplitFrame:
     index: int
     time: float
     picture: Picture
-    regions: Regions
+    split: Split
     sightings: Sightings
     track_ids: np.ndarray
-    background: Picture
-    disturbed: np.ndarray | None
-    """What inpainting must cover, if that was asked for."""
+    is_bt709: bool = False
+    """Whether its pictures are to be shown so."""
 
     @property
     def mask(self) -> np.ndarray:
-        return self.regions.mask
+        return self.split.mask
 
     @property
     def number(self) -> int:
@@ -57,7 +58,11 @@ class SplitFrame:
 
     @cached_property
     def bgr(self) -> np.ndarray:
-        return self.picture.to_array((self.mask.shape[1], self.mask.shape[0]))
+        return as_shown(self.picture, self.is_bt709).to_array((self.mask.shape[1], self.mask.shape[0]))
+
+    @property
+    def background_bgr(self) -> np.ndarray:
+        return as_shown(self.split.background, self.is_bt709).to_array((self.mask.shape[1], self.mask.shape[0]))
 
     @property
     def areas(self) -> np.ndarray:
@@ -65,7 +70,7 @@ class SplitFrame:
 
     @cached_property
     def objects(self) -> list[Object]:
-        return objects_of(self.regions)
+        return objects_of(self.split.regions)
 
 
 def objects_of(regions: Regions) -> list[Object]:

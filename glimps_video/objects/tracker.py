@@ -18,7 +18,6 @@ _AREA_COST = 0.5  # for each factor of e
 _NEWCOMER_COST = 0.5  # so that a piece that broke off does not take the number of the whole
 _SPEED_RATE, _LOOK_RATE = 0.25, 0.15  # the shares by which a sighting moves those estimates
 _INSIDE = 0.5  # the share of a lost track's box that must lie in an object for it to be counted as within
-_JOINED_GROWTH = 0.25  # of the lost track's area: by which that object must exceed its own track's
 _NEVER = 1e6
 
 
@@ -116,7 +115,7 @@ class Tracker:
         found, shared = set(owners.values()), set()
         for track, row, share in zip(tracks, overlaps.argmax(axis=1), overlaps.max(axis=1), strict=True):
             may_ride = track not in found and track.sightings >= _ESTABLISHED and share > _INSIDE and row in owners
-            if may_ride and seen.areas[row] > owners[row].area + _JOINED_GROWTH * track.area:
+            if may_ride and seen.areas[row] > owners[row].area:
                 track.ride_in(seen.boxes_xyxy[row])
                 found.add(track)
                 shared.add(row)

@@ -9,13 +9,15 @@ from .sightings import Sightings
 PATIENCE = 5.0  # seconds: how long after a sighting its verdict may be asked for, and may still change
 _TRAVEL_SECONDS = 0.5  # streaks that happen to line up do not keep it up for this long
 _BRIGHT_TRAVEL_SECONDS = 1.5  # rain and insects are lit by the camera's own lamp, and some drift slowly
+_FLASH_SECONDS = 0.2  # one close to the lens is large, but gone as soon
 _TRAVEL_SIGHTINGS = 4
 _SEEN_SHARE = 0.7  # of the frames that a track spans
 _TRAVEL = 0.75  # times its size, by both sides of its box: a shape that changes in place moves only one
+_LONGEST_STRIDE = 0.2  # times its size, that count in a frame: a number that hops to another speck has not travelled
 _LARGE = 0.003  # of the pixels watched: more than a digit of a clock
 _STREAK = 3.0  # length over width
 _IN_PLACE = 0.25  # times its size
-_BLINKS = 3
+_BLINKS = 3  # appearances in one place
 
 
 @dataclass(eq=False)
@@ -25,25 +27,40 @@ class History:
     first_box: np.ndarray
     ended: float = 0.0
     sightings: int = 0
+    seconds: float = 0.0
+    """For which those frames lasted."""
     bright_sightings: int = 0
     solid_sightings: int = 0
-    """Those in which it was large, and no bright streak."""
+    """Those in which it was large, and not a bright streak that had just appeared."""
     flashes: int = 0
     """How many times it has appeared, counting earlier tracks in the same place."""
     travel: float = 0.0
+    """The farthest that it has been from its first place, in units of its size."""
+    steady_travel: float = 0.0
     last_frame: int = -2
     has_travelled: bool = False
 
     @property
     def is_visit(self) -> bool:
         blinks = self.flashes >= _BLINKS and self.travel < _IN_PLACE and not self._is_mostly_seen
-        return self.has_travelled or (2 * self.solid_sightings > self.sightings and not blinks)
+        is_flash = self._is_bright and self.seconds < _FLASH_SECONDS
+        return self.has_travelled or (2 * self.solid_sightings > self.sightings and not (blinks or is_flash))
+
+    @property
+    def is_confirmed(self) -> bool:
+        """Whether it is more than a streak, a speck, or a piece that broke off for a moment."""
+        return self.is_visit or self.seconds >= _TRAVEL_SECONDS
 
     def note_move_to(self, box: np.ndarray) -> None:
-        self.travel = max(self.travel, _moved(self.first_box, box))
-        seconds = _BRIGHT_TRAVEL_SECONDS if 2 * self.bright_sightings > self.sightings else _TRAVEL_SECONDS
+        gain = max(_moved(self.first_box, box) - self.travel, 0.0)
+        self.travel, self.steady_travel = self.travel + gain, self.steady_travel + min(gain, _LONGEST_STRIDE)
+        seconds = _BRIGHT_TRAVEL_SECONDS if self._is_bright else _TRAVEL_SECONDS
         lasted = self.ended - self.began >= seconds and self.sightings >= _TRAVEL_SIGHTINGS
-        self.has_travelled = lasted and self._is_mostly_seen and self.travel >= _TRAVEL
+        self.has_travelled = lasted and self._is_mostly_seen and self.steady_travel >= _TRAVEL
+
+    @property
+    def _is_bright(self) -> bool:
+        return 2 * self.bright_sightings > self.sightings
 
     @property
     def _is_mostly_seen(self) -> bool:
@@ -58,7 +75,8 @@ def _moved(first: np.ndarray, second: np.ndarray) -> float:
 
 
 class Visits:
-    def __init__(self) -> None:
+    def __init__(self, interval: float) -> None:
+        self._interval = interval
         self._histories: dict[int, History] = {}
         self._frames = 0
 
@@ -66,14 +84,17 @@ class Visits:
         """The history of each of a frame's objects, which goes on growing."""
         self._frames += 1
         self._histories = {n: each for n, each in self._histories.items() if time - each.ended <= PATIENCE}
-        solid = (seen.areas >= _LARGE * pixels) & ~(seen.brighter & (seen.elongations > _STREAK))
+        large, streaks = seen.areas >= _LARGE * pixels, seen.brighter & (seen.elongations > _STREAK)
         histories = []
-        for row, (number, is_solid) in enumerate(zip(track_ids.tolist(), solid.tolist(), strict=True)):
+        for row, number in enumerate(track_ids.tolist()):
             box = seen.boxes_xyxy[row]
-            history = self._histories.get(number) or self._resumed(box, is_solid) or History(time, self._frames, box)
+            known = self._histories.get(number)
+            is_solid = bool(large[row] and (not streaks[row] or (known and known.seconds >= _TRAVEL_SECONDS)))
+            history = known or self._resumed(box, is_solid) or History(time, self._frames, box)
             history.flashes += history.last_frame < self._frames - 1
             history.ended, history.last_frame = time, self._frames
             history.sightings += 1
+            history.seconds += self._interval
             history.bright_sightings += bool(seen.brighter[row])
             history.solid_sightings += is_solid
             if not history.has_travelled:

@@ -1,23 +1,27 @@
 """The one way in which kernels are compiled."""
 
 from collections.abc import Callable
-from pathlib import Path
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.extending import register_jitable
+
+from .kernel_cache import KernelCache
 
 F = np.float32  # kernels wrap their constants in this, or the arithmetic widens to 64 bits and takes twice as long
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_CACHES: list[KernelCache] = []
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    options.update(nogil=True, error_model="numpy")
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # nowhere to write a cache: compile on every start instead
-        return cast(Function, numba.njit(**options)(function))
+    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    with suppress(RuntimeError):  # nowhere to write a cache: compile on every start instead
+        dispatcher._cache = KernelCache(function)
+        _CACHES.append(dispatcher._cache)
+    return cast(Function, dispatcher)
 
 
 def kernel(function: Function) -> Function:
@@ -25,13 +29,16 @@ def kernel(function: Function) -> Function:
     return _compile(function)
 
 
+def inner_kernel(function: Function) -> Function:
+    """For a function that only kernels call, which is quicker to compile."""
+    return cast(Function, register_jitable(error_model="numpy")(function))
+
+
 def pixel_kernel(function: Function) -> Function:
     """Compile for SIMD. The function must never meet NaN or infinity."""
     return _compile(function, fastmath=True)
 
 
-def is_cached(function: Any) -> bool:
-    """Whether a kernel has been compiled to disk."""
-    folder = function.stats.cache_path
-    stem = function.__module__.rpartition(".")[2]
-    return folder is not None and any(Path(folder).glob(f"{stem}.{function.__name__}-*.nbi"))
+def kernels_on_disk() -> int | None:
+    """How many of the kernels imported so far are compiled; None if there is nowhere to keep them."""
+    return sum(cache.files.is_there() for cache in _CACHES) if _CACHES else None

@@ -36,10 +36,3 @@ def visible_share(luma: np.ndarray, back: np.ndarray) -> float:
     """Roughly how much of `back` shows in `luma`. Chance agreement survives a displacement, and so cancels."""
     displaced = (_disagreement(luma, back, 4) + _disagreement(back, luma, 4)) / 2
     return (displaced - _disagreement(luma, back, 0)) / max(texture_share(back), 0.05)
-
-
-def is_blank(luma: np.ndarray) -> bool:
-    """A black frame, a covered lens or a lost signal."""
-    if cv2.meanStdDev(luma[::8])[1][0, 0] > 12:  # a quick way out for nearly every frame
-        return False
-    return float(cv2.meanStdDev(cv2.blur(luma, (5, 5)))[1][0, 0]) < 1.5

@@ -78,7 +78,7 @@ def _textures(runs: np.ndarray, regions: int, seen: np.ndarray, back: np.ndarray
 class Regions:
     mask: np.ndarray
     runs: np.ndarray
-    count: int
+    areas: np.ndarray
 
     @classmethod
     def of(cls, mask: np.ndarray, inside: bool = True) -> "Regions":
@@ -88,13 +88,14 @@ class Regions:
         """A row of areas, and a row of the sums of `values`."""
         return totals(self.runs, self.count, values, int(half_size))
 
-    def areas(self) -> np.ndarray:
-        return np.bincount(self.runs[:, REGION], self.runs[:, STOP] - self.runs[:, START])
+    @property
+    def count(self) -> int:
+        return len(self.areas)
 
     def rows(self, chosen: np.ndarray, margin: int) -> tuple[int, int]:
-        """A range of rows, from an even one, that holds the chosen regions and a margin."""
+        """A range of rows, between even ones, that holds the chosen regions and a margin."""
         rows = self.runs[chosen[self.runs[:, REGION]], ROW]
-        return max(int(rows[0]) - margin, 0) // 2 * 2, int(rows[-1]) + 1 + margin
+        return max(int(rows[0]) - margin, 0) // 2 * 2, (int(rows[-1]) + 2 + margin) // 2 * 2
 
     def paint(self, mask: np.ndarray, chosen: np.ndarray, level: int = 255) -> None:
         paint(mask, self.runs, chosen, level)
@@ -115,7 +116,7 @@ class Regions:
 
     def among(self, chosen: np.ndarray) -> "Regions":
         """With the same numbers, but the others left without pixels, which makes measuring quicker."""
-        return Regions(self.mask, self.runs[chosen[self.runs[:, REGION]]], self.count)
+        return Regions(self.mask, self.runs[chosen[self.runs[:, REGION]]], self.areas)
 
     def only(self, number: int | np.integer) -> np.ndarray:
         return self.painted(np.arange(self.count) == number)

@@ -2,12 +2,14 @@
 
 import numpy as np
 
-from .jit import kernel
+from .bits import WORD, set_bits, trailing_zeros
+from .jit import inner_kernel, kernel
 
 ROW, START, STOP, REGION = range(4)
+_USUAL_RUNS = 4096
 
 
-@kernel
+@inner_kernel
 def _root(parent: np.ndarray, run: int) -> int:
     while parent[run] != run:
         parent[run] = parent[parent[run]]
@@ -16,39 +18,34 @@ def _root(parent: np.ndarray, run: int) -> int:
 
 
 @kernel
-def find_runs(mask: np.ndarray, inside: bool) -> tuple[np.ndarray, int]:
-    """Runs of set (or, without `inside`, clear) pixels, a row each: ROW, START, STOP, REGION; and the region count.
-
-    Set pixels connect across corners; clear ones do not, so a hole is what an outline encloses.
-    """
+def _find_runs(
+    mask: np.ndarray, inside: bool, runs: np.ndarray, parent: np.ndarray, areas: np.ndarray
+) -> tuple[int, int]:
+    """Returns the numbers of runs and of regions, or -1 if there is too little room."""
     height, width = mask.shape
-    flat, changes = mask.reshape(-1), np.int32(height)
-    before, after = flat[:-1], flat[1:]
-    for i in range(len(after)):
-        changes = np.int32(changes + (before[i] != after[i]))
-    runs, parent = np.empty((changes, 4), np.int32), np.empty(changes, np.int32)
-    words = flat[: mask.size // 8 * 8].view(np.uint64)  # to stride along a long run
-    count = above = 0
-    touch = 1 if inside else 0
+    edges, count, above, touch = np.empty(width + 2, np.int32), 0, 0, int(inside)
     for y in range(height):
-        row, row_start, x = mask[y], count, 0
+        row, row_start, found, x, state = mask[y], count, 0, 0, not inside
+        while x + WORD <= width:
+            bits = np.int64(set_bits(row, x))
+            changes, state = (bits ^ (bits << 1 | state)) & (1 << WORD) - 1, bool(bits >> WORD - 1)
+            while changes:
+                edges[found], found = x + trailing_zeros(changes), found + 1
+                changes &= changes - 1
+            x += WORD
         while x < width:
-            start, value = x, row[x]
-            eight = np.uint64(value) * np.uint64(0x0101010101010101)
-            while x < width and row[x] == value and (y * width + x) & 7:
-                x += 1
-            while x + 8 <= width and row[x] == value and words[np.uint32((y * width + x) >> 3)] == eight:
-                x += 8
-            while x < width and row[x] == value:
-                x += 1
-            if (value > 0) != inside:
-                continue
-            runs[count, ROW], runs[count, START], runs[count, STOP] = y, start, x
-            parent[count] = count
+            edges[found] = x
+            found, state, x = found + (state != (row[x] > 0)), row[x] > 0, x + 1
+        edges[found] = width
+        if count + found > len(runs):
+            return -1, -1
+        for edge in range(0, found, 2):
+            start, stop = edges[edge], edges[edge + 1]
+            runs[count, ROW], runs[count, START], runs[count, STOP], parent[count] = y, start, stop, count
             while above < row_start and runs[above, STOP] + touch <= start:
                 above += 1
             other = above
-            while other < row_start and runs[other, START] < x + touch:
+            while other < row_start and runs[other, START] < stop + touch:
                 first, second = _root(parent, other), _root(parent, count)
                 parent[max(first, second)] = min(first, second)
                 other += 1
@@ -58,11 +55,25 @@ def find_runs(mask: np.ndarray, inside: bool) -> tuple[np.ndarray, int]:
     for run in range(count):
         root = _root(parent, run)
         if root == run:
-            runs[run, REGION] = regions
-            regions += 1
+            runs[run, REGION], areas[regions], regions = regions, 0, regions + 1
         else:
             runs[run, REGION] = runs[root, REGION]
-    return runs[:count], regions
+        areas[runs[run, REGION]] += runs[run, STOP] - runs[run, START]
+    return count, regions
+
+
+def find_runs(mask: np.ndarray, inside: bool) -> tuple[np.ndarray, np.ndarray]:
+    """Runs of set (or, without `inside`, clear) pixels, a row each: ROW, START, STOP, REGION; and the regions' areas.
+
+    Set pixels connect across corners; clear ones do not, so a hole is what an outline encloses.
+    """
+    room = _USUAL_RUNS
+    while True:
+        runs, areas = np.empty((room, 4), np.int32), np.empty(room)
+        count, regions = _find_runs(np.ascontiguousarray(mask), inside, runs, np.empty(room, np.int32), areas)
+        if count >= 0:
+            return runs[:count].copy(), areas[:regions].copy()
+        room *= 8
 
 
 @kernel

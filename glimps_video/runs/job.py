@@ -1,12 +1,13 @@
 """What to do with one clip, and how that went. Both travel between processes."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal
 
+from ..checks import require
 from ..errors import Notice
-from ..export.kinds import EXPORTS
-from ..settings import EventRules, Selection, Settings, require, require_fps
+from ..export.kinds import EXPORTS, SCAN_EXPORTS, Command, entries_for
+from ..settings import EventRules, Selection, Settings, require_fps
 from ..video.zones import Zone
 
 
@@ -14,6 +15,7 @@ from ..video.zones import Zone
 class Recipe:
     """Everything but the input that decides a clip's results."""
 
+    command: Command = "segment"
     settings: Settings = field(default_factory=Settings)
     selection: Selection = field(default_factory=Selection)
     training: Selection | None = None
@@ -23,13 +25,22 @@ class Recipe:
     ignore: tuple[Zone, ...] = ()
     exports: tuple[str, ...] = ()
     events: EventRules = field(default_factory=EventRules)
+    clip_margin: float = 2.0
+    same_camera: bool = False
 
     def __post_init__(self) -> None:
         require_fps(self.fps)
+        kinds = SCAN_EXPORTS if self.command == "scan" else EXPORTS
         for kind in self.exports:
-            require(kind in EXPORTS, "export", "among " + ", ".join(EXPORTS), kind)
+            require(kind in kinds, "export", "among " + ", ".join(kinds), kind)
+        require(0 <= self.clip_margin < 1e9, "clip-margin", "0 or more seconds", self.clip_margin)
+        require(not (self.model and self.same_camera), "same-camera", "left out with a model", "given too")
         learns = self.training or self.settings.rank or self.settings.scale
         require(not (self.model and learns), "rank, scale and the training range", "left to the model", "given too")
+
+    @property
+    def entries(self) -> set[str]:
+        return entries_for(self.command, self.exports)
 
 
 @dataclass(frozen=True)
@@ -38,6 +49,21 @@ class Job:
     target: Path
     recipe: Recipe
     cores: int = 1
+    models: Path | None = None
+    """With `same_camera`, the folder of the models that its clip shares with others."""
+    teachers: tuple[Path, ...] = ()
+    """If there are any, the job is to learn those models from these clips of the folder `source`, into `target`."""
+
+    def anchored(self) -> "Job":
+        """For a process that has another current folder."""
+        return replace(
+            self,
+            source=self.source.absolute(),
+            target=self.target.absolute(),
+            recipe=replace(self.recipe, model=self.recipe.model and self.recipe.model.absolute()),
+            models=self.models and self.models.absolute(),
+            teachers=tuple(path.absolute() for path in self.teachers),
+        )
 
 
 @dataclass(frozen=True)

@@ -4,26 +4,33 @@ import math
 import traceback
 from contextlib import ExitStack, closing
 from dataclasses import asdict
-from pathlib import Path
 from time import perf_counter
 from typing import Any
 
 import av
+import numpy as np
 
+from ..api.learn import learn_around, learn_from
 from ..api.prefetch import ahead
-from ..api.stream import Progress, around, learn_from, no_progress, split_frames
+from ..api.progress import Progress, no_progress
+from ..api.stream import split_frames
 from ..background.model import Model
 from ..camera.camera import Camera, require_size
+from ..camera.stir import StirWatch
 from ..errors import GlimpsError, Notices, cause_of
+from ..export.clips import write_clips
 from ..export.destination import Destination
+from ..export.report import Report
 from ..export.writers import open_exports
 from ..objects.events import Activity
+from ..pixels.matrices import as_shown
 from ..video.source import Source
 from ..video.watched import watched_pixels
 from ..video.write import VideoLayout, write_still
 from .job import Job, Outcome
 from .record import identity_of, outcome_of, settings_of, write_record
-from .result_folder import staged
+from .result_folder import record_name, staged
+from .shared_models import shared_model, teach
 
 _QUEUED_PIXELS = 8_000_000
 _STAGES = 3  # decoding, splitting, writing
@@ -32,6 +39,9 @@ _STAGES = 3  # decoding, splitting, writing
 def run_job(job: Job, progress: Progress = no_progress) -> Outcome:
     """Any failure becomes the outcome, so that it costs this clip alone."""
     try:
+        if job.teachers:
+            teach(job, progress)
+            return Outcome(job, "done")
         return outcome_of(job, _run(job, progress))
     except GlimpsError as error:
         message, trace = str(error), traceback.format_exc()
@@ -46,41 +56,46 @@ def run_job(job: Job, progress: Progress = no_progress) -> Outcome:
 
 
 def _run(job: Job, progress: Progress) -> dict[str, Any]:
-    began, recipe = perf_counter(), job.recipe
+    began, recipe, notices = perf_counter(), job.recipe, Notices()
     identity, settings = identity_of(job.source), settings_of(recipe)
     if job.source.resolve().is_relative_to(job.target.resolve()):
         raise GlimpsError(f"{job.source}: its results would go to {job.target}, on top of it; choose another output")
     source = Source(job.source, recipe.fps)
-    watched = watched_pixels(recipe.roi, recipe.ignore, source.size_wh, str(job.source))
-    model = recipe.model and Model.load(recipe.model)
-    if model:
-        require_size(model, source.size_wh, f"{job.source} (with {recipe.model})")
+    watched = watched_pixels(recipe.roi, recipe.ignore, source.size_wh, str(job.source), notices)
+    given = Model.load(recipe.model) if recipe.model else shared_model(job, source.size_wh, notices)
+    if given:
+        require_size(given, source.size_wh, f"{job.source} (with {recipe.model})")
 
-    with staged(job.target, recipe.exports) as folder:
-        notices = Notices()
-        model = model or learn_from(
-            source, recipe.training or around(recipe.selection), recipe.settings, notices, progress
-        )
+    with staged(job.target, recipe) as folder:
+        progress("starting", 0, None)
+        learn = learn_from if recipe.training else learn_around
+        model = given or learn(source, recipe.training or recipe.selection, recipe.settings, notices, progress)
         learned = perf_counter()
-        camera = Camera(model, recipe.settings, watched, notices, for_inpainting=True)
-        pixels = math.prod(source.size_wh) if watched is None else int((watched > 0).sum())
-        activity, first, last = _write_frames(job, source, camera, pixels, notices, folder, progress)
-        still = camera.still().to_array(source.size_wh) if recipe.model else model.background
-        write_still(folder / "background.png", still, source.pixel_aspect)
+        to = Destination(folder, _layout(job, source), job.source.name, notices)
+        work = _Pass(job, source, model, watched, to)
+        work.run(progress)
+        activity, tally = work.activity, work.camera.tally
+        if recipe.command == "segment":
+            still = as_shown(work.camera.still(), to.layout.is_bt709).to_array(source.size_wh)
+            write_still(folder / "background.png", still if given else model.background, source.pixel_aspect)
+        clips = write_clips(to, source, activity.spans, recipe.clip_margin) if "clips" in recipe.exports else []
+        if work.report:
+            work.report.write(recipe.command == "segment", clips)
+        progress(work.stage, activity.frames, activity.frames)  # a last chance to call the job off
         ended = perf_counter()
         picture = {"size_wh": source.size_wh, "fps": source.rate, "pixel_aspect": float(source.pixel_aspect)}
         return write_record(
-            folder,
+            folder / record_name(job.target, recipe),
             {
                 "input": {**identity, **picture, "first_timestamp": source.first_stamp},
                 "settings": settings,
-                "model": {"rank": model.rank, "analysis_wh": camera.analysis_wh},
-                "frames": {"processed": activity.frames, "first": first, "last": last},
+                "model": {"rank": model.rank, "analysis_wh": work.camera.analysis_wh},
+                "frames": {"processed": activity.frames, "first": work.first, "last": work.last},
                 "duration": round(activity.duration, 3),
                 "events": activity.event_count,
                 "foreground_share": round(activity.foreground_share, 6),
-                "solver": dict(camera.tally.steps),
-                "highs_outcomes": dict(camera.tally.highs_outcomes),
+                "solver": dict(tally.steps),
+                "highs_outcomes": dict(tally.highs_outcomes),
                 "warnings": [asdict(notice) for notice in notices.all()],
                 "timing": {
                     "learning_seconds": round(learned - began, 3),
@@ -88,29 +103,47 @@ def _run(job: Job, progress: Progress) -> dict[str, Any]:
                     "total_seconds": round(ended - began, 3),
                 },
             },
-            {"highs_improved": camera.tally.highs_improved},
+            {
+                "highs_improved": tally.highs_improved,
+                "command": recipe.command,
+                "activity": activity.strip(),
+                "clips": clips,
+            },
         )
 
 
-def _write_frames(
-    job: Job, source: Source, camera: Camera, watched_pixels: int, notices: Notices, folder: Path, progress: Progress
-) -> tuple[Activity, int, int]:
-    """Returns the activity, and the numbers of the first and last frames."""
-    selection = job.recipe.selection
-    depth = min(max(_QUEUED_PIXELS // math.prod(source.size_wh), 1), 8) if job.cores > 1 else 0
-    encoder_threads = min(max(job.cores - _STAGES + 1, 1), 4)
-    layout = VideoLayout(source.size_wh, source.rate / selection.every, source.pixel_aspect, encoder_threads)
-    activity = Activity(job.recipe.events, 1 / layout.rate, watched_pixels)
-    expected, first, last = source.expected_frames(selection), 0, 0
-    with ExitStack() as stack:
-        exports = open_exports(
-            job.recipe.exports, Destination(folder, layout, job.source.name, notices), activity, stack
-        )
-        for item in stack.enter_context(closing(ahead(split_frames(source, selection, camera, notices, depth), depth))):
-            activity.add(item)
-            for write in exports:
-                write(item)
-            first, last = first or item.number, item.number
-            progress("segmenting", activity.frames, expected)
-        activity.finish()
-    return activity, first, last
+def _layout(job: Job, source: Source) -> VideoLayout:
+    selection, threads = job.recipe.selection, min(max(job.cores - _STAGES + 1, 1), 4)
+    rate, longest_gap = source.rate / selection.every, source.longest_gap(selection)
+    return VideoLayout(source.size_wh, rate, source.pixel_aspect, threads, longest_gap, source.converter.is_bt709)
+
+
+class _Pass:
+    """Takes a clip's frames through its camera to every export."""
+
+    def __init__(self, job: Job, source: Source, model: Model, watched: np.ndarray | None, to: Destination) -> None:
+        self._job, self._source, self._to, recipe = job, source, to, job.recipe
+        scans = recipe.command == "scan"
+        self._stir = StirWatch(model, watched, recipe.settings.threshold) if scans else None
+        self.camera = Camera(model, recipe.settings, watched, to.notices, for_inpainting=not scans)
+        pixels = math.prod(source.size_wh) if watched is None else int((watched > 0).sum())
+        self.activity = Activity(recipe.events, 1 / to.layout.rate, pixels)
+        self.report = Report(to, self.activity) if "report" in recipe.exports else None
+        self.stage, self.first, self.last = "scanning" if scans else "segmenting", 0, 0
+
+    def run(self, progress: Progress) -> None:
+        recipe, source, activity = self._job.recipe, self._source, self.activity
+        depth = min(max(_QUEUED_PIXELS // math.prod(source.size_wh), 1), 8) if self._job.cores > 1 else 0
+        frames = split_frames(source, recipe.selection, self.camera, self._to.notices, depth, self._stir)
+        expected = source.expected_frames(recipe.selection)
+        with ExitStack() as stack:
+            exports = open_exports(recipe.command, recipe.exports, self._to, activity, stack)
+            exports += [self.report.add] if self.report else []
+            # A scan writes too little to be worth a thread.
+            for item in stack.enter_context(closing(ahead(frames, 0 if self._stir else depth))):
+                activity.add(item)
+                for write in exports:
+                    write(item)
+                self.first, self.last = self.first or item.number, item.number
+                progress(self.stage, activity.frames, expected)
+            activity.finish()

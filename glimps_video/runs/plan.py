@@ -1,21 +1,22 @@
 """From the paths that a user typed to a job for each clip, each with a result folder of its own."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
 from ..errors import GlimpsError
-from ..video.files import is_video_name, natural_key, numbered_images
+from ..video.files import is_video_name, natural_key
+from ..video.series import is_image_name, series_in
 from .job import Job, Recipe
-from .record import identity_of, read_record
+from .record import identity_of, read_record, records_in
 from .summary import INDEX, SUMMARY
 
 _IMAGES_THAT_OUTWEIGH_A_VIDEO = 10
 
 
-def _videos_under(root: Path, out: Path) -> Iterator[Path]:
+def _videos_under(root: Path, out: Path, images: list[Path]) -> Iterator[Path]:
     """Hidden entries and results are not input. A folder that cannot be listed is yielded, to fail by name."""
     unreadable: list[OSError] = []
     visited = {out.resolve(), root.resolve()}
@@ -26,20 +27,27 @@ def _videos_under(root: Path, out: Path) -> Iterator[Path]:
             if not name.startswith(".") and real not in visited and read_record(real) is None:
                 visited.add(real)
                 subfolders.append(name)
-        for name in sorted(names, key=natural_key):
-            if is_video_name(name):
-                yield Path(folder, name)
+        names.sort(key=natural_key)
+        images += [Path(folder, name) for name in names if is_image_name(name) and not is_video_name(name)]
+        yield from (Path(folder, name) for name in names if is_video_name(name))
     yield from (Path(error.filename) for error in unreadable)
 
 
-def _clips_of(path: Path, out: Path) -> list[tuple[Path, Path]]:
+def clips_of(path: Path, out: Path, warn: Callable[[str], None]) -> list[tuple[Path, Path]]:
     """Each clip, with the place under OUT that it would like."""
     if not os.path.isdir(path):
         return [(path, Path(_stem(path)))]
-    videos = [video for video in _videos_under(path, out) if video != path]
-    if not videos or (len(videos) == 1 and len(numbered_images(path)) >= _IMAGES_THAT_OUTWEIGH_A_VIDEO):
-        return [(path, Path(Path(os.path.abspath(path)).name or "frames"))]
-    return [(video, video.relative_to(path).with_name(_stem(video))) for video in videos]
+    images: list[Path] = []
+    videos = [video for video in _videos_under(path, out, images) if video != path]
+    if not videos or (len(videos) == 1 and len(series_in(path).paths) >= _IMAGES_THAT_OUTWEIGH_A_VIDEO):
+        clips = [(path, Path(Path(os.path.abspath(path)).name or "frames"))]
+        passed_over = videos + [image for image in images if image.parent != path]
+    else:
+        clips, passed_over = [(video, video.relative_to(path).with_name(_stem(video))) for video in videos], images
+    if passed_over and (videos or len(passed_over) < len(images)):
+        remedy = "name a folder of images, or a video beside them, as an input of its own"
+        warn(f"{path}: passing over {len(passed_over)} files such as {passed_over[0]}; {remedy}")
+    return clips
 
 
 def _stem(path: Path) -> str:
@@ -63,10 +71,18 @@ def _holds_another_clips_results(folder: Path, source: Path, sources: set[str]) 
     return True
 
 
-def plan_jobs(inputs: list[Path], out: Path, recipe: Recipe) -> list[Job]:
+def _beside_segments_results(target: Path, recipe: Recipe) -> Path:
+    """A scan shares segment's folder, unless both would write a file of one name."""
+    if recipe.command == "scan" and (segmented := records_in(target).get("segment")):
+        is_apart = read_record(target / "scan") is not None or not recipe.entries.isdisjoint(segmented[1]["files"])
+        return target / "scan" if is_apart else target
+    return target
+
+
+def plan_jobs(inputs: list[Path], out: Path, recipe: Recipe, warn: Callable[[str], None]) -> list[Job]:
     clips: dict[str, tuple[Path, Path]] = {}
     for path in inputs:
-        for source, wish in _clips_of(path, out):
+        for source, wish in clips_of(path, out, warn):
             clips.setdefault(os.path.realpath(source), (source, wish))
 
     # Case is folded because OUT may be on a disk that ignores it.
@@ -82,6 +98,6 @@ def plan_jobs(inputs: list[Path], out: Path, recipe: Recipe) -> list[Job]:
                 and not _holds_another_clips_results(out / place, source, sources)
             ):
                 taken.add(name)
-                jobs.append(Job(source, out / place, recipe))
+                jobs.append(Job(source, _beside_segments_results(out / place, recipe), recipe))
                 break
     return jobs

@@ -10,11 +10,12 @@ from typing import Any
 
 from ..errors import GlimpsError, Notice, cause_of
 from ..version import VERSION
-from ..video.files import numbered_images
+from ..video.series import series_in
 from .job import Job, Outcome, Recipe
 
 FORMAT_VERSION = 1
 NAME = "run.json"
+SCAN_NAME = "scan.json"  # for a scan's record, where run.json is segment's
 _LIBRARIES = ("numpy", "numba", "av", "pyomo", "highspy")
 _DIGESTED_BYTES = 1 << 18
 
@@ -34,7 +35,7 @@ def identity_of(source: Path) -> dict[str, Any]:
     """Enough to tell that an input has changed."""
     try:
         if source.is_dir():
-            files = [(image.name, image.stat().st_size, image.stat().st_mtime_ns) for image in numbered_images(source)]
+            files = [(image.name, image.stat().st_size, image.stat().st_mtime_ns) for image in series_in(source).paths]
             digest, modified = hashlib.sha256(json.dumps(files).encode()).hexdigest(), None
         else:
             digest, modified = _digest(source) if source.is_file() else "", source.stat().st_mtime_ns
@@ -58,29 +59,41 @@ def settings_of(recipe: Recipe) -> dict[str, Any]:
         "fps": recipe.fps,
         "export": sorted(recipe.exports),
         **{f"event_{name}": value for name, value in asdict(recipe.events).items()},
+        "clip_margin": recipe.clip_margin,
+        "same_camera": recipe.same_camera,
     }
 
 
-def write_record(folder: Path, content: dict[str, Any], added: dict[str, Any]) -> dict[str, Any]:
+def write_record(path: Path, content: dict[str, Any], added: dict[str, Any]) -> dict[str, Any]:
     """`added` holds the keys that came after the first release, which go last."""
     versions = {"glimps-video": VERSION, "python": platform.python_version()}
     versions.update((library, metadata.version(library)) for library in _LIBRARIES)
-    files = sorted(entry.name for entry in folder.iterdir())
+    files = sorted(entry.name for entry in path.parent.iterdir())
     record = {"format_version": FORMAT_VERSION, "versions": versions, **content, "files": files, **added}
-    (folder / NAME).write_text(json.dumps(record, indent=2) + "\n", encoding="utf-8")
+    save_record(path, record)
     return record
 
 
-def read_record(folder: Path) -> dict[str, Any] | None:
-    """None unless the folder has a run.json of ours."""
+def save_record(path: Path, record: dict[str, Any]) -> None:
+    path.write_text(json.dumps(record, indent=2) + "\n", encoding="utf-8")
+
+
+def read_record(folder: Path, name: str = NAME) -> dict[str, Any] | None:
+    """None unless the folder has such a record of ours."""
     try:
-        record = json.loads((folder / NAME).read_bytes())
+        record = json.loads((folder / name).read_bytes())
         whole = record["versions"]["glimps-video"] and isinstance(record["format_version"], int)
         return (
             record if whole and isinstance(record["input"]["path"], str) and isinstance(record["files"], list) else None
         )
     except (OSError, ValueError, KeyError, TypeError):
         return None
+
+
+def records_in(folder: Path) -> dict[str, tuple[str, dict[str, Any]]]:
+    """For each command that has results in the folder, its record's name and content."""
+    found = ((name, read_record(folder, name)) for name in (SCAN_NAME, NAME))
+    return {str(record.get("command", "segment")): (name, record) for name, record in found if record}
 
 
 def outcome_of(job: Job, record: dict[str, Any], skipped: bool = False) -> Outcome:
@@ -97,13 +110,14 @@ def outcome_of(job: Job, record: dict[str, Any], skipped: bool = False) -> Outco
 
 def finished_outcome(job: Job) -> Outcome | None:
     """The earlier outcome, if this release finished this job on the same input and its files are all there."""
-    record = read_record(job.target)
+    record = records_in(job.target).get(job.recipe.command, (NAME, None))[1]
     try:
         if (
             record is not None
             and record["versions"]["glimps-video"] == VERSION
             and record["settings"] == settings_of(job.recipe)
             and identity_of(job.source).items() <= record["input"].items()
+            and job.recipe.entries <= set(record["files"])
             and all((job.target / name).exists() for name in record["files"])
         ):
             return outcome_of(job, record, skipped=True)

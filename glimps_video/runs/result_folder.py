@@ -1,39 +1,57 @@
 """A result folder appears whole or not at all, and replacing one loses nothing that someone else put there."""
 
-import ctypes
 import errno
 import os
 import re
 import shutil
-import sys
-import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from hashlib import sha256
+from contextlib import contextmanager
 from pathlib import Path
 
 from ..errors import GlimpsError
 from ..export.kinds import EXPORTS, entries_for
 from ..video.write import is_our_video
-from .record import FORMAT_VERSION, NAME, read_record
+from .drafts import draft_for, flush, put_in_place, recover
+from .job import Recipe
+from .record import FORMAT_VERSION, NAME, SCAN_NAME, records_in, save_record
 
-_FRAME_FILE = re.compile(r"(masks/bin\d{6,}\.png|images/frame\d{6,}\.jpg|labels/frame\d{6,}\.txt|det/det\.txt)")
-_ALWAYS_WRITTEN = (NAME, "mask.mkv", "background.mp4", "background.png")
-_AT_CURRENT_FOLDER, _EXCHANGE = -100, 2
+_FRAME_FILE = re.compile(
+    r"masks/bin\d{6,}\.png|images/frame\d{6,}\.jpg|labels/frame\d{6,}\.txt|img1/\d{6,}\.jpg|det/det\.txt"
+    r"|clips/event\d{4,}\.\w+"
+)
 
 
-def _entries_of_ours(target: Path) -> set[str]:
-    record = read_record(target)
-    if record is None:
-        return {*_ALWAYS_WRITTEN, *entries_for(EXPORTS)} if is_our_video(target / "mask.mkv") else set()
-    if record["format_version"] > FORMAT_VERSION:
+def _entries_of_ours(target: Path, recipe: Recipe) -> set[str]:
+    """What this run replaces: the earlier results of its own command, and for segment a scan's of the same names."""
+    records = records_in(target)
+    if any(record["format_version"] > FORMAT_VERSION for _, record in records.values()):
         raise GlimpsError(f"{target}: written by a newer glimps-video; upgrade, or choose another output folder")
-    return {NAME, *record["files"]}
+    ours = set()
+    if recipe.command in records:
+        name, record = records[recipe.command]
+        ours |= {name, *record["files"]}
+    elif recipe.command == "segment" and is_our_video(target / "mask.mkv"):
+        ours |= {NAME, *entries_for("segment", EXPORTS)}
+    if recipe.command == "segment" and "scan" in records:
+        name, record = records["scan"]
+        ours = ours - set(record["files"]) | {name} | (recipe.entries & set(record["files"]))
+    return ours
 
 
-def _others_files(target: Path) -> Iterator[Path]:
-    """Files, links and empty folders in `target` that we did not write, relative to it."""
-    ours = _entries_of_ours(target)
+def record_name(target: Path, recipe: Recipe) -> str:
+    return SCAN_NAME if recipe.command == "scan" and "segment" in records_in(target) else NAME
+
+
+def _keep_scan_record(target: Path, draft: Path, recipe: Recipe) -> None:
+    if recipe.command == "segment" and (scan := records_in(target).get("scan")):
+        kept = [name for name in scan[1]["files"] if name not in recipe.entries]
+        if kept:
+            save_record(draft / SCAN_NAME, {**scan[1], "files": kept})
+
+
+def _others_files(target: Path, recipe: Recipe) -> Iterator[Path]:
+    """Files, links and empty folders in `target` that this run does not replace, relative to it."""
+    ours = _entries_of_ours(target, recipe)
     for path in target.rglob("*"):
         relative = path.relative_to(target)
         if path.is_dir() and not path.is_symlink():
@@ -49,9 +67,9 @@ def _refuse_clash(path: Path) -> None:
     raise GlimpsError(f"{path}: not written by glimps-video, so it is not replaced; move it or choose another output")
 
 
-def _carry_over(target: Path, draft: Path) -> None:
+def _carry_over(target: Path, draft: Path, recipe: Recipe) -> None:
     """Link other people's files into the draft, so that they are in whichever folder survives."""
-    for relative in _others_files(target):
+    for relative in _others_files(target, recipe):
         old, new = target / relative, draft / relative
         if os.path.lexists(new):
             _refuse_clash(old)
@@ -65,79 +83,24 @@ def _carry_over(target: Path, draft: Path) -> None:
             shutil.copy2(old, new, follow_symlinks=False)
 
 
-def _exchange(first: Path, second: Path) -> bool:
-    """Swap two folders in one step, where the system can."""
-    rename = getattr(ctypes.CDLL(None), "renameat2", None) if sys.platform == "linux" else None
-    here = _AT_CURRENT_FOLDER
-    return rename is not None and rename(here, os.fsencode(first), here, os.fsencode(second), _EXCHANGE) == 0
-
-
 @contextmanager
-def _claim(folder: Path) -> Iterator[bool]:
-    """Lock a draft. Gives False if a live run holds it, or if there is no telling."""
-    if sys.platform == "win32":
-        yield False
-        return
-    import fcntl
-
-    descriptor = os.open(folder, os.O_RDONLY)
-    try:
-        try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            claimed = True
-        except OSError:
-            claimed = False
-        yield claimed
-    finally:
-        os.close(descriptor)
-
-
-def _flush(folder: Path) -> None:
-    """A full disk may show itself only now, and a power cut must not leave empty files under finished names."""
-    for path in folder.iterdir():
-        if path.is_file():
-            with path.open("r+b") as file:
-                os.fsync(file.fileno())
-
-
-@contextmanager
-def staged(target: Path, exports: tuple[str, ...]) -> Iterator[Path]:
+def staged(target: Path, recipe: Recipe) -> Iterator[Path]:
     """A hidden folder beside `target` that takes its place on success."""
     target = target.resolve()
-    prefix = f".glimps-{sha256(os.fsencode(target.name)).hexdigest()[:12]}"
-    previous = target.with_name(f"{prefix}.previous")
     target.parent.mkdir(parents=True, exist_ok=True)
-    if previous.exists() and not target.exists():  # a run was killed between its two renames
-        previous.rename(target)
-    for stale in target.parent.glob(f"{prefix}.*"):
-        with suppress(OSError), _claim(stale) as abandoned:
-            if abandoned or stale == previous:
-                shutil.rmtree(stale)
+    recover(target)
     if target.exists():
         if not target.is_dir():
             raise NotADirectoryError(errno.ENOTDIR, "a file is in the way")
-        planned = {*_ALWAYS_WRITTEN, *entries_for(exports)}
-        for other in _others_files(target):
+        planned = {record_name(target, recipe), *recipe.entries}
+        for other in _others_files(target, recipe):
             if other.parts[0] in planned and (len(other.parts) == 1 or _FRAME_FILE.fullmatch(other.as_posix())):
                 _refuse_clash(target / other)
 
-    draft = target.with_name(f"{prefix}.{uuid.uuid4().hex[:8]}.partial")
-    draft.mkdir()
-    try:
-        with _claim(draft):
-            yield draft
-            _flush(draft)
-            if not target.exists():
-                draft.rename(target)
-                return
-            _carry_over(target, draft)
-            if not _exchange(draft, target):
-                target.rename(previous)
-                try:
-                    draft.rename(target)
-                except BaseException:
-                    previous.rename(target)
-                    raise
-                shutil.rmtree(previous)
-    finally:
-        shutil.rmtree(draft, ignore_errors=True)
+    with draft_for(target) as draft:
+        yield draft
+        flush(draft)
+        if target.exists():
+            _keep_scan_record(target, draft, recipe)
+            _carry_over(target, draft, recipe)
+        put_in_place(draft, target)

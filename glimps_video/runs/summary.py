@@ -1,15 +1,13 @@
-"""summary.csv and index.html: a row for each clip of a batch."""
+"""summary.csv, with a row for each clip of a batch; and when to write the index beside it."""
 
 import csv
 import io
-import os
-import tempfile
 from pathlib import Path
-from urllib.parse import quote
 
-from ..atomic import replacing
+from ..atomic import check_writable, replacing
 from ..errors import GlimpsError, cause_of
-from ..export.page import MARK, clock, page, text
+from ..export.page import MARK
+from .index_page import index_page
 from .job import Job, Outcome
 
 SUMMARY, INDEX = "summary.csv", "index.html"
@@ -30,8 +28,7 @@ def check_summaries(out: Path, jobs: list[Job]) -> None:
     """Fail before the work if OUT cannot be written, or has files by our names that are not ours."""
     marks = {SUMMARY: ",".join(_COLUMNS[:6]), **({INDEX: MARK} if _wants_index(jobs) else {})}
     try:
-        out.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=out).close()
+        check_writable(out)
         for name, mark in marks.items():
             if (out / name).exists() and mark.encode() not in (out / name).read_bytes()[:500]:
                 raise GlimpsError(f"{out / name}: not written by glimps-video, so it is not replaced; move it")
@@ -53,27 +50,13 @@ def _table(out: Path, outcomes: list[Outcome]) -> bytes:
     return content.getvalue().encode("utf-8", "backslashreplace")
 
 
-def _index(out: Path, outcomes: list[Outcome]) -> bytes:
-    rows = ["<tr><th>Clip<th>Status<th>Duration<th>Events<th>Foreground<th>Warnings"]
-    for outcome in outcomes:
-        name = text(outcome.job.source)
-        if outcome.status == "failed":
-            rows.append(f'<tr><td>{name}<td>failed<td colspan="4">{text(outcome.error)}')
-        else:
-            link = quote(os.fsencode(outcome.job.target.relative_to(out).as_posix()))
-            rows.append(
-                f'<tr><td><a href="{link}/report.html">{name}</a><td>{outcome.status}<td>{clock(outcome.duration)}'
-                f"<td>{outcome.events}<td>{outcome.foreground_share:.1%}<td>{len(outcome.warnings)}"
-            )
-    return page("Clips", "<table>\n" + "\n".join(rows) + "\n</table>")
-
-
 def write_summaries(out: Path, outcomes: list[Outcome]) -> None:
     try:
         with replacing(out / SUMMARY) as file:
             file.write(_table(out, outcomes))
-        if _wants_index([outcome.job for outcome in outcomes]):
+        earlier = (out / INDEX).read_text("utf-8", "replace") if (out / INDEX).is_file() else ""
+        if MARK in earlier or _wants_index([outcome.job for outcome in outcomes]):
             with replacing(out / INDEX) as file:
-                file.write(_index(out, outcomes))
+                file.write(index_page(out, outcomes, earlier))
     except OSError as error:
         raise GlimpsError(f"{out}: cannot write the summary: {cause_of(error)}") from error

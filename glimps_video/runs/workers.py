@@ -12,7 +12,7 @@ from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 from typing import cast
 
-from ..api.stream import Progress
+from ..api.progress import Progress
 from .job import Job, Outcome
 from .one_clip import run_job
 from .signals import unwind_on

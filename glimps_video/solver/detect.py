@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..checks import require_number
 from ..errors import GlimpsError
 from .evidence import MATCH_EVIDENCE, SIGMAS, chance_density, refine
 from .linear import least_squares, objective
@@ -118,8 +119,11 @@ def detect(
     """
     (basis, basis_rounding), (values, rounding) = _real_array("U", U), _real_array("x", x)
     _check_arrays(basis, values)
+    numbers = {"noise": noise, "erase": erase, "draw_limit": draw_limit, "node_limit": node_limit}
+    for name, value in {**numbers, "penalty": penalty, "time_limit": time_limit, "seed": seed}.items():
+        require_number(value, name, "see help(detect)", lambda _: True, optional=name not in numbers)
     for valid, complaint in (
-        (method in METHODS, f"method must be one of {', '.join(METHODS)}, not {method!r}"),
+        (isinstance(method, str) and method in METHODS, f"method must be one of {', '.join(METHODS)}, not {method!r}"),
         (0 <= noise < math.inf, f"noise must be zero or positive, not {noise}"),
         (0 <= erase < 1, f"erase must be at least 0 and below 1, not {erase}"),
         (penalty is None or 0 < penalty < math.inf, f"penalty must be positive, not {penalty}"),

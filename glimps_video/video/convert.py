@@ -7,10 +7,10 @@ import cv2
 import numpy as np
 from av.video.reformatter import ColorRange, Colorspace, Interpolation, VideoReformatter
 
-from ..pixels.jit import F, pixel_kernel
-from ..pixels.picture import BLACK, NEUTRAL, WHITE, Picture, Size, even
-
-_RED_AND_BLUE_WEIGHTS = {1: (0.2126, 0.0722), 7: (0.212, 0.087), 9: (0.2627, 0.0593)}  # by FFmpeg's colour space
+from ..pixels.jit import F
+from ..pixels.matrices import recolour
+from ..pixels.picture import BLACK, NEUTRAL, WHITE, Picture, Size, even, shrink
+from .colour import is_untagged_hd, matrix_of
 
 
 @dataclass(frozen=True)
@@ -36,27 +36,6 @@ class Orientation:
 
     def apply(self, plane: np.ndarray) -> np.ndarray:
         return (cv2.transpose(plane) if self.transposed else plane)[:: self.row_step, :: self.column_step]
-
-
-def _to_yuv(red: float, blue: float) -> np.ndarray:
-    luma = np.array([red, 1 - red - blue, blue])
-    return np.stack([219 * luma, 112 * (np.eye(3)[2] - luma) / (1 - blue), 112 * (np.eye(3)[0] - luma) / (1 - red)])
-
-
-@pixel_kernel
-def _recolour(luma: np.ndarray, chroma: np.ndarray, matrix: np.ndarray) -> None:
-    lift = np.empty(luma.shape[1], F)
-    (_, yu, yv), (_, uu, uv), (_, vu, vv) = matrix
-    for y in range(chroma.shape[1]):
-        blues, reds = chroma[0, y], chroma[1, y]
-        for x in range(len(blues)):
-            u, v = F(blues[x]) - F(NEUTRAL), F(reds[x]) - F(NEUTRAL)
-            lift[2 * x] = lift[2 * x + 1] = yu * u + yv * v + F(0.5)
-            blues[x] = np.int32(min(max(uu * u + uv * v + F(NEUTRAL + 0.5), F(0)), F(255)))
-            reds[x] = np.int32(min(max(vu * u + vv * v + F(NEUTRAL + 0.5), F(0)), F(255)))
-        for row in (luma[2 * y], luma[2 * y + 1]):
-            for x in range(len(row)):
-                row[x] = np.int32(min(max(F(row[x]) + lift[x], F(0)), F(255)))
 
 
 def _deinterlace(plane: np.ndarray) -> None:
@@ -88,7 +67,9 @@ def deep_levels(frame: av.VideoFrame) -> np.ndarray:
 class Converter:
     """Brings every frame to the size and orientation of the first."""
 
-    def __init__(self, first: av.VideoFrame) -> None:
+    def __init__(self, first: av.VideoFrame, is_video: bool = True) -> None:
+        self.is_bt709 = is_video and is_untagged_hd(first)
+        """Whether its Pictures are to be shown as BT.709."""
         self.orientation = Orientation.of(first)
         self._stored_wh = first.width, first.height
         self.size_wh = self.orientation.turned(self._stored_wh)
@@ -106,32 +87,39 @@ class Converter:
             target[: source.shape[0], : source.shape[1]] = source
         picture.luma[:, width:] = picture.luma[:, width - 1 : width]
         picture.luma[height:] = picture.luma[height - 1]
-        if frame.colorspace in _RED_AND_BLUE_WEIGHTS and not frame.format.is_rgb:
-            matrix = _to_yuv(0.299, 0.114) @ np.linalg.inv(_to_yuv(*_RED_AND_BLUE_WEIGHTS[frame.colorspace]))
-            _recolour(picture.luma, picture.chroma, matrix.astype(F))
+        if matrix := matrix_of(frame):
+            recolour(picture, matrix)
         return picture
+
+    def glance(self, frame: av.VideoFrame, size_wh: Size) -> np.ndarray:
+        """Its luma at a small size, roughly and at little cost."""
+        if frame.format.name not in ("yuv420p", "yuvj420p", "yuvj422p") or frame.planes[0].line_size < 0:
+            return shrink(self.picture(frame).luma, size_wh)
+        small = cv2.resize(plane_of(frame, 0), self.orientation.turned(size_wh), interpolation=cv2.INTER_LINEAR)
+        return np.ascontiguousarray(self.orientation.apply(small))
 
     def _planes(self, frame: av.VideoFrame) -> list[np.ndarray]:
         width, height = self._stored_wh
+        limited, half_shape = frame.color_range == ColorRange.MPEG, ((height + 1) // 2, (width + 1) // 2)
+        if limited and frame.format.name == "gray":  # the scaler would take it for full range
+            return [cv2.resize(frame.to_ndarray(), self._stored_wh), *np.full((2, *half_shape), NEUTRAL, np.uint8)]
         if is_deep(frame) and (self.window or is_grey(frame)):
-            limited = frame.color_range == ColorRange.MPEG
             low, high = self.window or ((BLACK << 8, WHITE << 8) if limited else (0, 65535))
             levels = (cv2.resize(deep_levels(frame), self._stored_wh) - F(low)) * F((WHITE - BLACK) / (high - low))
-            neutral = np.full(((height + 1) // 2, (width + 1) // 2), NEUTRAL, np.uint8)
+            neutral = np.full(half_shape, NEUTRAL, np.uint8)
             return [np.clip(levels + F(BLACK + 0.5), BLACK, WHITE).astype(np.uint8), neutral, neutral]
         if frame.format.name == "yuv420p" and frame.planes[0].line_size < 0:  # rows stored bottom-up
             frame = frame.reformat(format="yuv444p")
         name = frame.format.name
         is_yuv = not (frame.format.is_rgb or frame.format.has_palette or frame.format.is_bayer)
-        untagged_grey = is_grey(frame) and frame.color_range != ColorRange.MPEG
-        full_range = frame.color_range == ColorRange.JPEG or name.startswith("yuvj") or untagged_grey or not is_yuv
+        full_range = frame.color_range == ColorRange.JPEG or name.startswith("yuvj") or is_grey(frame) or not is_yuv
         if name != "yuv420p" or full_range or (frame.width, frame.height) != self._stored_wh:
             frame = self._reformatter.reformat(
                 frame,
                 width,
                 height,
                 "yuv420p",
-                src_colorspace=Colorspace.ITU601,  # any other matrix is left as it is, for _recolour
+                src_colorspace=Colorspace.ITU601,  # any other matrix is left as it is, for `recolour`
                 dst_colorspace=Colorspace.ITU601,
                 src_color_range=ColorRange.JPEG if full_range else ColorRange.MPEG,
                 dst_color_range=ColorRange.MPEG,

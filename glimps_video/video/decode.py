@@ -1,23 +1,33 @@
-"""Decode a file from end to end, going on past damage and saying what was lost."""
+"""Decode a file's frames, with their true stamps, from its start or from a key frame."""
 
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Generator, Iterator
 from fractions import Fraction
+from itertools import chain, islice
 from pathlib import Path
+from typing import NamedTuple
 
 import av
 from av.container import InputContainer
 from av.stream import Disposition
+from av.video.frame import PictureType
 
 from ..errors import GlimpsError, cause_of
 from ..pixels.picture import check_size
+from .clock import Restamper
 from .files import PIXEL_LIMIT, open_container
+from .packets import Packets, Place, Report, unreported
 
-Report = Callable[[str, str], None]  # a warning's code and message
-Stamped = tuple[av.VideoFrame, float | None]  # with its timestamp in seconds, if it has one
+_NO_TIMESTAMPS, _CLOCK_MAY_JUMP = 0x80, 0x200  # AVFMT_NOTIMESTAMPS, AVFMT_TS_DISCONT
+_RATE_ONLY = ("yuv4mpegpipe", "dv")  # these state a rate, from which FFmpeg makes the stamps
+_PACKETS_WORTH_A_SEEK = 200
 
-_NO_TIMESTAMPS = 0x80  # AVFMT_NOTIMESTAMPS
-_READ_RETRIES = 20
-_MATROSKA_OVERHEAD = 100  # bytes between packets; more means that the demuxer skipped damage
+
+class Stamped(NamedTuple):
+    frame: av.VideoFrame
+    stamp: float | None
+    """In seconds."""
+    is_real: bool = True
+    """False for what the decoder invents before the first key frame."""
 
 
 def footage_streams(container: InputContainer) -> list[av.VideoStream]:
@@ -26,31 +36,43 @@ def footage_streams(container: InputContainer) -> list[av.VideoStream]:
     return sorted(streams, key=lambda stream: -stream.width * stream.height if stream.codec_context else 0)
 
 
-class Decoder:
-    """One opening of a file. A context manager."""
+def _is_intra(frame: av.VideoFrame) -> bool:
+    return bool(frame.key_frame or frame.pict_type == PictureType.I)
 
-    def __init__(self, path: Path) -> None:
-        self.container = container = open_container(path)
+
+class Decoder:
+    """One opening of a file. A context manager. Without `timed`, the file's stamps are not believed."""
+
+    def __init__(self, path: Path, timed: bool = True) -> None:
+        self._path, self._timed = path, timed
+        self._open()
+        kind = self.container.format
+        self.clock_may_jump = bool(kind.flags & _CLOCK_MAY_JUMP)
+        self.states_only_a_rate = kind.name in _RATE_ONLY
+        self._can_seek = self.has_timestamps and not self.clock_may_jump
+        self._is_midway = False
+
+    def _open(self) -> None:
+        self.container = container = open_container(self._path)
         try:
             streams = footage_streams(container)
             if not streams:
-                raise GlimpsError(f"{path}: no video stream")
+                raise GlimpsError(f"{self._path}: no video stream")
             self.stream = stream = streams[0]
             if stream.codec_context is None:
-                raise GlimpsError(f"{path}: FFmpeg has no decoder for its video")
+                raise GlimpsError(f"{self._path}: FFmpeg has no decoder for its video")
             if stream.width and stream.height:
-                check_size((stream.width, stream.height), str(path))
+                check_size((stream.width, stream.height), str(self._path))
         except BaseException:
             container.close()
             raise
         stream.codec_context.options = dict(PIXEL_LIMIT)
         stream.codec_context.thread_count = 1  # what threads make of a damaged packet varies from run to run
-        self.stream_count = len(streams)
-        self._indexed_packets = len(stream.index_entries)
-        self.has_timestamps = not container.format.flags & _NO_TIMESTAMPS
-        self._is_matroska = "matroska" in container.format.name
-        # AVI stores only decoding times, which come out in the right order for display.
-        self._stamp_name = "dts" if container.format.name == "avi" else "pts"
+        self.stream_count, self._tick, name = len(streams), stream.time_base or Fraction(0), container.format.name
+        are_stills = name.endswith("_pipe") or name.startswith("image2")  # FFmpeg stamps them at 25 a second
+        self.has_timestamps = self._timed and not are_stills and not container.format.flags & _NO_TIMESTAMPS
+        self._stores_dts, self._may_lack_pts = name == "avi", not container.format.flags & _CLOCK_MAY_JUMP
+        self.packets = Packets(container, stream, self.rate, self.has_timestamps)
 
     def __enter__(self) -> "Decoder":
         return self
@@ -75,64 +97,76 @@ class Decoder:
     def pixel_aspect(self) -> Fraction:
         return self.stream.sample_aspect_ratio or Fraction(1)
 
-    def seek(self, stamp: float) -> None:
-        """To the key frame at or before this timestamp."""
-        self.container.seek(round(stamp / (self.stream.time_base or 1)), stream=self.stream)
+    def ticks_of(self, packet: av.Packet) -> int | None:
+        if not self.has_timestamps:
+            return None
+        return packet.dts if self._stores_dts or (packet.pts is None and self._may_lack_pts) else packet.pts
 
-    def frames(self, report: Report = lambda *_: None) -> Generator[Stamped, None, None]:
-        for packet in self._packets(report):
+    def seconds_of(self, ticks: int | None) -> float | None:
+        return None if ticks is None else ticks * self._tick.numerator / self._tick.denominator
+
+    def go_to(self, key: Place) -> None:
+        """To a key frame's packet. Where seeking fails or cannot be trusted, the packets before it are read."""
+        ahead, self._is_midway = key.number - self.packets.count, key.number > 0
+        if not 0 <= ahead <= _PACKETS_WORTH_A_SEEK and (self._can_seek or ahead < 0):
+            self._can_seek = self._can_seek and self.packets.seek(key)
+            if not self._can_seek:
+                self.container.close()
+                self._open()
+        for _ in islice(self.packets.read(), key.number - self.packets.count):
+            pass
+        self.stream.codec_context.flush_buffers()
+
+    def frames(self, report: Report = unreported) -> Generator[Stamped, None, None]:
+        opening = _Opening(self.stream.codec_context.name)
+        for frame in self._in_order(opening, report):
+            if not opening.is_over:
+                if self._is_midway and not _is_intra(frame):
+                    continue  # it leans on frames before the key frame
+                opening.see(frame, unreported if self._is_midway else report)
+            if frame.is_corrupt and opening.is_over:
+                report("damaged-frame", "the frame is damaged, and the decoder filled in what was missing")
+            yield Stamped(frame, self.seconds_of(frame.pts if self.has_timestamps else None), opening.is_over)
+        self.packets.check_end(report)
+
+    def _in_order(self, opening: "_Opening", report: Report) -> Iterator[av.VideoFrame]:
+        codec, restamper = self.stream.codec_context, Restamper()
+        for packet in chain(self.packets.read(report), [None]):
+            if packet is not None:
+                packet.pts = self.ticks_of(packet)
             try:
-                frames = self.stream.codec_context.decode(packet)
+                frames = codec.decode(packet)
             except av.FFmpegError as error:
-                if packet is not None:
+                frames = []
+                if packet is not None and (opening.had_key or opening.is_over or packet.is_keyframe):
                     report("skipped-packet", f"skipped a packet that cannot be decoded ({cause_of(error)})")
-                continue
+                    continue
+            if packet is not None:
+                opening.send(packet)
+                if codec.has_b_frames and opening.had_key and not packet.is_discard:
+                    restamper.send(packet.pts)
             for frame in frames:
-                if frame.is_corrupt:
-                    report("damaged-frame", "the frame is damaged, and the decoder filled in what was missing")
-                stamp = getattr(frame, self._stamp_name) if self.has_timestamps else None
-                yield frame, None if stamp is None else float(stamp * (self.stream.time_base or 0))
+                yield from restamper.receive(frame)
+        yield from restamper.release()
 
-    def _packets(self, report: Report) -> Iterator[av.Packet | None]:
-        """The stream's packets, then None to flush the decoder."""
-        count = failures = 0
-        reached, read_to = 0.0, None
-        while failures < _READ_RETRIES:
-            try:
-                for packet in self.container.demux():
-                    if not packet.size:
-                        continue
-                    failures, stamp = 0, packet.dts if packet.pts is None else packet.pts
-                    if stamp is not None and packet.time_base:
-                        reached = max(reached, float((stamp + (packet.duration or 0)) * packet.time_base))
-                    if self._is_matroska and packet.pos:
-                        if read_to and packet.pos - read_to > _MATROSKA_OVERHEAD and self._gap_is_damage(packet):
-                            report("skipped-packet", f"skipped {packet.pos - read_to} unreadable bytes")
-                        read_to = max(read_to or 0, packet.pos) + packet.size
-                    if packet.stream.index == self.stream.index:
-                        count += 1
-                        if packet.is_corrupt:
-                            report("damaged-frame", "a packet is incomplete")
-                        yield packet
-                break
-            except (av.FFmpegError, IndexError) as error:  # PyAV raises IndexError for a stream that appears late
-                if not failures and not isinstance(error, IndexError):
-                    report("skipped-packet", f"part of the file cannot be read ({cause_of(error)})")
-                failures += 1
-        yield None
-        self._check_end(count, reached, report)
 
-    def _gap_is_damage(self, packet: av.Packet) -> bool:
-        return not packet.has_sidedata("matroska_block_additional")  # an alpha channel lies between the packets
+class _Opening:
+    """The packets before the first real frame, of which a file that was cut anywhere has some."""
 
-    def _check_end(self, packets: int, reached: float, report: Report) -> None:
-        container, declared = self.container, self.stream.frames
-        slack = 0.1 + 2.5 / (self.rate or 25)
-        if container.format.name == "avi":
-            short = reached < declared * float(self.stream.time_base or 0) - slack
-        elif "mp4" in container.format.name and declared:
-            short = packets < self._indexed_packets  # unlike the header's count, the index heeds the edit list
-        else:
-            short = self.has_timestamps and reached < (container.duration or 0) / av.time_base - slack
-        if short:
-            report("truncated", "the file ends here, sooner than its header says")
+    def __init__(self, codec: str) -> None:
+        self._invents = codec != "h264"  # whose decoder holds frames back until the picture is whole
+        self._stamps: list[int | None] = []
+        self._keyless, self.had_key, self.is_over = 0, False, False
+
+    def send(self, packet: av.Packet) -> None:
+        self.had_key = self.had_key or packet.is_keyframe
+        if not self.is_over and not packet.is_discard:
+            self._stamps.append(packet.pts)
+            self._keyless += not self.had_key
+
+    def see(self, frame: av.VideoFrame, report: Report) -> None:
+        self.is_over = not (self._keyless and self._invents) or _is_intra(frame)
+        if self.is_over:
+            earlier = sum(stamp is not None and frame.pts is not None and stamp < frame.pts for stamp in self._stamps)
+            if lost := max(earlier, self._keyless * self.had_key):
+                report("no-key-frame", f"{lost} frames before the first key frame cannot be decoded")

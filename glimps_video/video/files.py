@@ -1,9 +1,8 @@
 """Which files are footage, and opening them as plain files."""
 
-import os
 import re
-from collections import Counter
 from pathlib import Path
+from typing import Any
 
 import av
 from av.container import InputContainer
@@ -11,7 +10,6 @@ from av.container import InputContainer
 from ..errors import GlimpsError, cause_of
 from ..pixels.picture import MOST_PIXELS
 
-_IMAGE_NAME = re.compile(r"[^.].*\.(bmp|jp2|jpe?g|p[bgnp]m|png|tiff?|webp)", re.IGNORECASE | re.DOTALL)
 _VIDEO_NAME = re.compile(
     r"[^.].*\.(h?26[45]|3g[2p]|asf|avi|dav|dv|f4v|flv|gif|hevc|ivf|m2ts|m[24]v|mjpe?g|mkv|mov|mp4|mpe?g|mts|mxf|nut"
     r"|ogv|rm|ts|vob|webm|wmv|y4m)",
@@ -24,6 +22,8 @@ _OPEN_OPTIONS = {
     "correct_ts_overflow": "0",  # or a clock that was reset looks like a leap of 26 hours
     **PIXEL_LIMIT,
 }
+# PyAV 18 fails on metadata that is not UTF-8 unless told otherwise; 19 has no such argument.
+_LENIENCE: dict[str, Any] = {"metadata_errors": "ignore"} if av.__version__.startswith("18.") else {}
 _NOT_FOOTAGE = ("tty", "bin", "xbin", "adf", "idf")  # FFmpeg would draw these text files as pictures
 
 
@@ -38,23 +38,6 @@ def natural_key(name: str) -> tuple[list[int | str], str]:
     return [int(part) if i % 2 else part for i, part in enumerate(parts)], name
 
 
-def numbered_images(folder: Path) -> list[Path]:
-    """A folder's frames in natural order. Where nearly all share one pattern of name, the others are strays."""
-    try:
-        names = [entry.name for entry in os.scandir(folder) if entry.is_file()]
-    except OSError as error:
-        raise GlimpsError(f"{folder}: {cause_of(error)}") from error
-    stems = {name: Path(name).stem for name in names if _IMAGE_NAME.fullmatch(name)}
-    patterns = {
-        name: re.sub("[0-9]+", "0", stem.casefold()) for name, stem in stems.items() if re.search("[0-9]", stem)
-    }
-    if not patterns:
-        return []
-    usual, count = Counter(patterns.values()).most_common(1)[0]
-    frames = [name for name, pattern in patterns.items() if pattern == usual or count < 0.8 * len(patterns)]
-    return [folder / name for name in sorted(frames, key=lambda name: (natural_key(stems[name]), name))]
-
-
 def url_of(path: Path) -> str:
     """With its protocol spelled out, no name can be taken for another protocol."""
     return f"file:{path.absolute()}"
@@ -66,7 +49,7 @@ def open_container(path: Path) -> InputContainer:
             raise GlimpsError(f"{path}: " + ("not a regular file" if path.exists() else "no such file or folder"))
         if path.stat().st_size == 0:
             raise GlimpsError(f"{path}: the file is empty")
-        container = av.open(url_of(path), options=dict(_OPEN_OPTIONS), metadata_errors="ignore")
+        container = av.open(url_of(path), options=dict(_OPEN_OPTIONS), **_LENIENCE)
     except (av.FFmpegError, OSError) as error:
         raise GlimpsError(f"{path}: {_why_unreadable(path, error)}") from error
     if container.format.name in _NOT_FOOTAGE:
@@ -76,9 +59,11 @@ def open_container(path: Path) -> InputContainer:
 
 
 def _why_unreadable(path: Path, error: Exception) -> str:
-    if isinstance(error, PermissionError) and not os.access(path, os.R_OK):
-        return cause_of(error)
-    with path.open("rb") as file:
-        if file.read(8)[4:] == b"ftyp":
-            return "its MP4 index (moov atom) is missing or damaged, as when a recording is never closed"
+    try:
+        with path.open("rb") as file:
+            head = file.read(8)
+    except OSError as reading:
+        return f"cannot read it: {cause_of(reading)}"
+    if head[4:] == b"ftyp":
+        return "its MP4 index (moov atom) is missing or damaged, as when a recording is never closed"
     return f"not a video that FFmpeg can read ({cause_of(error)})"

@@ -5,42 +5,81 @@ from contextlib import closing
 import cv2
 import numpy as np
 
-from ..errors import GlimpsError
+from ..errors import GlimpsError, Notices
+from ..pixels.masks import mask_of
 from ..pixels.picture import BLACK, Size
 from ..settings import Selection
 from .source import Source
 from .zones import Zone
 
+_LEAST_PIXELS = 16  # nothing can be found in less
+_DARK, _BRIGHT = 40, 128  # luma
+_TWO_TONES = 0.1  # of what is opaque: with so much of each, it is a mask of its own and not a stroke with an edge
 
-def _drawn(zone: Zone, size_wh: Size, name: str) -> np.ndarray:
-    width, height = size_wh
-    mask = np.zeros((height, width), np.uint8)
-    if zone.image is not None:
+
+def _of_image(source: Source) -> np.ndarray:
+    """On a transparent layer the zone is what was painted, in any colour; otherwise it is what is bright."""
+    (width, height), converter = source.size_wh, source.converter
+    with closing(source.frames(Selection())) as frames:
+        decoded = next(frames).decoded
+    luma = converter.picture(decoded).luma[:height, :width]
+    alpha = converter.orientation.apply(decoded.to_ndarray(format="rgba")[..., 3].copy())
+    painted = alpha > alpha.max() // 2
+    if not painted.any():
+        return mask_of(painted)
+    tones = luma[painted]
+    if painted.all() or min(np.mean(tones < _DARK), np.mean(tones > _BRIGHT)) > _TWO_TONES:
+        painted &= luma > (BLACK + int(tones.max())) // 2
+    return mask_of(painted)
+
+
+def _of_numbers(zone: Zone, size_wh: Size) -> tuple[np.ndarray, float]:
+    """Also returns the area that it would have in a frame large enough."""
+    mask = np.zeros(size_wh[::-1], np.uint8)
+    points = np.reshape(zone.numbers, (-1, 2)) * (size_wh if zone.is_in_shares else 1)
+    if len(points) == 2:
+        (left, top), (right, bottom) = np.rint(points.cumsum(axis=0)).astype(int).clip(0)
+        mask[top:bottom, left:right] = 255
+        return mask, float(points[1].prod())
+    if np.linalg.matrix_rank(points - points[0], tol=1e-6) < 2:
+        return mask, 0.0
+    cv2.fillPoly(mask, [np.rint(points).astype(np.int32)], 255)
+    return mask, cv2.contourArea(points.astype(np.float32))
+
+
+def _drawn(zone: Zone, size_wh: Size, name: str, complaints: list[str]) -> np.ndarray:
+    frame = "{}×{}".format(*size_wh)
+    if zone.image is None:
+        mask, area = _of_numbers(zone, size_wh)
+    else:
         source = Source(zone.image)
         if source.size_wh != size_wh:
-            raise GlimpsError(
-                "{}: the frames are {}×{}, but {} is {}×{}".format(name, *size_wh, zone.text, *source.size_wh)
-            )
-        with closing(source.frames(Selection())) as frames:
-            luma = source.converter.picture(next(frames).decoded).luma[:height, :width]
-        mask[luma > (BLACK + int(luma.max())) // 2] = 255
-    elif len(zone.numbers) == 4:
-        x, y, across, down = zone.numbers
-        mask[max(round(y), 0) : max(round(y + down), 0), max(round(x), 0) : max(round(x + across), 0)] = 255
-    else:
-        cv2.fillPoly(mask, [np.rint(zone.numbers).astype(np.int32).reshape(-1, 2)], 255)
+            raise GlimpsError("{}: the frames are {}, but {} is {}×{}".format(name, frame, zone.text, *source.size_wh))
+        mask, area = _of_image(source), 0.0
+    inside = cv2.countNonZero(mask)
+    if area >= 1 and inside < area / 2:
+        complaints.append(f"the zone {zone.text} lies {'mostly ' * bool(inside)}outside the {frame} frame")
+    elif not inside:
+        complaints.append(f"the zone {zone.text} has no area")
+    elif inside < min(_LEAST_PIXELS, mask.size):
+        complaints.append(f"the zone {zone.text} covers only {inside} pixels (shares of the frame need a fraction)")
     return mask
 
 
-def watched_pixels(roi: tuple[Zone, ...], ignore: tuple[Zone, ...], size_wh: Size, name: str) -> np.ndarray | None:
+def watched_pixels(
+    roi: tuple[Zone, ...], ignore: tuple[Zone, ...], size_wh: Size, name: str, notices: Notices
+) -> np.ndarray | None:
     """None means all of them."""
     if not roi and not ignore:
         return None
-    watched = np.full(size_wh[::-1], 0 if roi else 255, np.uint8)
+    watched, complaints = np.full(size_wh[::-1], 0 if roi else 255, np.uint8), list[str]()
     for zone in roi:
-        watched |= _drawn(zone, size_wh, name)
+        watched |= _drawn(zone, size_wh, name, complaints)
     for zone in ignore:
-        watched &= ~_drawn(zone, size_wh, name)
+        watched &= ~_drawn(zone, size_wh, name, complaints)
     if not watched.any():
-        raise GlimpsError("{}: --roi and --ignore leave nothing of its {}×{} frames".format(name, *size_wh))
+        message = "{}: --roi and --ignore leave nothing of its {}×{} frames".format(name, *size_wh)
+        raise GlimpsError("; ".join([message, *complaints]))
+    for complaint in complaints:
+        notices.add("zone", complaint)
     return watched

@@ -17,7 +17,9 @@ from .files import open_container, url_of
 
 MAKER = "glimps-video"  # in each video's comment tag
 _TICK = Fraction(1, 90_000)
-_BT601 = 6
+_COARSER_TICKS = Fraction(1, 1000), Fraction(1, 100)
+_MOST_TICKS = 2**31 - 1  # that a frame of MP4 or QuickTime can last
+_BT601, _BT709 = 6, 1
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,9 @@ class VideoLayout:
     rate: float
     pixel_aspect: Fraction = Fraction(1)
     threads: int = 1
+    longest_gap: float = 0.0
+    """The most seconds that may lie before a frame."""
+    is_bt709: bool = False
 
 
 @dataclass(frozen=True)
@@ -48,24 +53,28 @@ class VideoWriter:
 
     def __init__(self, path: Path, layout: VideoLayout, encoding: Encoding) -> None:
         self._path, self._layout, self._encoding, self._last_pts = path, layout, encoding, -1
-        self._duration = max(round(1 / layout.rate / encoding.tick), 1)
-        self._container = av.open(url_of(path), "w", container_options=encoding.container_options)
+        ticks = (encoding.tick,) if encoding is LOSSLESS_GREY else (encoding.tick, *_COARSER_TICKS)
+        self._tick = next((tick for tick in ticks if layout.longest_gap < tick * _MOST_TICKS), ticks[-1])
+        self._duration = min(max(round(1 / layout.rate / self._tick), 1), _MOST_TICKS)
+        self._last: av.VideoFrame | None = None
+        timescale = {} if encoding is LOSSLESS_GREY else {"video_track_timescale": str(self._tick.denominator)}
+        self._container = av.open(url_of(path), "w", container_options=encoding.container_options | timescale)
         self._container.metadata["comment"] = MAKER
         options = dict(encoding.options)
         if encoding is LOSSLESS_GREY and min(layout.size_wh) < 16:
             options["level"] = "1"  # too small to cut into slices
         rate = Fraction(layout.rate).limit_denominator(10_000)
-        stream = self._container.add_stream(encoding.codec, rate=rate, options=options, time_base=encoding.tick)
+        stream = self._container.add_stream(encoding.codec, rate=rate, options=options, time_base=self._tick)
         self._stream = cast(av.VideoStream, stream)
         codec = self._stream.codec_context
         codec.width, codec.height = even(layout.size_wh) if encoding is FOR_BROWSERS else layout.size_wh
-        codec.pix_fmt, codec.time_base, codec.thread_count = encoding.pixel_format, encoding.tick, layout.threads
+        codec.pix_fmt, codec.time_base, codec.thread_count = encoding.pixel_format, self._tick, layout.threads
         codec.sample_aspect_ratio = layout.pixel_aspect
         self._needs_aspect = encoding is LOSSLESS_GREY and layout.pixel_aspect != 1
         if self._needs_aspect:
             self._stream.metadata["title"] = matroska.ROOM
         if encoding is FOR_BROWSERS:
-            codec.colorspace, codec.color_range = _BT601, ColorRange.MPEG
+            codec.colorspace, codec.color_range = _BT709 if layout.is_bt709 else _BT601, ColorRange.MPEG
         else:
             codec.color_range = ColorRange.JPEG
 
@@ -85,8 +94,14 @@ class VideoWriter:
     def write(self, image: np.ndarray | Picture, time: float) -> None:
         array = image.data.reshape(-1, image.size_wh[0]) if isinstance(image, Picture) else image
         frame = av.VideoFrame.from_ndarray(array, format=self._encoding.pixel_format)
-        frame.pts = self._last_pts = max(round(time / self._encoding.tick), self._last_pts + 1)
-        frame.time_base = self._encoding.tick
+        pts = max(round(time / self._tick), self._last_pts + 1)
+        while self._last and self._encoding is not LOSSLESS_GREY and pts - self._last_pts > _MOST_TICKS:
+            self._show(self._last, self._last_pts + _MOST_TICKS)  # a gap that no tick spans takes repeated frames
+        self._show(frame, pts)
+
+    def _show(self, frame: av.VideoFrame, pts: int) -> None:
+        frame.pts, frame.time_base = pts, self._tick
+        self._last, self._last_pts = frame, pts
         self._mux(frame)
 
     def _mux(self, frame: av.VideoFrame | None) -> None:

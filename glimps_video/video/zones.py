@@ -29,3 +29,8 @@ class Zone:
         if not (rectangle or polygon) or not all(math.isfinite(number) and abs(number) < 1e6 for number in numbers):
             raise GlimpsError(f"{text}: give a rectangle as X,Y,WIDTH,HEIGHT or a polygon as three or more X,Y pairs")
         return cls(text, numbers)
+
+    @property
+    def is_in_shares(self) -> bool:
+        """Of the frame's sides, rather than in pixels."""
+        return all(0 <= number <= 1 for number in self.numbers) and any(number % 1 for number in self.numbers)

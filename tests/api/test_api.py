@@ -67,7 +67,7 @@ def test_rank_can_be_set(footage, rank):
 )
 def test_any_frames_give_results_of_their_shape(width, height, count, grey, levels, scale):
     frames = np.random.default_rng(levels).integers(0, levels, (count, height, width, 3), np.uint8)
-    frames = frames[..., 0] if grey else frames
+    frames = list(frames[..., 0] if grey else frames)
     segmenter = Segmenter(train(frames, scale=scale))
     for frame in (*frames, 255 - frames[0]):
         result = segmenter.apply(frame)
@@ -86,12 +86,32 @@ def test_any_frames_give_results_of_their_shape(width, height, count, grey, leve
         (lambda model: Segmenter(model).apply(np.zeros((9, 9), np.uint8)), "trained on 160×120"),
         (lambda model: Segmenter(model, erase=2), "erase"),
         (lambda model: Segmenter(model, roi=np.ones((3, 3))), "roi"),
-        (lambda _: Segmenter("model.npz"), "Model.load"),
+        (lambda _: Segmenter("absent.npz"), "absent.npz: cannot read"),
+        (lambda _: Segmenter(3), "Model.load"),
+        (lambda _: train(np.zeros((9, 9, 3), np.uint8)), "one frame; give a list"),
+        (lambda _: train(np.zeros((9, 9), np.uint8)), "one frame; give a list"),
+        (lambda _: train(None), "a path, or a list"),
+        (lambda _: train([], rank="2"), "rank must be a number"),
+        (lambda _: next(segment([np.zeros((9, 9), np.uint8)])), "use Segmenter"),
+        (lambda _: next(segment("a.mp4", start="soon")), "HH:MM:SS"),
+        (lambda _: next(segment("a.mp4", end=[1])), "end must be a number"),
+        (lambda _: next(segment("a.mp4", every=1.5)), "whole number"),
+        (lambda model: Segmenter(model, keep_shadows="no"), "True or False"),
+        (lambda model: Segmenter(model, roi="0,0,9,9"), "H×W array"),
+        (lambda model: Segmenter(model, fps=None), "fps"),
+        (lambda model: model.save(None), "path"),
     ],
 )
 def test_misuse_is_named(footage, call, complaint):
     with pytest.raises(GlimpsError, match=complaint):
         call(train(footage[0][:3]))
+
+
+def test_a_models_path_and_the_commands_times_are_taken(model, clip, tmp_path):
+    model.save(tmp_path / "m.npz")
+    spelled, plain = segment(clip, tmp_path / "m.npz", start="0:00.4", end="1"), segment(clip, model, start=0.4, end=1)
+    pairs = list(zip(spelled, plain, strict=True))
+    assert len(pairs) == 15 and all(a.index == b.index and (a.mask == b.mask).all() for a, b in pairs)
 
 
 def test_every_public_name_exists():

@@ -1,5 +1,6 @@
 """Each export, read back by the tool that it is meant for."""
 
+import configparser
 import json
 
 import cv2
@@ -76,7 +77,9 @@ def test_yolo_and_frames_form_a_data_set(result):
     assert dataset.classes == ["foreground"]
     for (_, _, detections), mask in zip(sorted(dataset, key=lambda entry: entry[0]), masks_of(result), strict=True):
         assert len(detections) == 2 * mask.any()
-        assert not mask.any() or (np.asarray(detections.mask).any(axis=0) != (mask > 0)).sum() <= 4
+        if mask.any():  # supervision fills the pixels beyond a polygon's far edges too
+            filled = np.asarray(detections.mask).any(axis=0)
+            assert filled[mask > 0].all() and not filled[cv2.dilate(mask, None) == 0].any()
 
 
 def test_mot_counts_from_one(result):
@@ -97,3 +100,21 @@ def test_cutout_has_the_mask_as_alpha(result, frames):
     cutout, masks = np.array(list(read_video(result / "cutout.mov", "bgra"))), masks_of(result)
     assert (cutout[..., 3] == masks).all()
     assert np.abs(cutout[..., :3].astype(int) - frames)[masks > 0].mean() < 15
+
+
+def test_yolo_boxes_are_cocos(result):
+    coco = COCO(result / "coco.json")
+    for number in coco.imgs:
+        lines = (result / "labels" / f"frame{number:06d}.txt").read_text().splitlines()
+        corners = [np.reshape(np.array(line.split()[1:], float), (-1, 2)) * (160, 120) for line in lines]
+        boxes = [np.rint([*points.min(axis=0), *np.ptp(points, axis=0)]).tolist() for points in corners]
+        assert boxes == [annotation["bbox"] for annotation in coco.imgToAnns[number]]
+
+
+def test_mot_and_frames_form_a_sequence(result):
+    (settings := configparser.ConfigParser()).read(result / "seqinfo.ini")
+    facts = settings["Sequence"]
+    images = [result / facts["imDir"] / f"{n + 1:06d}{facts['imExt']}" for n in range(facts.getint("seqLength"))]
+    assert [cv2.imread(str(image)).shape[1::-1] for image in images] == [
+        (facts.getint("imWidth"), facts.getint("imHeight"))
+    ] * 30

@@ -1,36 +1,15 @@
 """Many clips, on this machine and on a Dask cluster."""
 
-import csv
 import os
-import shutil
-import socket
-import subprocess
-import sys
 
 import psutil
 import pytest
-from clips import masks_of
+from clips import masks_of, statuses, summary, tree
 from processes import is_writing_masks, start, wait_for
 
 from glimps_video.runs.job import Recipe
 from glimps_video.runs.plan import plan_jobs
 from glimps_video.runs.summary import as_cell
-
-
-def tree(root, source, *names):
-    for name in names:
-        (root / name).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copy(source, root / name)
-    return root
-
-
-def summary(out):
-    with (out / "summary.csv").open(encoding="utf-8") as file:
-        return list(csv.DictReader(file))
-
-
-def statuses(out):
-    return [row["status"] for row in summary(out)]
 
 
 def test_a_tree_is_mirrored_and_a_bad_clip_fails_alone(cli, segmented, clip, tmp_path):
@@ -49,7 +28,7 @@ def test_a_tree_is_mirrored_and_a_bad_clip_fails_alone(cli, segmented, clip, tmp
 
 def test_names_that_would_collide_get_their_own_folders(clip, tmp_path):
     tree(tmp_path, clip, "x/a.avi", "x/a.mp4", "x/b.mp4", "x/b/c.mp4", "x/summary.csv.mp4", "y/A.mp4")
-    jobs = plan_jobs([tmp_path / "x", tmp_path / "y", tmp_path / "x" / "a.mp4"], tmp_path / "out", Recipe())
+    jobs = plan_jobs([tmp_path / "x", tmp_path / "y", tmp_path / "x" / "a.mp4"], tmp_path / "out", Recipe(), print)
     places = [job.target.relative_to(tmp_path / "out").as_posix() for job in jobs]
     assert places == ["a", "a-mp4", "b-mp4", "summary.csv-mp4", "b/c", "A-mp4-2"]
 
@@ -98,42 +77,3 @@ def test_workers_end_with_a_killed_parent(long_clip, clip, tmp_path):
     process.kill()
     process.communicate()  # returns once the workers, too, have closed the pipes
     assert os.listdir(tmp_path) == []
-
-
-def free_address():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return f"tcp://127.0.0.1:{probe.getsockname()[1]}"
-
-
-@pytest.fixture
-def cluster(tmp_path):
-    """A scheduler's address, and its two worker processes."""
-    address, dask = free_address(), [sys.executable, "-m", "dask"]
-    local = ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    worker = ["worker", address, "--nthreads", "1", "--no-nanny", "--host", "127.0.0.1", *local]
-    commands = ["scheduler", "--host", address, *local], worker, worker
-    processes = [psutil.Popen([*dask, *command], cwd=tmp_path, stderr=subprocess.DEVNULL) for command in commands]
-    yield address, processes[1:]
-    for process in processes:
-        if process.poll() is None:
-            process.kill()
-        process.wait()
-
-
-def test_a_cluster_gives_the_local_masks_though_a_worker_dies(cluster, segmented, long_clip, tmp_path):
-    address, workers = cluster
-    root = tree(tmp_path / "work" / "in", long_clip, "a.mp4", "b.mp4").parent
-    process = start("segment", "in", "-o", "out", "--scheduler", address, cwd=root)
-    wait_for(lambda: list(filter(is_writing_masks, workers)))[0].kill()
-    errors = process.communicate()[1]
-    assert (process.returncode, statuses(root / "out")) == (0, ["done", "done"]), errors
-    local = masks_of(segmented(long_clip))
-    assert all((masks_of(root / "out" / name) == local).all() for name in "ab")
-    assert sorted(os.listdir(root / "out")) == ["a", "b", "summary.csv"]
-
-
-@pytest.mark.parametrize("address", ["127.0.0.1:port", "nonsense://", None])
-def test_a_scheduler_that_is_not_there_gets_one_line(cli, clip, tmp_path, monkeypatch, address):
-    monkeypatch.setattr("glimps_video.runs.cluster._CONNECT_SECONDS", 0.5)
-    address = address or free_address()
-    assert cli("segment", clip, "-o", tmp_path, "--scheduler", address).fails_with(address, "cannot reach")

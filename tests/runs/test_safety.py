@@ -14,7 +14,7 @@ from processes import start, wait_for
 
 from glimps_video.api.prefetch import ahead
 from glimps_video.camera.camera import Camera
-from glimps_video.runs import result_folder
+from glimps_video.runs import drafts
 from glimps_video.runs.signals import unwind_on
 from glimps_video.video.convert import Converter
 from glimps_video.video.write import VideoWriter
@@ -94,7 +94,7 @@ def test_a_stage_runs_only_a_bounded_way_ahead():
 @pytest.mark.parametrize("can_swap", [True, False])
 def test_a_rerun_drops_our_old_files_and_keeps_other_peoples(segmented, clip, monkeypatch, can_swap):
     if not can_swap:
-        monkeypatch.setattr(result_folder, "_exchange", lambda *_: False)
+        monkeypatch.setattr(drafts, "_exchange", lambda *_: False)
     result = segmented(clip, "--export", "png,coco")
     (result / "notes.txt").write_text("mine")
     (result / "masks" / "edited.png").write_text("mine too")
@@ -143,3 +143,28 @@ def test_ctrl_c_on_one_core_stops_a_run_that_is_mostly_in_highs(long_clip, tmp_p
     wait_for(lambda: list(tmp_path.glob(".*/mask.mkv")))
     process.send_signal(signal.SIGINT)
     assert "interrupted" in process.communicate()[1] and process.returncode == 130
+
+
+def test_another_machines_draft_is_cleared_only_when_long_untouched(segmented, clip, tmp_path, monkeypatch):
+    (tmp_path / "out").mkdir()
+    with monkeypatch.context() as patch:
+        patch.setattr("socket.gethostname", lambda: "another")
+        with drafts.draft_for(tmp_path / "out" / "clip") as draft:
+            pass
+    draft.mkdir()  # with no lock that this machine could see
+    segmented(clip)
+    assert draft.exists()
+    os.utime(draft, (0, 0))
+    segmented(clip, "--force")
+    assert not draft.exists()
+
+
+def test_a_result_that_cannot_be_replaced_does_not_lose_the_new_one(cli, segmented, clip, monkeypatch):
+    def refuse(*_):
+        raise PermissionError(errno.EACCES, "Access is denied")
+
+    result = segmented(clip, "--end", 1)
+    monkeypatch.setattr(drafts, "_exchange", refuse)
+    monkeypatch.setattr(drafts, "_RENAME_WAITS", (0,))
+    assert cli("segment", clip, "-o", result.parent).fails_with("clip-new", "open?")
+    assert (len(masks_of(result)), len(masks_of(result.with_name("clip-new")))) == (25, 40)

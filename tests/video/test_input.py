@@ -7,34 +7,10 @@ import av
 import cv2
 import numpy as np
 import pytest
-from clips import codes_of, crossing, f_measure, film, masks_of, record_of, times_of
+from clips import codes_of, crossing, f_measure, film, masks_of, overwrite, packet_spans, record_of, remux, times_of
 from synthetic import read_video, textured_scene, write_video
 
-from glimps_video.settings import Selection
-from glimps_video.video.source import Source
-
 STEADY_TIMES = np.arange(40) / 25
-
-
-def remux(source, target, change=lambda number, packet: None, options=None):
-    with av.open(source) as old, av.open(target, "w", options=options) as new:
-        stream = new.add_stream_from_template(old.streams.video[0])
-        for number, packet in enumerate(packet for packet in old.demux(video=0) if packet.size):
-            change(number, packet)
-            packet.stream = stream
-            new.mux(packet)
-    return target
-
-
-def packet_spans(path):
-    with av.open(path) as container:
-        return [(packet.pos, packet.size) for packet in container.demux(video=0) if packet.size]
-
-
-def overwrite(path, place, content):
-    with path.open("r+b") as file:
-        file.seek(place)
-        file.write(content)
 
 
 @pytest.mark.parametrize(
@@ -60,21 +36,6 @@ def test_containers_and_pixel_formats(segmented, footage, tmp_path, suffix, code
     assert np.abs(cv2.imread(str(result / "background.png")) - textured_scene(1)).mean() < 3.5
     np.testing.assert_allclose(times_of(result / "mask.mkv"), STEADY_TIMES, atol=1e-3)
     assert codes_of(result) == []
-
-
-@pytest.mark.parametrize(("matrix", "levels"), [("ITU709", "MPEG"), ("ITU709", "JPEG"), ("ITU601", "JPEG")])
-def test_colours_survive_any_matrix_and_range(segmented, tmp_path, matrix, levels):
-    colours = np.uint8([[(200, 40, 40), (40, 200, 40)], [(40, 40, 200), (10, 10, 10)]]).repeat(32, 0).repeat(32, 1)
-    frame = av.VideoFrame.from_ndarray(colours, format="bgr24")
-    frame = frame.reformat(format="yuv420p", dst_colorspace=matrix, dst_color_range=levels)
-
-    def tag(stream):
-        stream.codec_context.colorspace = 1 if matrix == "ITU709" else 6
-        stream.codec_context.color_range = frame.color_range
-
-    result = segmented(write_video(tmp_path / "c.mp4", [frame] * 12, prepare=tag))
-    for image in (cv2.imread(str(result / "background.png")), next(read_video(result / "background.mp4"))):
-        np.testing.assert_allclose(image[16::32, 16::32], colours[16::32, 16::32], atol=5)
 
 
 @pytest.mark.parametrize("kind", ["video", "grey images", "colour images"])
@@ -208,7 +169,7 @@ def test_images_come_in_natural_order_without_strays(segmented, footage, tmp_pat
     (folder / "f40.png").write_text("damaged")
     result = segmented(folder, "--fps", 5)
     assert f_measure(masks_of(result), footage[1]) > 0.95
-    assert codes_of(result) == ["skipped-packet"]
+    assert codes_of(result) == ["images-left-out", "skipped-packet"]
 
 
 @pytest.mark.parametrize(
@@ -304,10 +265,3 @@ def test_unusable_input_gets_one_line(cli, clip, tmp_path, name, make, cause):
     run = cli("segment", tmp_path / name, "-o", tmp_path / "out")
     assert run.fails_with(name, cause), run.err
     assert os.listdir(tmp_path / "out") == ["summary.csv"]
-
-
-def test_a_long_file_is_sampled_by_seeking(tmp_path):
-    frames = (np.full((16, 16), t // 4, np.uint8) for t in range(1000))
-    source = Source(write_video(tmp_path / "long.mp4", frames, options={"g": "20"}))
-    levels = [frame.to_ndarray(format="gray")[0, 0] for frame in source.seek_samples(Selection(start=20), 10)]
-    np.testing.assert_allclose(levels, 125 + 12.5 * (np.arange(10) + 0.5), atol=7)

@@ -1,0 +1,26 @@
+"""Two machine operations that numba's Python does not reach, for use inside kernels."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+WORD = 32
+
+
+@intrinsic
+def set_bits(_: Any, row: Any, start: Any) -> Any:
+    """A bit for each of WORD bytes of a contiguous row, the first lowest: whether it is not zero."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data, vector = context.make_array(row)(context, builder, arguments[0]).data, ir.VectorType(ir.IntType(8), WORD)
+        values = builder.load(builder.bitcast(builder.gep(data, [arguments[1]]), vector.as_pointer()), align=1)
+        return builder.bitcast(builder.icmp_unsigned("!=", values, vector(None)), ir.IntType(WORD))
+
+    return types.uint32(row, types.intp), emit
+
+
+@intrinsic
+def trailing_zeros(_: Any, value: Any) -> Any:
+    return value(value), lambda context, builder, signature, arguments: builder.cttz(arguments[0], ir.IntType(1)(0))

@@ -1,0 +1,124 @@
+"""A video file as footage: its frames from any time on, and samples of them."""
+
+import math
+from collections.abc import Callable, Generator, Iterator
+from fractions import Fraction
+from functools import cached_property
+from itertools import islice
+from pathlib import Path
+
+import av
+import numpy as np
+from av.video.frame import PictureType
+
+from ..errors import Notices
+from ..settings import DEFAULT_FPS, Selection
+from .clock import DEEPEST_REORDER, Clock
+from .decode import Decoder, Stamped
+from .keys import Key, KeyIndex, TimedPacket, index_keys, timed_packets
+from .packets import Report
+
+_STAMPS_TO_DOUBT = 8  # if so many are all the same, the file has none
+_FRAMES_WORTH_A_JUMP = 30
+_FRAMES_WORTH_AN_INDEX = 500
+_MOST_SAMPLES_A_KEY = 8
+_DECODED_SHARE = 0.25  # of the frames after a key frame, through which its samples are spread
+_PAST_THE_KEY = 8  # frames among which a sample is taken, since a key frame's noise is unlike the others'
+
+
+def assumed_rate(rate: float) -> tuple[str, str]:
+    return "assumed-rate", f"no timestamps; assuming {rate:g} frames a second (set the rate with --fps)"
+
+
+class VideoFile:
+    def __init__(self, path: Path, fps: float | None) -> None:
+        self._path, self._index = path, KeyIndex(-math.inf)
+        self.notices: list[tuple[str, str]] = []
+        with Decoder(path) as decoder:
+            stamps = [decoder.ticks_of(packet) for packet in islice(decoder.packets.read(), _STAMPS_TO_DOUBT)]
+            has_stamps = any(stamp is not None for stamp in stamps) and (len(set(stamps)) > 1 or len(stamps) == 1)
+            self._timed = has_stamps and not (fps and decoder.states_only_a_rate)
+            rate = decoder.rate if self._timed or not decoder.has_timestamps else None
+            self.rate = (not self._timed and fps) or rate or DEFAULT_FPS
+            self.duration = decoder.duration if self._timed else None
+            self.is_duration_a_guess = decoder.clock_may_jump or self.duration is None
+            self.stated_frames = decoder.stream.frames if "mp4" in decoder.container.format.name else 0
+            self.pixel_aspect: Fraction = decoder.pixel_aspect
+            if decoder.stream_count > 1:
+                message = f"{decoder.stream_count} video streams; using the largest, stream {decoder.stream.index}"
+                self.notices.append(("several-streams", message))
+        if not self._timed and fps is None:
+            self.notices.append(assumed_rate(self.rate))
+
+    def decoder(self) -> Decoder:
+        return Decoder(self._path, self._timed)
+
+    def key_before(self, time: float) -> Key | None:
+        """From which decoding can start with exact numbers, where that saves work."""
+        if time * self.rate < _FRAMES_WORTH_AN_INDEX:
+            return None
+        index, is_plain = self.keys(time), all(is_plain for _, _, is_plain in self._opening)
+        if not (index.counts_frames and is_plain and (index.reorders or not self.has_b_frames)):
+            return None
+        return next((key for key in reversed(index.keys) if key.time <= time and key.index), None)
+
+    def frames(self, report: Report, key: Key | None = None) -> Generator[Stamped, None, None]:
+        with self.decoder() as decoder:
+            if key:
+                decoder.go_to(key.place)
+            yield from decoder.frames(report)
+
+    def samples(
+        self, selection: Selection, count: int, damage: Notices, progress: Callable[[int], None]
+    ) -> Iterator[av.VideoFrame]:
+        """Up to `count` frames spread over the selection; none unless that is far quicker than decoding it all."""
+        end = selection.end or math.inf
+        seconds = min(end, math.inf if self.is_duration_a_guess else self.duration or 0) - selection.start
+        if seconds * self.rate <= count * _FRAMES_WORTH_A_JUMP:
+            return
+        index = self.keys(end, progress)
+        keys = [key for key in index.keys if selection.start <= key.time < end - _PAST_THE_KEY / self.rate]
+        places = np.array([key.index for key in keys])
+        if len(keys) < count / _MOST_SAMPLES_A_KEY or np.ptp(places) <= count * _FRAMES_WORTH_A_JUMP:
+            return
+        for code, message, frame, time in index.findings:
+            if selection.start <= time < end or code == "truncated":
+                damage.add(code, message, frame, time)
+        nearest = np.abs(places - np.linspace(places[0], places[-1], count)[:, None]).argmin(axis=1)
+        step = max(round(_DECODED_SHARE * np.ptp(places) / count), 1)
+        with self.decoder() as decoder:
+            for turn, (number, samples) in enumerate(zip(*np.unique(nearest, return_counts=True), strict=True)):
+                decoder.go_to(keys[number].place)
+                room = (end - keys[number].time) * self.rate
+                first = turn % _PAST_THE_KEY
+                frames = decoder.frames(_reporter(damage, keys[number].clock))
+                stop = int(min(first + (samples - 1) * step + 1, room))
+                yield from (each.frame for each in islice(frames, first, stop, step))
+
+    def keys(self, until: float, progress: Callable[[int], None] = lambda _: None) -> KeyIndex:
+        if until > self._index.until:
+            self._index = index_keys(self.timed_packets, until, progress)
+        return self._index
+
+    def timed_packets(self, index: KeyIndex) -> Iterator[TimedPacket]:
+        with self.decoder() as decoder:
+            yield from timed_packets(decoder, 1 / self.rate, self._opening[0][0] if self._opening else None, index)
+
+    @property
+    def has_b_frames(self) -> bool:
+        return any(kind == PictureType.B for _, kind, _ in self._opening)
+
+    @cached_property
+    def _opening(self) -> list[tuple[float | None, int, bool]]:
+        """Of the first frames: the stamp, the type, and whether it is real and has a packet to itself."""
+        with self.decoder() as decoder:
+            frames = islice(decoder.frames(), DEEPEST_REORDER)
+            return [(stamp, frame.pict_type, real and not frame.interlaced_frame) for frame, stamp, real in frames]
+
+
+def _reporter(damage: Notices, clock: Clock) -> Report:
+    def report(code: str, message: str) -> None:
+        if code == "damaged-frame":  # the index has found the other kinds
+            damage.add(code, message, *clock.next_place)
+
+    return report
