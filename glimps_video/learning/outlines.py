@@ -23,7 +23,7 @@ _LEVELS = (1, 6, 2.5, 1)  # times the least difference: a high level parts an ob
 _RATIO = 2.0  # of the edge that only the plate has to that which only the challenger has
 _CLEAR_RATIO = 10.0
 _SURENESS = 3.0  # standard errors
-_SHOWS_OLD, _SHOWS_NEW = 0.65, 0.4  # a sample's distance from that look over its distance from the other
+_SHOWS = 0.4  # a sample's distance from a look over that from the other: half would let a patchwork seem to show
 _LEAST_SHOWN = 0.04  # of the samples: enough to tell the noise of what was uncovered
 _SHADOW_REACH = 0.7  # times the root of an object's area
 
@@ -95,7 +95,7 @@ def _came_or_went(looks: np.ndarray, old: np.ndarray, new: np.ndarray, region: n
     from_old, from_new = (
         np.array([cv2.mean(distance(look[box], each[box]), rim[box])[0] for look in looks]) for each in (old, new)
     )
-    olds, news = np.flatnonzero(from_old < _SHOWS_OLD * from_new), np.flatnonzero(from_new < _SHOWS_NEW * from_old)
+    olds, news = np.flatnonzero(from_old < _SHOWS * from_new), np.flatnonzero(from_new < _SHOWS * from_old)
     came_back = len(olds) > 0 and ((olds[0] < news) & (news < olds[-1])).any()
     return len(news) >= max(2, _LEAST_SHOWN * len(looks)) and not came_back
 
