@@ -77,4 +77,4 @@ class Segmenter:
         seconds = max(float(now - self._time), 0.0) if self._frames else 0.0
         self._frames, self._time = self._frames + 1, now
         split = self._camera.split(Picture.from_array(frame), seconds, self._frames, now)
-        return Result(mask=split.mask, background=split.background.to_array(size_wh, grey=frame.ndim == 2))
+        return Result(mask=split.mask.copy(), background=split.background.to_array(size_wh, grey=frame.ndim == 2))

@@ -135,10 +135,10 @@ def segment(
                 index=item.index,
                 time=item.time,
                 frame=item.bgr,
-                mask=item.mask,
+                mask=item.mask.copy(),  # a frame in which nothing stirs shares the last one's
                 background=item.background_bgr,
                 boxes_xywh=np.hstack([boxes[:, :2], boxes[:, 2:] - boxes[:, :2]]),
-                track_ids=item.track_ids,
+                track_ids=item.track_ids.copy(),
             )
     finally:
         _warn_of(notices.take_new(), source.path)

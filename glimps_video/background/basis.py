@@ -44,7 +44,7 @@ def _render(mean: np.ndarray, components: np.ndarray, theta: np.ndarray, low: fl
                 levels[i] = offset + centred * (gain + curve * centred)
             for k in range(len(components)):
                 weight, loading = F(row[EXPOSURE_COLUMNS + k] / COMPONENT_UNIT), components[k, start:stop]
-                for i in range(len(loading)):
+                for i in range(len(loading) if weight else 0):
                     levels[i] += weight * F(loading[i])
             for i in range(len(target)):
                 target[i] = np.int32(min(max(levels[i], floor), ceiling))

@@ -8,9 +8,9 @@ import numpy as np
 
 from ..pixels.jit import F, pixel_kernel
 from ..pixels.picture import Picture, Size, flat_mask
+from ..pixels.stretch import FLAT, stretch
 
-FLAT = 128
-_STRIPES = 3
+_RATE = 0.25  # of the gap, at each update
 
 
 def detail_of(picture: Picture, small: Picture) -> np.ndarray:
@@ -36,34 +36,28 @@ def average_detail(frames: list[tuple[np.ndarray, np.ndarray, float]], size_wh: 
     return Picture(sums[0].clip(0, 255, out=sums[0]).astype(np.uint8), size_wh)
 
 
-@pixel_kernel
-def _add(levels: np.ndarray, detail: np.ndarray, contrast: float) -> None:
-    for i in range(len(levels)):
-        level = F(levels[i]) + F(contrast) * (F(detail[i]) - F(FLAT)) + F(0.5)
-        levels[i] = np.int32(min(max(level, F(0)), F(255)))
-
-
-def enlarged(small: Picture, detail: Picture, contrast: np.ndarray) -> Picture:
-    result = small.resized(detail.size_wh)
-    _add(result.luma.ravel(), detail.luma.ravel(), contrast[0])
-    _add(result.chroma.ravel(), detail.chroma.ravel(), contrast[1])
+def enlarged(small: Picture, detail: Picture, contrast: np.ndarray, boxes_xyxy: np.ndarray | None = None) -> Picture:
+    """With boxes, only the luma within them is filled in."""
+    result = Picture.empty(detail.size_wh)
+    for plane in range(3 if boxes_xyxy is None else 1):
+        stretch(small.planes[plane], result.planes[plane], boxes_xyxy, detail.planes[plane], contrast[min(plane, 1)])
     return result
 
 
 @pixel_kernel
-def _follow_rows(detail: np.ndarray, seen: np.ndarray, expected: np.ndarray, hidden: np.ndarray, first: int) -> None:
+def _follow_rows(detail: np.ndarray, seen: np.ndarray, expected: np.ndarray, hidden: np.ndarray) -> None:
     height, width = detail.shape
     clear, step = np.empty(width, F), (hidden.shape[1] << 16) // width
-    for y in range(first, height, _STRIPES):
+    for y in range(height):
         row = hidden[y * len(hidden) // height]
         for x in range(width):
             clear[x] = row[np.uint32(x * step >> 16)] == 0
         for x in range(width):
-            level = F(detail[y, x]) + clear[x] * F(0.25) * (F(seen[y, x]) - F(expected[y, x])) + F(0.5)
+            level = F(detail[y, x]) + clear[x] * F(_RATE) * (F(seen[y, x]) - F(expected[y, x])) + F(0.5)
             detail[y, x] = np.int32(min(max(level, F(0)), F(255)))
 
 
-def follow_detail(detail: Picture, picture: Picture, background: Picture, hidden: np.ndarray, turn: int) -> None:
-    """Move some of the rows, a different set each turn, towards the frame where the small mask `hidden` is clear."""
+def follow_detail(detail: Picture, picture: Picture, background: Picture, hidden: np.ndarray) -> None:
+    """Move the detail towards the frame where the small mask `hidden` is clear."""
     for planes in zip(detail.planes, picture.planes, background.planes, strict=True):
-        _follow_rows(*planes, hidden, turn % _STRIPES)
+        _follow_rows(*planes, hidden)

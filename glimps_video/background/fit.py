@@ -13,24 +13,28 @@ from ..solver.milp import SteppingMilp
 from ..solver.program import Status
 from .basis import EXPOSURE_COLUMNS, PIVOT, SPAN, WAY_BACK, Basis
 from .budget import HighsBudget
-from .consensus import best_start, errors_of, memberships, refine, trusted_fit
+from .consensus import best_start, memberships, refine, trusted_fit
 from .sample import SAMPLE_SIZE, Sample, Sites, chroma_places, rarities, spread_places
 
 Step = Literal["proved", "searched", "highs"]
 
-_ERASURE_SIZE = 50
+_ERASURE_SIZE = 50  # pixels: enough for a consensus, and few enough for HiGHS
 _NODE_LIMIT = 500
 _MOST_MILP_STEPS = 4
+_SAME_FIT, _LEAP = 0.25, 0.5  # in τ, on average: nearer θs refine to the same, and farther ones need a reason
+_NEAR, _FAR = 1.7, 5.0  # in τ: the thresholds from which a good start and a rough one are refined
+_KEPT_SUPPORT = 0.7  # of the last frame's
+_TEXTURED = 0.05  # of the view
+_PLAIN_RARITY = 2.0  # below it, most pixels are alike
 _LEAST_GAIN = 0.002  # in support a pixel: less is only a further round of refinement
 _STATES_TRIED = 12
 _MILP_TAU = 2.0  # in the sample's τ: the proof must fit the errors of all kept pixels into it together
-_MAJORITY = 0.6
-_NEARLY_ALL = 0.8
+_MAJORITY, _NEARLY_ALL = 0.6, 0.8  # shares of inliers
 _LEAST_SUPPORT = 0.02  # a pixel
-_CLEAR_SUPPORT = 0.2
-_LEAST_TEXTURE_GAIN = 0.008
+_CLEAR_SUPPORT = 0.2  # a pixel: no occluder reaches it by chance
+_LEAST_TEXTURE_GAIN = 0.008  # in the share of inliers
 _LEAST_DRIFT = 1.0  # levels, on average
-_WIDENINGS = (1.0, 1.5, 2.2, 3.3)
+_WIDENINGS = (1.0, 1.5, 2.2, 3.3)  # times τ, for a frame that is noisier than usual
 
 
 @dataclass(frozen=True)
@@ -79,8 +83,8 @@ class Fitter:
         self.drifted = False
         self.theta = basis.typical_state().copy()
         usual = basis.render(self.theta)
-        self.textured = texture_share(usual.luma) > 0.05
-        self._plain = np.median(rarities(usual.data[places], self._luma.tau)) < 2  # chance fits such a view as θ does
+        self.textured = texture_share(usual.luma) > _TEXTURED
+        self._plain = np.median(rarities(usual.data[places], self._luma.tau)) < _PLAIN_RARITY  # chance fits it too
 
     def refresh(self) -> None:
         """Call after the basis adapts."""
@@ -91,7 +95,7 @@ class Fitter:
         self._limits[1, -1] = 1.5 * WAY_BACK * self.drifted
 
     def fit(self, picture: Picture) -> FrameFit:
-        sample = self._luma.sample(picture.data[self._luma.places])
+        sample = self._luma.sample(picture.data.take(self._luma.places))
         steady = self._refined(sample, self.theta[0], 1.0)
         best, step, highs = self._climb(sample, steady)
         if best is not steady and self._follows_an_occluder(picture, sample, best.theta, steady.theta):
@@ -111,12 +115,13 @@ class Fitter:
     def _climb(self, sample: Sample, steady: _Candidate) -> tuple[_Candidate, Step, HighsOutcome | None]:
         count = min(_ERASURE_SIZE, len(sample.x))
         kept, greedy, misfit = sample.erased(count, round(self._settings.erase * count))
-        best = _best(steady, self._refined(sample, greedy, 5.0))
+        agrees = sample.distance(greedy, steady.theta) < _SAME_FIT
+        best = steady if agrees else _best(steady, self._refined(sample, greedy, _FAR))
         # The proof speaks only of the kept pixels, so θ must hold on most of the whole sample too.
         holds = (best.support > _CLEAR_SUPPORT or self._plain) and sample.inlier_share(best.theta) > _MAJORITY
         proved = bool(holds and misfit <= _MILP_TAU**2)
         # In a lasting crowd, the last θ needs no rival for as long as its support stays clear.
-        continues = steady.support > max(_CLEAR_SUPPORT / 2, 0.7 * self._last_support)
+        continues = steady.support > max(_CLEAR_SUPPORT / 2, _KEPT_SUPPORT * self._last_support)
         if not (holds or continues):
             best = self._searched(sample, best)
 
@@ -132,7 +137,7 @@ class Fitter:
         for _ in range(_MOST_MILP_STEPS):
             result = self._milp.step(U[kept], x[kept], _MILP_TAU, best.theta, low, high)
             self._budget.spend(result.work)
-            found = self._refined(sample, result.theta, 1.7)
+            found = self._refined(sample, result.theta, _NEAR)
             if result.status == "failed" or found.support < best.support + _LEAST_GAIN:
                 break
             best = found
@@ -143,7 +148,7 @@ class Fitter:
     def _searched(self, sample: Sample, best: _Candidate) -> _Candidate:
         known = np.vstack([best.theta, self._states])
         start = best_start(sample.columns, sample.x, sample.rarity, known, self._limits)
-        return _best(best, self._refined(sample, start, 1.7), self._refined(sample, start, 5.0))
+        return _best(best, self._refined(sample, start, _NEAR), self._refined(sample, start, _FAR))
 
     def _refined(self, sample: Sample, start: np.ndarray, widening: float) -> _Candidate:
         theta = refine(sample.columns, sample.x, sample.rarity, start, self._limits, widening)
@@ -154,7 +159,7 @@ class Fitter:
 
         The true θ matches the scene's texture, and so loses its inliers when the frame is displaced a little.
         """
-        if not self.textured or np.abs(errors_of(sample.columns, 0 * sample.x, theta - steady)).mean() < 0.5:
+        if not self.textured or sample.distance(theta, steady) < _LEAP:
             return False
         displaced = Sample(sample.columns, self._luma.scaled(picture.data[self._displaced]), sample.rarity)
         bold, careful = (sample.agreement(each) - displaced.agreement(each) for each in (theta, steady))
@@ -163,10 +168,12 @@ class Fitter:
     def _fit_chroma(self, picture: Picture, sample: Sample, luma_theta: np.ndarray) -> np.ndarray:
         """Chroma's own coefficients, from luma's inliers: white balance and night mode change colour alone."""
         inliers = memberships(sample.errors(luma_theta), sample.rarity, 1.0)
-        x = self._chroma.scaled(picture.data[self._chroma.places])
+        x = self._chroma.scaled(picture.data.take(self._chroma.places))
         columns, way_back = self._chroma.columns[:-1], float(luma_theta[-1])
         x -= way_back * self._chroma.columns[-1]
-        return np.append(trusted_fit(columns, x, inliers, self.theta[1, :-1], self._limits[2, :-1]), way_back)
+        theta = luma_theta.copy()
+        theta[:-1] = trusted_fit(columns, x, inliers, self.theta[1, :-1], self._limits[2, :-1])
+        return theta
 
 
 def _limits(basis: Basis) -> np.ndarray:

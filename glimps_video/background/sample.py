@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+import cv2
 import numpy as np
 
 from ..pixels.jit import F, kernel
@@ -68,6 +69,10 @@ class Sample:
     def support(self, theta: np.ndarray, widening: float = 1.0) -> float:
         return support(self.columns, self.x, self.rarity, theta, widening) / len(self.x)
 
+    def distance(self, first: np.ndarray, second: np.ndarray) -> float:
+        """Between the backgrounds that two θs give, on average."""
+        return cv2.norm(errors_of(self.columns, np.zeros(len(self.x), F), first - second), cv2.NORM_L1) / len(self.x)
+
     def agreement(self, theta: np.ndarray) -> float:
         """The share of inliers, each counted by how closely it fits."""
         return float(np.maximum(1 - np.abs(self.errors(theta)), 0).sum()) / len(self.x)
@@ -104,7 +109,7 @@ class Sites:
             self.tau = np.maximum(_TAU_IN_SIGMAS * np.sqrt(basis.variance[places]), _LEAST_TAU)
         else:
             self.tau = np.full(len(places), max(self._threshold * LEVELS_PER_GREY, 0.5), F)
-        self.mean, self.columns = basis.mean[places], rows_at(basis.mean, basis.components, places) / self.tau
+        self.mean, self.columns = basis.mean.take(places), rows_at(basis.mean, basis.components, places) / self.tau
 
     def scaled(self, levels: np.ndarray) -> np.ndarray:
         return (levels - self.mean) / self.tau

@@ -13,10 +13,10 @@ from ..pixels.picture import Picture, flat_mask
 from ..pixels.regions import Regions
 from .lighting import Lighting
 
-_FRAMES_BETWEEN_UPDATES = 4
+_FRAMES_BETWEEN_UPDATES = 6
 _MOST_SECONDS_BETWEEN_UPDATES = 0.5
 _GHOST_SECONDS = 0.4
-_MEAN_RATE = _VARIANCE_RATE = 0.05  # of the gap, at each update
+_MEAN_RATE = _VARIANCE_RATE = 0.1  # of the gap, at each update
 _HOLDS_LEVELS, _HOLDS_SHARE = 6.0, 0.05  # within which a pixel counts as unchanged
 _ANCHOR_RATE = 0.1  # of the gap: slow light may move the level that it holds
 _LEAST_CONTRAST = 0.1  # of the trained: below it a frame says nothing, as a grey one does of colour
@@ -134,7 +134,7 @@ class Adapter:
             stillness.update(picture.luma, changed, self._seconds)
             if stillness.ages.max() >= patience:
                 regions = Regions.of(changed)
-                area, settled = regions.totals(stillness.older_than(patience))
+                area, settled = regions.areas, regions.totals(stillness.older_than(patience))
                 lasting = regions.painted(settled > 0.5 * 255 * area)
                 if share(lasting):
                     is_light = self._lighting.is_strange or self._fitter.drifted

@@ -12,7 +12,7 @@ from ..background.detail import enlarged, follow_detail
 from ..background.model import Model, views_of
 from ..background.view import MOST_VIEWS, View
 from ..errors import GlimpsError, Notices
-from ..foreground.enlarge import enlarged_mask
+from ..foreground.enlarge import Enlargement
 from ..learning.trainer import Trainer
 from ..pixels.likeness import visible_share
 from ..pixels.masks import above
@@ -27,12 +27,14 @@ _RELEARN_AFTER = 2.0  # seconds of a steady picture that is not the view
 _RELEARN_FRAMES = 8
 _MOVED_PIXELS = 3
 _CLEARLY_VISIBLE = 0.2
+_UPDATES_A_DETAIL = 2  # of the basis, for each one of its full-size detail
 
 
 @dataclass(frozen=True)
 class Split:
     mask: np.ndarray
     background: Picture
+    """From a Camera that is `for_masks_alone`, only its luma under the mask can be relied on."""
     disturbed: np.ndarray | None
     """A small mask of what inpainting must cover, from a Camera that is `for_inpainting`."""
 
@@ -68,8 +70,9 @@ class Camera:
         watched: np.ndarray | None,
         notices: Notices,
         for_inpainting: bool = False,
+        for_masks_alone: bool = False,
     ) -> None:
-        self._for_inpainting = for_inpainting
+        self._for_inpainting, self._for_masks_alone = for_inpainting, for_masks_alone
         self._size_wh, self._settings, self._notices = model.size_wh, settings, notices
         self.analysis_wh = views_of(model)[0].basis.size_wh
         self._watched, self._small_watched = watched, None
@@ -81,6 +84,8 @@ class Camera:
         self._new_view: _NewView | None = None
         self._pan_watch = PanWatch()
         self._frames, self._detail_turns = 0, count()
+        self._repeatable: Split | None = None
+        self._rested = 0.0
         self.tally = SolverTally()
 
     def still(self) -> Picture:
@@ -88,10 +93,19 @@ class Camera:
         return self._followers[0].still()
 
     def split(self, picture: Picture, seconds: float, frame: int, time: float) -> Split:
-        """`seconds` have passed since the last frame. `frame` and `time` serve only to place warnings."""
+        """`seconds` have passed since the last frame. `frame` and `time` serve only to place warnings.
+
+        While nothing stirs, the answer is the same Split as before.
+        """
+        self._rested += seconds
+        follower = self._followers[0]
+        if not follower.stir.wants_a_look(picture, self._rested) and self._repeatable:
+            self.tally.repeat()
+            return self._repeatable
+        seconds, self._rested = self._rested, 0.0
         small = picture.resized(self.analysis_wh)
-        analysis = self._followers[0].follow(small, seconds)
-        blank = self._followers[0].shows_no_scene(small.luma, analysis)
+        analysis = follower.follow(small, seconds)
+        blank = follower.shows_no_scene(small.luma, analysis)
         if _is_astray(analysis) and (known := self._switch_view(small, analysis, frame, time)):
             analysis, blank = known, False
         elif _is_astray(analysis) and not blank:
@@ -112,7 +126,10 @@ class Camera:
         self.tally.add(analysis.fit)
         if (highs := analysis.fit.highs) and highs.status == "failed":
             self._notices.add("solver-failed", f"HiGHS failed, so the search's θ stands: {highs.failure}", frame, time)
-        return self._at_full_size(picture, small, analysis)
+        split = self._at_full_size(picture, small, analysis)
+        is_settled = follower is self._followers[0] and (blank or not _is_astray(analysis))
+        self._repeatable = split if is_settled and self._settings.solver == "auto" else None
+        return split
 
     def unseen(self) -> Split:
         """For a frame of which nothing is known: no foreground, and the scene to cover it all."""
@@ -164,10 +181,14 @@ class Camera:
         if detail is not None:
             factor = picture.size_wh[0] / small.size_wh[0]
             x, y = analysis.shift_xy
-            background = enlarged(background, detail.shifted((x * factor, y * factor)), contrast_of(analysis.fit.theta))
-            mask = enlarged_mask(mask, small.luma, analysis.background.luma, picture.luma, background.luma)
-            if analysis.adapted and analysis.disturbed is not None and not (x or y):
-                follow_detail(detail, picture, background, analysis.disturbed, next(self._detail_turns))
+            adapts = analysis.adapted and not (x or y) and next(self._detail_turns) % _UPDATES_A_DETAIL == 0
+            enlargement = Enlargement(mask, picture.size_wh)
+            boxes = enlargement.boxes_xyxy if self._for_masks_alone and not adapts else None
+            shifted = detail.shifted((x * factor, y * factor))
+            background = enlarged(background, shifted, contrast_of(analysis.fit.theta), boxes)
+            mask = enlargement.mask(small.luma, analysis.background.luma, picture.luma, background.luma)
+            if adapts and analysis.disturbed is not None:
+                follow_detail(detail, picture, background, analysis.disturbed)
         mask = np.ascontiguousarray(mask[: self._size_wh[1], : self._size_wh[0]])
         return Split(mask if self._watched is None else mask & self._watched, background, analysis.disturbed)
 

@@ -8,7 +8,7 @@ from ..background.align import Aligned, Aligner
 from ..background.fit import Fitter, FrameFit
 from ..background.view import View
 from ..foreground.label import Labels, disturbed_by
-from ..pixels.blank import is_blank, is_faded, plainness, range_of
+from ..pixels.blank import is_blank, is_faded, is_lively, plainness, range_of
 from ..pixels.likeness import visible_share
 from ..pixels.masks import above, share
 from ..pixels.picture import Picture, shift_plane
@@ -16,6 +16,7 @@ from ..settings import Settings
 from .adapt import Adapter
 from .labeller import Labeller
 from .lighting import Lighting
+from .stir import StirWatch
 
 _LEAST_VISIBLE = 0.025
 
@@ -54,6 +55,7 @@ class ViewFollower:
         self._is_blank, self._range, self._plainness = is_blank(usual), range_of(usual), plainness(usual)
         self._labeller = Labeller(basis, settings, watched)
         self._adapter = Adapter(basis, self._fitter, self._lighting, settings.absorb_after)
+        self.stir = StirWatch(basis, watched, settings.threshold)
 
     def still(self) -> Picture:
         """The empty scene as it is now."""
@@ -61,7 +63,7 @@ class ViewFollower:
 
     def shows_no_scene(self, luma: np.ndarray, analysis: Analysis) -> bool:
         """The scene itself may be as plain as a bare floor, so the frame must be plainer."""
-        if is_blank(luma) or is_faded(luma, self._range):
+        if not is_lively(luma) and (is_blank(luma) or is_faded(luma, self._range)):
             return not self._is_blank or (analysis.lost and share(analysis.mask) > 0.5)
         return analysis.lost and plainness(luma) > self._plainness
 

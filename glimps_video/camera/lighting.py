@@ -9,6 +9,8 @@ from ..pixels.jit import kernel
 from ..pixels.picture import Picture
 
 _FRAMES_BETWEEN_LOOKS = 4
+_HABIT_RATE = 0.03  # of the gap to a new exposure, at each update of the basis
+_EXPLAINED, _SUDDEN_FALL = 0.85, 0.15  # shares of inliers: below the one, or down by the other, light may be strange
 _COLOUR_ERROR = (0.06, 0.25)  # for each level of unfamiliar change in luma, and in chroma
 
 
@@ -38,9 +40,9 @@ class Lighting:
 
     def light(self, picture: Picture, fit: FrameFit) -> Picture:
         """Uθ, corrected for strange light. Where a crowd was the cause a moment ago, it is not asked every frame."""
-        fell = fit.inlier_share < self._last_share - 0.15
+        fell = fit.inlier_share < self._last_share - _SUDDEN_FALL
         ask = fell or self._frames % _FRAMES_BETWEEN_LOOKS == 0 or self.is_strange
-        self.background = relit(picture, fit.background) if fit.inlier_share < 0.85 and ask else fit.background
+        self.background = relit(picture, fit.background) if fit.inlier_share < _EXPLAINED and ask else fit.background
         self.is_strange, self._last_share = self.background is not fit.background, fit.inlier_share
         self._frames += 1
         return self.background
@@ -50,4 +52,4 @@ class Lighting:
         return _colour_error(self._familiar, theta)
 
     def grow_used_to(self, theta: np.ndarray) -> None:
-        self._familiar[-1] += 0.02 * (theta[:, :EXPOSURE_COLUMNS] - self._familiar[-1])
+        self._familiar[-1] += _HABIT_RATE * (theta[:, :EXPOSURE_COLUMNS] - self._familiar[-1])

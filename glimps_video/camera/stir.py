@@ -1,33 +1,50 @@
-"""A cheap test of whether a frame is worth a close look."""
+"""A cheap test of whether a frame differs enough from the last one analysed to need a result of its own."""
+
+from collections.abc import Callable
 
 import cv2
 import numpy as np
 
-from ..background.model import Model, views_of
+from ..background.basis import Basis
 from ..pixels.masks import grown, halved
-from ..pixels.picture import pad_even
+from ..pixels.picture import Picture
 
-_SECONDS_BETWEEN_LOOKS = 0.4  # at most: the background must follow the light, and a change may be of colour alone
-_DEVIATIONS, _LEVELS = 5.0, 1.5  # well under what an object needs, and above what noise does between two frames
+_LONGEST_REST = 0.5  # seconds: the background must go on adapting
+_DEVIATIONS, _LEVELS = 4.0, 1.5  # under what an object needs, and above what noise does between two frames
+_WINDOW = 3  # half-size pixels of analysis, over which the coarse noise was measured too
+
+
+def _glance(plane: np.ndarray, half_width: int) -> np.ndarray:
+    """Smoothed, at about half the size of analysis: halving is far quicker than reaching that size exactly."""
+    while plane.shape[1] > 2**0.5 * half_width and len(plane) > 1:
+        plane = halved(plane[: len(plane) // 2 * 2, : plane.shape[1] // 2 * 2])
+    return cv2.blur(plane, (round(_WINDOW * plane.shape[1] / half_width),) * 2)
 
 
 class StirWatch:
-    def __init__(self, model: Model, watched: np.ndarray | None, threshold: float | None) -> None:
-        views = views_of(model)
-        self.size_wh = views[0].basis.size_wh
-        variance = np.min([view.basis.coarse_variance[0] for view in views], axis=0)
-        slack = np.minimum(_DEVIATIONS * np.sqrt(variance) + _LEVELS, threshold or 255)
-        self._slack = slack.astype(np.uint8)
+    def __init__(self, basis: Basis, watched: np.ndarray | None, threshold: float | None) -> None:
+        slacks = np.minimum(_DEVIATIONS * np.sqrt(basis.coarse_variance) + _LEVELS, threshold or 255).astype(np.uint8)
         if watched is not None:
-            near = grown(cv2.resize(pad_even(watched), slack.shape[::-1], interpolation=cv2.INTER_AREA), 1)
-            self._slack[near == 0] = 255
-        self._last, self._time = np.zeros_like(self._slack), -np.inf
+            slacks[:, grown(halved(watched), 1) == 0] = 255
+        self._slacks, self._half_width = list(slacks), slacks.shape[2]
+        self._last: Callable[[int], np.ndarray] | None = None
 
-    def wants_a_look(self, luma: np.ndarray, time: float) -> bool:
-        """`luma` has `size_wh`. It is compared with the last frame that was wanted, so slow change adds up."""
-        smooth = cv2.blur(halved(luma), (3, 3))
-        is_recent = time - self._time < _SECONDS_BETWEEN_LOOKS
-        if is_recent and not cv2.countNonZero(cv2.subtract(cv2.absdiff(smooth, self._last), self._slack)):
+    def wants_a_look(self, picture: Picture, rested: float) -> bool:
+        """It is compared with the last frame that was wanted, `rested` seconds ago, so slow change adds up."""
+        last, glances = self._last, dict[int, np.ndarray]()
+
+        def glance(plane: int) -> np.ndarray:  # on demand, since luma mostly settles it
+            if plane not in glances:
+                glances[plane] = _glance(picture.planes[plane], self._half_width)
+            return glances[plane]
+
+        if last is None:
+            self._slacks = [cv2.resize(slack, glance(plane).shape[::-1]) for plane, slack in enumerate(self._slacks)]
+        elif rested < _LONGEST_REST and not any(_differ(glance(n), last(n), self._slacks[n]) for n in range(3)):
             return False
-        self._last, self._time = smooth, time
+        self._last = glance
         return True
+
+
+def _differ(first: np.ndarray, second: np.ndarray, slack: np.ndarray) -> bool:
+    return cv2.hasNonZero(cv2.subtract(cv2.absdiff(first, second), slack))

@@ -91,8 +91,8 @@ class Shadows:
         like = covered & ~solid
 
         wholes, parts = Regions.of(covered), Regions.of(_lying(like, solid))
-        whole_area, caster = wholes.totals(solid)
-        area, of_core = parts.totals(core)
+        whole_area, caster = wholes.areas, wholes.totals(solid)
+        area, of_core = parts.areas, parts.totals(core)
         found = parts.painted((of_core > 255 * _LEAST_CORE * area) & (area >= _LEAST_PART))
         found &= wholes.painted(caster > 255 * _LEAST_CASTER * whole_area)
         return cls(found, covered & ~found)

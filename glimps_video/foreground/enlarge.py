@@ -5,42 +5,56 @@ import numpy as np
 
 from ..pixels.jit import F, pixel_kernel
 from ..pixels.masks import grown
+from ..pixels.picture import Size
 from ..pixels.regions import Regions
+from ..pixels.stretch import stretch
 
-_LEAST_CONTRAST = 12
+_LEAST_CONTRAST = 12  # levels: a fainter object keeps its enlarged edge
+_EDGE_SHARE, _EDGE_VOTE = 0.4, 280.0  # of the object's contrast, at which its edge lies; and the weight of that test
 _CRUMB_AREA = 3  # pixels of the small mask: noise in the soft edge makes such islands, and each would be an object
 
 
 @pixel_kernel
-def _decide(soft: np.ndarray, luma: np.ndarray, back: np.ndarray, contrast: np.ndarray, rows: np.ndarray) -> None:
+def _decide(soft: np.ndarray, luma: np.ndarray, back: np.ndarray, contrast: np.ndarray, boxes: np.ndarray) -> None:
     """In the enlarged mask's soft edge, a pixel is foreground if it differs about as much as the object beside it."""
     height, width = soft.shape
     local, step = np.empty(width, F), (contrast.shape[1] << 16) // width
-    filled = -1
-    for y in range(height):
-        small_y = y * len(contrast) // height
-        if not rows[small_y]:
-            continue
-        if filled != small_y:
-            filled = small_y
-            for x in range(width):
-                local[x] = contrast[small_y, np.uint32(x * step >> 16)]
-        for x in range(width):
-            relative = min(abs(F(luma[y, x]) - F(back[y, x])) / max(local[x], F(1)), F(0.8))
-            vote = F(soft[y, x]) + (F(280) * (relative - F(0.4)) if local[x] >= _LEAST_CONTRAST else F(0))
-            soft[y, x] = 255 if vote > F(127.5) else 0
+    for box in range(len(boxes)):
+        start, stop, filled = boxes[box, 0], boxes[box, 2], -1
+        for y in range(boxes[box, 1], boxes[box, 3]):
+            if filled != y * len(contrast) // height:
+                filled = y * len(contrast) // height
+                for x in range(stop - start):
+                    local[x] = contrast[filled, np.uint32((start + x) * step >> 16)]
+            row, seen, expected = soft[y, start:stop], luma[y, start:stop], back[y, start:stop]
+            for x in range(len(row)):
+                relative = min(abs(F(seen[x]) - F(expected[x])) / max(local[x], F(1)), F(2 * _EDGE_SHARE))
+                vote = F(_EDGE_VOTE) * (relative - F(_EDGE_SHARE)) if local[x] >= _LEAST_CONTRAST else F(0)
+                row[x] = 255 if F(row[x]) + vote > F(127.5) else 0
 
 
-def enlarged_mask(
-    mask: np.ndarray, small_luma: np.ndarray, small_back: np.ndarray, luma: np.ndarray, back: np.ndarray
-) -> np.ndarray:
-    if not cv2.countNonZero(mask):
-        return np.zeros_like(luma)
-    soft = cv2.blur(mask, (3, 3))
-    rows = grown(soft.max(axis=1, keepdims=True), 1).ravel()
-    result = cv2.resize(soft, luma.shape[::-1], interpolation=cv2.INTER_LINEAR)
-    _decide(result, luma, back, grown(cv2.absdiff(small_luma, small_back), 1), rows)
-    regions = Regions.of(result)
-    crumbs = regions.areas < _CRUMB_AREA * luma.size / mask.size
-    regions.paint(result, crumbs, 0)
-    return result
+class Enlargement:
+    def __init__(self, mask: np.ndarray, size_wh: Size) -> None:
+        self._soft = cv2.blur(mask, (3, 3))
+        outlines = cv2.findContours(self._soft, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]
+        (width, height), (rows, columns) = size_wh, mask.shape
+        boxes = [
+            (
+                x * width // columns,
+                y * height // rows,
+                -(-(x + across) * width // columns),
+                -(-(y + down) * height // rows),
+            )
+            for x, y, across, down in map(cv2.boundingRect, outlines)
+        ]
+        self.boxes_xyxy = np.array(boxes, np.int64).reshape(-1, 4)
+        """At full size. They hold all of the mask, and only there is the background needed."""
+
+    def mask(self, small_luma: np.ndarray, small_back: np.ndarray, luma: np.ndarray, back: np.ndarray) -> np.ndarray:
+        result = np.zeros_like(luma)
+        if len(self.boxes_xyxy):
+            stretch(self._soft, result, self.boxes_xyxy)
+            _decide(result, luma, back, grown(cv2.absdiff(small_luma, small_back), 1), self.boxes_xyxy)
+            regions = Regions.of(result)
+            regions.paint(result, regions.areas < _CRUMB_AREA * luma.size / small_luma.size, 0)
+        return result

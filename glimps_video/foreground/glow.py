@@ -27,7 +27,7 @@ def are_aglow(regions: Regions, evidence: Evidence, residual: Residual, chosen: 
     if aglow.any():
         change = residual.smooth[0]
         rise, either = cv2.add(change, 0, dtype=cv2.CV_8U), cv2.convertScaleAbs(change)
-        aglow &= regions.totals(rise, half_size=True)[1] > _BRIGHTER * regions.totals(either, half_size=True)[1]
+        aglow &= regions.totals(rise, half_size=True) > _BRIGHTER * regions.totals(either, half_size=True)
     if aglow.any():
         sizes = Picture(cv2.absdiff(residual.picture.data, residual.background.data).ravel(), residual.picture.size_wh)
         aglow &= regions.among(aglow).outline_contrast(sizes, sizes, evidence.size)[0] < _SOFT_RESIDUAL * evidence.size

@@ -50,18 +50,18 @@ class Evidence:
 
     @classmethod
     def of(cls, regions: Regions, residual: Residual, sizes: np.ndarray) -> "Evidence":
-        area, total = regions.totals(sizes, half_size=True)
+        area, total = regions.areas, regions.totals(sizes, half_size=True)
         size = total / area
         return cls(area, size, *regions.outline_contrast(residual.picture, residual.background, _OWN_STEP * size))
 
 
 def hold_seeds(regions: Regions, coarse: np.ndarray, seed: float) -> np.ndarray:
-    area, seeds = regions.totals(above(coarse, seed * UNIT), half_size=True)
+    area, seeds = regions.areas, regions.totals(above(coarse, seed * UNIT), half_size=True)
     return seeds / 255 >= np.maximum(_LEAST_SEED_PIXELS, _LEAST_SEED_SHARE * area)
 
 
 def hide_texture(regions: Regions, lost: np.ndarray) -> np.ndarray:
-    area, lost_pixels = regions.totals((lost > _SEED_LOSS).view(np.uint8), half_size=True)
+    area, lost_pixels = regions.areas, regions.totals((lost > _SEED_LOSS).view(np.uint8), half_size=True)
     return lost_pixels > _LOSS_SHARE * area + _LOSS_PIXELS
 
 
@@ -73,7 +73,7 @@ def were_objects(regions: Regions, evidence: Evidence, last_mask: np.ndarray | N
     """Small regions that lie where the last frame's mask did. Once dropped, a faint object would soon be learned."""
     if last_mask is None:
         return np.zeros(regions.count, bool)
-    return (evidence.area < _SMALL) & (regions.totals(last_mask)[1] > 255 * _KNOWN_SHARE * evidence.area)
+    return (evidence.area < _SMALL) & (regions.totals(last_mask) > 255 * _KNOWN_SHARE * evidence.area)
 
 
 def are_ghosts(evidence: Evidence) -> np.ndarray:
@@ -84,14 +84,14 @@ def are_ghosts(evidence: Evidence) -> np.ndarray:
 
 def have_outlines(regions: Regions, evidence: Evidence, coarse: np.ndarray) -> np.ndarray:
     """For regions beyond what shade would explain."""
-    area, striking = evidence.area, regions.totals(coarse, half_size=True)[1] > _PLAIN_SCORE * evidence.area
+    area, striking = evidence.area, regions.totals(coarse, half_size=True) > _PLAIN_SCORE * evidence.area
     return striking | (area > _PLAIN_AREA) | (evidence.seen > _OUTLINE_RATIO * evidence.expected + _STEP_NOISE)
 
 
 def _roughness(regions: Regions, evidence: Evidence, residual: Residual) -> np.ndarray:
     """The share of each region's difference that smoothing takes away."""
     rough = cv2.convertScaleAbs(residual.half[0] - residual.smooth[0], alpha=4)
-    return regions.totals(rough, half_size=True)[1] / 4 / evidence.area / (evidence.size + 1)
+    return regions.totals(rough, half_size=True) / 4 / evidence.area / (evidence.size + 1)
 
 
 def are_light(regions: Regions, evidence: Evidence, residual: Residual, chosen: np.ndarray) -> np.ndarray:
@@ -115,7 +115,7 @@ def are_faint_objects(
 
     Little else stirs a small and quiet place, so less is asked there.
     """
-    noise = regions.totals(cv2.convertScaleAbs(variance), half_size=True)[1] / evidence.area
+    noise = regions.totals(cv2.convertScaleAbs(variance), half_size=True) / evidence.area
     lone, sharp = (evidence.area < _SMALL) & (noise < _QUIET_VARIANCE), evidence.own > _FAINT_OWN
     thin = lone & (evidence.own > _THIN_OWN) & (evidence.size > _THIN_SIZE * np.sqrt(noise + 1))
     opaque = regions.texture_kept(residual.picture.luma, residual.background.luma) < _KEPT_TEXTURE

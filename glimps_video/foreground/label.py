@@ -46,7 +46,8 @@ class Sensitivity:
     def widened(self, luma: float, chroma: float) -> "Sensitivity":
         if not (luma or chroma):
             return self
-        return replace(self, fine=self.fine.widened(luma, chroma), coarse=self.coarse.widened(luma, chroma))
+        fine, coarse = self.fine.widened(luma, chroma), self.coarse.widened(luma, chroma)
+        return Sensitivity(fine, coarse, self.seed, self.pares, self.shade)
 
     def in_light(self, light: float) -> "Sensitivity":
         """For a view with this share of full light, in which all differences are smaller."""
@@ -94,7 +95,7 @@ def label(
     evidence, coarse = Evidence.of(regions, residual, sizes), residual.coarse_score(variances[1], sensitivity.coarse)
     strong, opaque = hold_seeds(regions, coarse, sensitivity.seed), hide_texture(regions, lost)
     ghosts, chosen = strong & are_ghosts(evidence), strong & have_outlines(regions, evidence, coarse)
-    whole = np.ones_like(chosen) if zone_rim is None else regions.totals(zone_rim)[1] == 0  # or its outline is cut off
+    whole = np.ones_like(chosen) if zone_rim is None else regions.totals(zone_rim) == 0  # or its outline is cut off
     aglow = are_aglow(regions, evidence, residual, chosen & whole & ~opaque & sensitivity.pares)
     chosen = (chosen & ~are_light(regions, evidence, residual, chosen & whole & ~aglow)) | opaque
     known = were_objects(regions, evidence, last_mask)
@@ -136,4 +137,4 @@ def disturbed_by(mask: np.ndarray, trace: np.ndarray) -> np.ndarray:
     if not cv2.countNonZero(objects):
         return objects
     regions = Regions.of(above(trace, WEAK) | grown(objects, 1))
-    return grown(regions.painted(regions.totals(objects)[1] > 0), 1)
+    return grown(regions.painted(regions.totals(objects) > 0), 1)

@@ -12,6 +12,7 @@ from ..pixels.picture import BLACK, NEUTRAL, Picture
 UNIT = 16  # a score of one standard deviation, as uint8
 WEAK = 3 * UNIT  # a pixel above this differs from the background
 _LOSS_IN_SHADE = 0.45  # the share of texture that shade may take
+_MOST_LOSS = 1.5  # times a pixel's texture: the edge of an object must not outweigh its neighbours
 _LOSS_WEIGHT = 11.0  # standard deviations for each further share of 1
 _NOISE_IN_TEXTURE = 0.8  # times a pixel's variance: texture below it is not worth losing
 _DARKEST = 4.0  # levels: the least brightness to divide by
@@ -83,28 +84,43 @@ def _box_filtered(planes: np.ndarray) -> np.ndarray:
 def _lost_texture(half: np.ndarray, smooth: np.ndarray, brightness: np.ndarray, variance: np.ndarray) -> np.ndarray:
     """A squared score for the share of the background's texture that is gone. Shade dims it; an object hides it."""
     height, width = brightness.shape
-    level = _box_filtered(brightness.reshape(1, height, width))
-    products = np.empty((2, height, width), F)
-    for y in range(height):
+    result, sums = np.empty((height, width), F), np.empty(width + 2, F)
+    energies, losses = np.empty((3, width + 2), F), np.empty((3, width + 2), F)  # of the last three rows
+    for y in range(-1, height + 1):
+        row = min(max(y, 0), height - 1)
+        upper, here, lower = brightness[max(row - 1, 0)], brightness[row], brightness[min(row + 1, height - 1)]
         for x in range(width):
-            texture = brightness[y, x] - level[0, y, x]
-            products[0, y, x] = texture * texture
-            gone = texture * (smooth[0, y, x] - half[0, y, x])
-            products[1, y, x] = min(max(gone, -texture * texture), F(1.5) * texture * texture)
-    products = _box_filtered(products)
-    result = np.empty((height, width), F)
-    for y in range(height):
+            sums[x + 1] = upper[x] + here[x] + lower[x]
+        sums[0], sums[width + 1] = sums[1], sums[width]
+        energy, loss, even, rough = energies[y % 3], losses[y % 3], smooth[0, row], half[0, row]
         for x in range(width):
-            lost = products[1, y, x] / (products[0, y, x] + F(_NOISE_IN_TEXTURE) * (variance[2 * y, 2 * x] + F(1)))
-            result[y, x] = (F(_LOSS_WEIGHT) * max(lost - F(_LOSS_IN_SHADE), F(0))) ** 2
+            texture = here[x] - (sums[x] + sums[x + 1] + sums[x + 2]) * F(1 / 9)
+            energy[x + 1] = square = texture * texture
+            loss[x + 1] = min(max(texture * (even[x] - rough[x]), -square), F(_MOST_LOSS) * square)
+        energy[0], energy[width + 1], loss[0], loss[width + 1] = energy[1], energy[width], loss[1], loss[width]
+        if y < 1:
+            continue
+        energy, loss, noise, target = energies[(y + 1) % 3], losses[(y + 1) % 3], variance[2 * y - 2], result[y - 1]
+        for whole, one, other in (
+            (energy, energies[y % 3], energies[(y + 2) % 3]),
+            (loss, losses[y % 3], losses[(y + 2) % 3]),
+        ):
+            for x in range(width + 2):
+                whole[x] += one[x] + other[x]
+        for x in range(width):
+            floor = F(9 * _NOISE_IN_TEXTURE) * (noise[np.uint64(2 * x)] + F(1))
+            lost = (loss[x] + loss[x + 1] + loss[x + 2]) / (energy[x] + energy[x + 1] + energy[x + 2] + floor)
+            excess = F(_LOSS_WEIGHT) * max(lost - F(_LOSS_IN_SHADE), F(0))
+            target[x] = excess * excess
     return result
 
 
 @pixel_kernel
-def _coarse_score(smooth: np.ndarray, shadable: np.ndarray, variance: np.ndarray, allowed: Tolerance) -> np.ndarray:
+def _coarse_score(
+    smooth: np.ndarray, shadable: np.ndarray, variance: np.ndarray, allowed: tuple[float, ...]
+) -> np.ndarray:
     score = np.empty(shadable.shape, np.uint8)
-    luma_floor, chroma_floor = F(allowed.luma), F(allowed.chroma)
-    darker, brighter = F(allowed.darker), F(allowed.brighter)
+    luma_floor, chroma_floor, darker, brighter = F(allowed[0]), F(allowed[1]), F(allowed[2]), F(allowed[3])
     for y in range(len(score)):
         for x in range(shadable.shape[1]):
             error = smooth[0, y, x]
@@ -125,22 +141,22 @@ def _fine_score(
     variance: np.ndarray,
     chroma_variance: np.ndarray,
     lost: np.ndarray,
-    allowed: Tolerance,
+    allowed: tuple[float, ...],
 ) -> np.ndarray:
     height, width = luma.shape
     score = np.empty((height, width), np.uint8)
     colour, texture, light = np.empty(width, F), np.empty(width, F), np.empty(width, F)
-    luma_floor, chroma_floor = F(allowed.luma), F(allowed.chroma)
-    darker, brighter = F(allowed.darker), F(allowed.brighter)
+    luma_floor, chroma_floor, darker, brighter = F(allowed[0]), F(allowed[1]), F(allowed[2]), F(allowed[3])
     for y in range(height):
         if y % 2 == 0:
             row = y // 2
             for x in range(width // 2):
                 total = half[1, row, x] ** 2 / (F(_CHROMA_TAILS) * chroma_variance[0, row, x] + chroma_floor)
                 total += half[2, row, x] ** 2 / (F(_CHROMA_TAILS) * chroma_variance[1, row, x] + chroma_floor)
-                colour[2 * x] = colour[2 * x + 1] = total
-                light[2 * x] = light[2 * x + 1] = shadable[row, x]
-                texture[2 * x] = texture[2 * x + 1] = lost[row, x]
+                left, right = np.uint64(2 * x), np.uint64(2 * x + 1)  # a signed index would not vectorise
+                colour[left] = colour[right] = total
+                light[left] = light[right] = shadable[row, x]
+                texture[left] = texture[right] = lost[row, x]
         for x in range(width):
             error = F(luma[y, x]) - F(back[y, x])
             slack = light[x] * (darker if error < 0 else brighter)
@@ -203,10 +219,10 @@ class Residual:
         """For each pixel: finds outlines."""
         noise = Picture(variance, self.picture.size_wh)
         luma, back = self.picture.luma, self.background.luma
-        score = _fine_score(luma, back, self.half, shadable, noise.luma, noise.chroma, lost, allowed)
+        score = _fine_score(luma, back, self.half, shadable, noise.luma, noise.chroma, lost, tuple(allowed))
         _raise_lines(score, cv2.absdiff(luma, back), noise.luma, allowed.luma + _LINE_FLOOR)
         return score
 
     def coarse_score(self, variance: np.ndarray, allowed: Tolerance, shadable: np.ndarray | None = None) -> np.ndarray:
         """Of the smoothed residual, at half size: finds objects."""
-        return _coarse_score(self.smooth, self.brightness if shadable is None else shadable, variance, allowed)
+        return _coarse_score(self.smooth, self.brightness if shadable is None else shadable, variance, tuple(allowed))

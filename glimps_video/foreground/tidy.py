@@ -8,7 +8,7 @@ from ..pixels.masks import eroded, grown, mean_above
 from ..pixels.regions import Regions
 from .score import UNIT, Residual
 
-_CLOSING = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (5, 5))  # spans the gaps where an object matches its background
+_CLOSING = np.ones((5, 5), np.uint8)  # spans the gaps where an object matches its background
 _GAP_AREA = 100  # pixels: a smaller hole is always filled
 _GAP_SCORE = 2 * UNIT  # a larger one only if it differs so much
 _LEAST_AREA = 4  # pixels
@@ -27,7 +27,7 @@ def fill_holes(band: np.ndarray, top: int, trace: np.ndarray) -> np.ndarray:
     if chosen.any():
         area = holes.areas
         if area[chosen].max() >= _GAP_AREA:
-            score = holes.totals(trace[top // 2 :], half_size=True)[1]
+            score = holes.totals(trace[top // 2 :], half_size=True)
             chosen &= (area < _GAP_AREA) | (score > _GAP_SCORE * area)
         holes.paint(band, chosen)
     return band
@@ -68,6 +68,6 @@ def smoothed(band: np.ndarray) -> np.ndarray:
     areas = regions.areas
     kept = areas >= _LEAST_AREA
     if (kept & (areas < _CRUMB_AREA)).any() and (large := areas > _CRUMBS_A_BODY * _CRUMB_AREA).any():
-        beside = regions.totals(grown(regions.painted(large), 2 * _RIM))[1] / 255
+        beside = regions.totals(grown(regions.painted(large), 2 * _RIM)) / 255
         kept &= (areas >= _CRUMB_AREA) | (beside < areas / 3)
     return regions.painted(kept)

@@ -35,7 +35,7 @@ def _allowing_for_light(residual: Residual) -> tuple[Residual, Sensitivity, np.n
 def _without_patches_of_light(mask: np.ndarray, kept_texture: np.ndarray) -> np.ndarray:
     """A region that keeps much texture is light, out to its sharp rim; an object that touches it stays."""
     regions = Regions.of(mask)
-    area, kept = regions.totals(kept_texture, half_size=True)
+    area, kept = regions.areas, regions.totals(kept_texture, half_size=True)
     return mask & ~(regions.painted(kept > _LIT_SHARE * area) & doubled(grown(kept_texture * np.uint8(255), 6)))
 
 

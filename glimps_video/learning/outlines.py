@@ -83,7 +83,7 @@ def _uncovered(spell: _Spell, plate: np.ndarray, matches: np.ndarray, least: flo
     """Where the spell matches the plate, or parts from it so gradually that the cause is light."""
     difference = cv2.addWeighted(spell.look, 0.5, plate, -0.5, 128)
     smooth = Regions.of(~above(steepness(difference), least))
-    area, matching = smooth.totals(matches)
+    area, matching = smooth.areas, smooth.totals(matches)
     return matches | (grown(smooth.painted(matching > 0.3 * 255 * area), 1) & spell.still)
 
 

@@ -1,5 +1,6 @@
 """Which tracks are visits, rather than rain, insects, a clock or a lamp. What is in doubt counts as a visit."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -69,9 +70,10 @@ class History:
 
 def _moved(first: np.ndarray, second: np.ndarray) -> float:
     """How far a box has moved as a whole, in units of its size."""
-    near, far = second[:2] - first[:2], second[2:] - first[2:]
-    shift = np.where(near * far > 0, np.minimum(np.abs(near), np.abs(far)), 0)
-    return float(np.hypot(*shift) / np.sqrt(min((first[2:] - first[:2]).prod(), (second[2:] - second[:2]).prod())))
+    (left, top, right, bottom), (x, y, far_x, far_y) = first.tolist(), second.tolist()
+    edges = (x - left, far_x - right), (y - top, far_y - bottom)
+    shift = math.hypot(*(min(abs(near), abs(far)) * (near * far > 0) for near, far in edges))
+    return shift / math.sqrt(min((right - left) * (bottom - top), (far_x - x) * (far_y - y)))
 
 
 class Visits:

@@ -12,13 +12,13 @@ _SNOW = 0.25  # the correlation of pixels three rows apart; in any scene it is f
 SCENE, BARS, CARD = range(3)
 
 
-def _is_lively(luma: np.ndarray) -> bool:
+def is_lively(luma: np.ndarray) -> bool:
     return bool(cv2.meanStdDev(luma[::8])[1][0, 0] > _LIVELY_DEVIATION)
 
 
 def is_blank(luma: np.ndarray) -> bool:
     """A black frame, or a covered lens."""
-    return not _is_lively(luma) and float(cv2.meanStdDev(cv2.blur(luma, (5, 5)))[1][0, 0]) < _BLANK_DEVIATION
+    return not is_lively(luma) and float(cv2.meanStdDev(cv2.blur(luma, (5, 5)))[1][0, 0]) < _BLANK_DEVIATION
 
 
 def range_of(luma: np.ndarray) -> int:
@@ -26,7 +26,7 @@ def range_of(luma: np.ndarray) -> int:
 
 
 def is_faded(luma: np.ndarray, scene_range: float) -> bool:
-    return not _is_lively(luma) and range_of(luma) < min(_FADED_RANGE, _FADED_SHARE * scene_range)
+    return range_of(luma) < min(_FADED_RANGE, _FADED_SHARE * scene_range)
 
 
 def plainness(luma: np.ndarray) -> int:
@@ -37,6 +37,6 @@ def plainness(luma: np.ndarray) -> int:
     if np.mean(np.abs(some - np.median(some)) <= _SAME) > _CARD:
         return CARD
     steps = np.diff(some, axis=0)
-    if _is_lively(luma) and np.mean(steps**2) > 2 * (1 - _SNOW) * some.var():
+    if is_lively(luma) and np.mean(steps**2) > 2 * (1 - _SNOW) * some.var():
         return CARD
     return BARS if np.mean(steps == 0) > _CARD else SCENE

@@ -1,11 +1,10 @@
 """The one pixel format inside the package: planar YUV 4:2:0, BT.601, limited range, padded to an even size."""
 
-from dataclasses import dataclass
-
 import cv2
 import numpy as np
 
 from ..errors import GlimpsError
+from .bgr import split_bgr
 
 BLACK, WHITE, NEUTRAL = 16, 235, 128
 LEVELS_PER_GREY = (WHITE - BLACK) / 255
@@ -48,12 +47,15 @@ def shrink(plane: np.ndarray, size_wh: Size) -> np.ndarray:
     return plane if plane.shape[1::-1] == size_wh else cv2.resize(plane, size_wh, interpolation=cv2.INTER_LINEAR)
 
 
-@dataclass(frozen=True, eq=False)
 class Picture:
     """Luma, then both chroma planes, in one flat array."""
 
-    data: np.ndarray
-    size_wh: Size
+    def __init__(self, data: np.ndarray, size_wh: Size) -> None:
+        (width, height), self.data, self.size_wh = size_wh, data, size_wh
+        self.luma = data[: width * height].reshape(height, width)
+
+    def __reduce__(self) -> tuple[type, tuple[np.ndarray, Size]]:
+        return Picture, (self.data, self.size_wh)  # so that a copy's luma is a view of its own data
 
     @classmethod
     def empty(cls, size_wh: Size) -> "Picture":
@@ -63,23 +65,17 @@ class Picture:
     def from_array(cls, image: np.ndarray) -> "Picture":
         """From uint8 grey or BGR."""
         image = pad_even(image)
-        size_wh = image.shape[1], image.shape[0]
+        picture = cls.empty((image.shape[1], image.shape[0]))
         if image.ndim == 3:
-            return cls(cv2.cvtColor(image, cv2.COLOR_BGR2YUV_I420).reshape(-1), size_wh)
-        picture = cls.empty(size_wh)
-        cv2.LUT(image, _LUMA_OF_GREY, dst=picture.luma)
-        picture.chroma[:] = NEUTRAL
+            split_bgr(image.reshape(len(image), -1), picture.luma, picture.chroma)
+        else:
+            cv2.LUT(image, _LUMA_OF_GREY, dst=picture.luma)
+            picture.chroma[:] = NEUTRAL
         return picture
 
     @property
-    def luma(self) -> np.ndarray:
-        width, height = self.size_wh
-        return self.data[: width * height].reshape(height, width)
-
-    @property
     def chroma(self) -> np.ndarray:
-        width, height = self.size_wh
-        return self.data[width * height :].reshape(2, height // 2, width // 2)
+        return self.data[self.luma.size :].reshape(2, len(self.luma) // 2, -1)
 
     @property
     def planes(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

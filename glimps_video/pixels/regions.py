@@ -85,7 +85,7 @@ class Regions:
         return cls(mask, *find_runs(mask, inside))
 
     def totals(self, values: np.ndarray, half_size: bool = False) -> np.ndarray:
-        """A row of areas, and a row of the sums of `values`."""
+        """The sum of `values` over each region."""
         return totals(self.runs, self.count, values, int(half_size))
 
     @property
@@ -94,8 +94,9 @@ class Regions:
 
     def rows(self, chosen: np.ndarray, margin: int) -> tuple[int, int]:
         """A range of rows, between even ones, that holds the chosen regions and a margin."""
-        rows = self.runs[chosen[self.runs[:, REGION]], ROW]
-        return max(int(rows[0]) - margin, 0) // 2 * 2, (int(rows[-1]) + 2 + margin) // 2 * 2
+        places = chosen.take(self.runs[:, REGION]).nonzero()[0]
+        first, last = self.runs.item(places[0], ROW), self.runs.item(places[-1], ROW)
+        return max(first - margin, 0) // 2 * 2, (last + 2 + margin) // 2 * 2
 
     def paint(self, mask: np.ndarray, chosen: np.ndarray, level: int = 255) -> None:
         paint(mask, self.runs, chosen, level)
@@ -116,7 +117,7 @@ class Regions:
 
     def among(self, chosen: np.ndarray) -> "Regions":
         """With the same numbers, but the others left without pixels, which makes measuring quicker."""
-        return Regions(self.mask, self.runs[chosen[self.runs[:, REGION]]], self.areas)
+        return Regions(self.mask, self.runs.compress(chosen.take(self.runs[:, REGION]), axis=0), self.areas)
 
     def only(self, number: int | np.integer) -> np.ndarray:
         return self.painted(np.arange(self.count) == number)

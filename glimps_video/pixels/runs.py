@@ -86,8 +86,8 @@ def paint(mask: np.ndarray, runs: np.ndarray, chosen: np.ndarray, level: int) ->
 
 @kernel
 def totals(runs: np.ndarray, regions: int, values: np.ndarray, halvings: int) -> np.ndarray:
-    """For each region, its area and the sum over it of `values`: uint8, at the mask's size or halved once."""
-    result = np.zeros((2, regions))
+    """For each region, the sum over it of `values`: uint8, at the mask's size or halved once."""
+    result = np.zeros(regions)
     for run in range(len(runs)):
         start, last = runs[run, START], runs[run, STOP] - 1
         total, row = 0, values[runs[run, ROW] >> halvings, start >> halvings : (last >> halvings) + 1]
@@ -95,8 +95,7 @@ def totals(runs: np.ndarray, regions: int, values: np.ndarray, halvings: int) ->
             total += row[x]
         if halvings:  # each value stands for two pixels, but those at the ends may stand for one
             total = 2 * total - (start & 1) * row[0] - (~last & 1) * row[-1]
-        result[0, runs[run, REGION]] += runs[run, STOP] - runs[run, START]
-        result[1, runs[run, REGION]] += total
+        result[runs[run, REGION]] += total
     return result
 
 

@@ -16,7 +16,6 @@ from ..api.progress import Progress, no_progress
 from ..api.stream import split_frames
 from ..background.model import Model
 from ..camera.camera import Camera, require_size
-from ..camera.stir import StirWatch
 from ..errors import GlimpsError, Notices, cause_of
 from ..export.clips import write_clips
 from ..export.destination import Destination
@@ -108,6 +107,7 @@ def _run(job: Job, progress: Progress) -> dict[str, Any]:
                 "command": recipe.command,
                 "activity": activity.strip(),
                 "clips": clips,
+                "repeated_frames": tally.repeated,
             },
         )
 
@@ -124,8 +124,10 @@ class _Pass:
     def __init__(self, job: Job, source: Source, model: Model, watched: np.ndarray | None, to: Destination) -> None:
         self._job, self._source, self._to, recipe = job, source, to, job.recipe
         scans = recipe.command == "scan"
-        self._stir = StirWatch(model, watched, recipe.settings.threshold) if scans else None
-        self.camera = Camera(model, recipe.settings, watched, to.notices, for_inpainting=not scans)
+        masks_alone = scans and "report" not in recipe.exports
+        self.camera = Camera(
+            model, recipe.settings, watched, to.notices, for_inpainting=not scans, for_masks_alone=masks_alone
+        )
         pixels = math.prod(source.size_wh) if watched is None else int((watched > 0).sum())
         self.activity = Activity(recipe.events, 1 / to.layout.rate, pixels)
         self.report = Report(to, self.activity) if "report" in recipe.exports else None
@@ -134,13 +136,13 @@ class _Pass:
     def run(self, progress: Progress) -> None:
         recipe, source, activity = self._job.recipe, self._source, self.activity
         depth = min(max(_QUEUED_PIXELS // math.prod(source.size_wh), 1), 8) if self._job.cores > 1 else 0
-        frames = split_frames(source, recipe.selection, self.camera, self._to.notices, depth, self._stir)
+        frames = split_frames(source, recipe.selection, self.camera, self._to.notices, depth)
         expected = source.expected_frames(recipe.selection)
         with ExitStack() as stack:
             exports = open_exports(recipe.command, recipe.exports, self._to, activity, stack)
             exports += [self.report.add] if self.report else []
             # A scan writes too little to be worth a thread.
-            for item in stack.enter_context(closing(ahead(frames, 0 if self._stir else depth))):
+            for item in stack.enter_context(closing(ahead(frames, 0 if recipe.command == "scan" else depth))):
                 activity.add(item)
                 for write in exports:
                     write(item)

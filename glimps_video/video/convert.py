@@ -9,7 +9,7 @@ from av.video.reformatter import ColorRange, Colorspace, Interpolation, VideoRef
 
 from ..pixels.jit import F
 from ..pixels.matrices import recolour
-from ..pixels.picture import BLACK, NEUTRAL, WHITE, Picture, Size, even, shrink
+from ..pixels.picture import BLACK, NEUTRAL, WHITE, Picture, Size, even
 from .colour import is_untagged_hd, matrix_of
 
 
@@ -90,13 +90,6 @@ class Converter:
         if matrix := matrix_of(frame):
             recolour(picture, matrix)
         return picture
-
-    def glance(self, frame: av.VideoFrame, size_wh: Size) -> np.ndarray:
-        """Its luma at a small size, roughly and at little cost."""
-        if frame.format.name not in ("yuv420p", "yuvj420p", "yuvj422p") or frame.planes[0].line_size < 0:
-            return shrink(self.picture(frame).luma, size_wh)
-        small = cv2.resize(plane_of(frame, 0), self.orientation.turned(size_wh), interpolation=cv2.INTER_LINEAR)
-        return np.ascontiguousarray(self.orientation.apply(small))
 
     def _planes(self, frame: av.VideoFrame) -> list[np.ndarray]:
         width, height = self._stored_wh

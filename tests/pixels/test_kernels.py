@@ -6,7 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from glimps_video.pixels.masks import doubled, mask_of, mean_above
+from glimps_video.pixels.picture import Picture
 from glimps_video.pixels.regions import Regions
+from glimps_video.pixels.stretch import stretch
 
 
 @settings(max_examples=60, deadline=None, derandomize=True)
@@ -15,7 +17,7 @@ def test_regions_agree_with_opencv(seed, width, height, density):
     mask = (np.random.default_rng(seed).random((height, width)) < density).astype(np.uint8) * 255
     for inside, connectivity in ((True, 8), (False, 4)):
         areas = cv2.connectedComponentsWithStats(mask if inside else ~mask, connectivity=connectivity)[2][1:, 4]
-        assert sorted(Regions.of(mask, inside).totals(mask)[0]) == sorted(areas)
+        assert sorted(Regions.of(mask, inside).areas) == sorted(areas)
 
 
 @settings(max_examples=30, deadline=None, derandomize=True)
@@ -26,10 +28,29 @@ def test_the_mean_filter_agrees_with_opencv(seed, width, height):
 
 
 @settings(max_examples=30, deadline=None, derandomize=True)
+@given(st.integers(0, 10**6), st.integers(1, 70), st.integers(1, 10))
+def test_colour_conversion_agrees_with_opencv(seed, width, height):
+    image = np.random.default_rng(seed).integers(0, 256, (2 * height, 2 * width, 3), np.uint8)
+    assert (Picture.from_array(image).data == cv2.cvtColor(image, cv2.COLOR_BGR2YUV_I420).ravel()).all()
+
+
+@settings(max_examples=30, deadline=None, derandomize=True)
+@given(st.integers(0, 10**6), st.integers(1, 30), st.integers(1, 30), st.floats(1, 7))
+def test_stretching_agrees_with_opencv_and_is_the_same_in_any_box(seed, width, height, factor):
+    generator, size_wh = np.random.default_rng(seed), (round(width * factor), round(height * factor))
+    small, (whole, part) = generator.integers(0, 256, (height, width), np.uint8), np.zeros((2, *size_wh[::-1]), np.uint8)
+    stretch(small, whole)
+    assert cv2.absdiff(whole, cv2.resize(small, size_wh)).max() <= 3
+    left, top = (int(generator.integers(side)) for side in size_wh)
+    stretch(small, part, np.array([[left, top, *size_wh]]))
+    assert (part[top:, left:] == whole[top:, left:]).all() and not part[:top].any() and not part[:, :left].any()
+
+
+@settings(max_examples=30, deadline=None, derandomize=True)
 @given(st.integers(0, 10**6), st.integers(1, 20), st.integers(1, 10), st.floats(0, 1))
 def test_totals_of_half_size_values_are_those_of_the_doubled_values(seed, width, height, density):
     generator = np.random.default_rng(seed)
     regions = Regions.of(mask_of(generator.random((2 * height, 2 * width)) < density))
     values = generator.integers(0, 256, (height, width), np.uint8)
     expected = [int(doubled(values)[regions.only(number) > 0].sum()) for number in range(regions.count)]
-    assert regions.totals(values, half_size=True)[1].tolist() == expected
+    assert regions.totals(values, half_size=True).tolist() == expected

@@ -1,0 +1,46 @@
+"""Bilinear enlargement of chosen boxes of a plane. It counts in integers, so a pixel is the same in any box."""
+
+import numpy as np
+
+from .jit import pixel_kernel
+
+FLAT = 128  # the level of detail that adds nothing
+_ONE = 256  # an interpolation weight
+
+
+@pixel_kernel
+def _stretch(small: np.ndarray, detail: np.ndarray, gain: int, boxes: np.ndarray, out: np.ndarray) -> None:
+    (height, width), (rows, columns) = out.shape, small.shape
+    lefts, parts, lines = np.empty(width, np.uint32), np.empty(width, np.int32), np.empty((2, width), np.int32)
+    for x in range(width):
+        place = min(max((2 * x + 1) * columns * _ONE // (2 * width) - _ONE // 2, 0), (columns - 1) * _ONE)
+        left = max(min(place // _ONE, columns - 2), 0)
+        lefts[x], parts[x] = left, place - left * _ONE
+    beside, factor = np.uint32(columns > 1), np.int32(gain)
+    for box in range(len(boxes)):
+        start, stop, ready = boxes[box, 0], boxes[box, 2], -1
+        box_lefts, box_parts = lefts[start:stop], parts[start:stop]
+        for y in range(boxes[box, 1], boxes[box, 3]):
+            place = max((2 * y + 1) * rows * _ONE // (2 * height) - _ONE // 2, 0)
+            row, part = place // _ONE, np.int32(place % _ONE)
+            for new in range(max(ready + 1, row), row + 2):
+                source, line, ready = small[min(new, rows - 1)], lines[new & 1], new
+                for x in range(len(box_lefts)):
+                    first = np.int32(source[box_lefts[x]])
+                    line[x] = first * _ONE + (np.int32(source[box_lefts[x] + beside]) - first) * box_parts[x]
+            upper, lower, fine, target = lines[row & 1], lines[~row & 1], detail[y, start:stop], out[y, start:stop]
+            for x in range(len(target)):
+                level = upper[x] * _ONE + (lower[x] - upper[x]) * part + (np.int32(fine[x]) - FLAT) * factor
+                target[x] = min(max(np.int32(np.int32(level + _ONE * _ONE // 2) >> 16), np.int32(0)), np.int32(255))
+
+
+def stretch(
+    small: np.ndarray,
+    out: np.ndarray,
+    boxes_xyxy: np.ndarray | None = None,
+    detail: np.ndarray | None = None,
+    contrast: float = 0.0,
+) -> None:
+    """Fill those boxes of `out`, or all of it, and add the full-size `detail` at that contrast."""
+    boxes = np.array([[0, 0, *out.shape[::-1]]]) if boxes_xyxy is None else boxes_xyxy
+    _stretch(small, out if detail is None else detail, round(min(max(contrast, -64), 64) * _ONE * _ONE), boxes, out)
