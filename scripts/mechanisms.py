@@ -4,7 +4,7 @@ from unittest.mock import patch
 
 import numpy as np
 
-from glimps_video.foreground.label import FOR_LEARNING, FOR_MASKS
+from glimps_video.foreground.label import FOR_MASKS
 
 
 def _no_regions(regions, *_):
@@ -26,7 +26,7 @@ STAND_INS = {
     "crowds": ("learning.empty_scene.crowded_places", lambda _, plate: np.zeros_like(plate.chroma[0])),
     "trails": ("learning.rounds.clear_trails", lambda _: None),
     "components": ("learning.subspace.time_courses", lambda basis, samples, *_: np.zeros((len(samples), 0))),
-    "light-admission": ("learning.hiding._allowing_for_light", lambda residual: (residual, FOR_LEARNING, None)),
+    "light-admission": ("learning.hiding._allowing_for_light", lambda residual, usual: (residual, usual, None)),
     "ghosts": ("foreground.label.are_ghosts", lambda evidence: np.zeros(len(evidence.area), bool)),
     "alignment": ("background.align.Aligner.shift_of", lambda *_: (0.0, 0.0)),
     "relighting": ("camera.lighting.relit", lambda picture, background: background),

@@ -10,12 +10,10 @@ from ..background.fit import FrameFit
 from ..foreground.label import FOR_MASKS, Labels, label
 from ..foreground.score import Residual
 from ..pixels.masks import eroded
-from ..pixels.picture import BLACK, LEVELS_PER_GREY, Picture
+from ..pixels.picture import LEVELS_PER_GREY, Picture, light_of
 from ..settings import Settings
 
 _USUAL_VARIANCE = 4.0  # squared levels, of a sensor
-_FULL_LIGHT = 160.0  # levels above black, that the brightest parts of a well lit view reach
-_LEAST_LIGHT = 0.25  # of that: in a darker view a codec's errors shrink no further
 _SHARED_NOISE = 2.0  # times the view's median variance, which every place is allowed besides its own
 
 
@@ -31,8 +29,7 @@ class Labeller:
         self._watched, self._zone_rim = watched, None if watched is None else watched & ~eroded(watched, 1)
         self._last_mask: np.ndarray | None = None
         self._variances = _variances(basis, settings.threshold)
-        brightest = float(np.quantile(Picture(basis.mean, basis.size_wh).luma, 0.98)) - BLACK
-        usual = FOR_MASKS.in_light(min(max(brightest / _FULL_LIGHT, _LEAST_LIGHT), 1.0))
+        usual = FOR_MASKS.in_light(light_of(Picture(basis.mean, basis.size_wh).luma))
         # Where most of a view is restless, its few quiet places were only lucky in training.
         coarse = usual.coarse.widened(_SHARED_NOISE * float(np.median(self._variances[1][0])), 0)
         usual = replace(usual, coarse=coarse, shade=basis.shade)

@@ -29,6 +29,7 @@ from .tidy import fill_holes, smoothed, trim
 _FAINT_SEED = 0.75  # of the seed that a region needs without an outline of its own
 _KNOWN_SEED = 0.6  # the same for one that was an object a frame ago
 _HARDLY_ANY_SHADE = 0.03  # of the background's brightness
+_DIM_SHADE = 0.3  # of the allowance for shade, that goes with the light: in the dark, noise takes its place
 _MARGIN = 4  # rows, into which closing may reach
 
 
@@ -51,7 +52,11 @@ class Sensitivity:
 
     def in_light(self, light: float) -> "Sensitivity":
         """For a view with this share of full light, in which all differences are smaller."""
-        fine, coarse = (t._replace(luma=t.luma * light, chroma=t.chroma * light) for t in (self.fine, self.coarse))
+        shade = 1 - _DIM_SHADE * (1 - light)
+        fine, coarse = (
+            Tolerance(t.luma * light, t.chroma * light, t.darker * shade, t.brighter * shade)
+            for t in (self.fine, self.coarse)
+        )
         return replace(self, fine=fine, coarse=coarse)
 
     def keeping_shadows(self) -> "Sensitivity":

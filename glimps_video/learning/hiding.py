@@ -8,7 +8,7 @@ from ..foreground.label import FOR_LEARNING, Sensitivity, disturbed_by, label
 from ..foreground.score import TRACE, Residual
 from ..pixels.likeness import same_texture
 from ..pixels.masks import doubled, grown, halved, share
-from ..pixels.picture import Picture, flat_mask
+from ..pixels.picture import Picture, flat_mask, light_of
 from ..pixels.regions import Regions
 
 MARGIN = 2  # pixels hidden around each region
@@ -21,15 +21,15 @@ def residual_of(basis: Basis, sample: np.ndarray, theta: np.ndarray) -> Residual
     return Residual.of(picture, basis.render(theta, picture))
 
 
-def _allowing_for_light(residual: Residual) -> tuple[Residual, Sensitivity, np.ndarray | None]:
+def _allowing_for_light(residual: Residual, usual: Sensitivity) -> tuple[Residual, Sensitivity, np.ndarray | None]:
     """Light keeps texture and objects do not, so the residual where texture is kept shows how far light goes."""
     if (background := relit(residual.picture, residual.background)) is not residual.background:
         residual = Residual.of(residual.picture, background)
     same, kept = same_texture(halved(residual.picture.luma), halved(residual.background.luma))
     if kept < 0.4:
-        return residual, FOR_LEARNING, None
+        return residual, usual, None
     errors = np.quantile(np.abs(residual.smooth[:, same][:, ::4]), 0.8, axis=1)
-    return residual, FOR_LEARNING.widened(float(errors[0] ** 2), float(errors[1:].max() ** 2)), same.view(np.uint8)
+    return residual, usual.widened(float(errors[0] ** 2), float(errors[1:].max() ** 2)), same.view(np.uint8)
 
 
 def _without_patches_of_light(mask: np.ndarray, kept_texture: np.ndarray) -> np.ndarray:
@@ -42,16 +42,17 @@ def _without_patches_of_light(mask: np.ndarray, kept_texture: np.ndarray) -> np.
 def hide_foreground(basis: Basis, samples: np.ndarray, admit_light: bool) -> np.ndarray:
     """Flat masks of the pixels to learn from."""
     visible = np.empty_like(samples)
+    usual = FOR_LEARNING.in_light(light_of(Picture(basis.mean, basis.size_wh).luma))
     for t, theta in enumerate(basis.states):
-        residual, sensitivity, lit = residual_of(basis, samples[t], theta), FOR_LEARNING, None
+        residual, sensitivity, lit = residual_of(basis, samples[t], theta), usual, None
         if admit_light:
-            residual, sensitivity, lit = _allowing_for_light(residual)
+            residual, sensitivity, lit = _allowing_for_light(residual, usual)
         labels = label(residual, (basis.variance, basis.coarse_variance), sensitivity)
         hidden = labels.mask
         if lit is not None:
             hidden = _without_patches_of_light(hidden, lit)
         if share(hidden) > _CROWDED:  # then what nearly matches beside an object is likelier to be more of it
-            light = np.float32(sensitivity.coarse.luma - FOR_LEARNING.coarse.luma)
+            light = np.float32(sensitivity.coarse.luma - usual.coarse.luma)
             hidden = doubled(disturbed_by(hidden, residual.coarse_score(basis.coarse_variance + light, TRACE)))
         if labels.ghosts is not None:
             hidden = hidden | (labels.ghosts if lit is None else _without_patches_of_light(labels.ghosts, lit))

@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from ..pixels.jit import pixel_kernel
-from ..pixels.picture import WHITE, Picture, Size
+from ..pixels.picture import WHITE, Picture, Size, light_of
 from .looks import median
 
 _BLOCK = 8
@@ -61,12 +61,12 @@ def first_plate(samples: np.ndarray, size_wh: Size) -> Picture:
     luma = samples[:, : width * height].reshape(count, height, width)
     chroma = samples[:, width * height :].reshape(count, 2, height // 2, width // 2)
     grid = -(-height // _BLOCK), -(-width // _BLOCK)
-    scores = np.empty((count, *grid), np.float32)
+    scores, gain = np.empty((count, *grid), np.float32), 1 / light_of(luma)
     for row, column in np.ndindex(grid):
         top, left = max(row * _BLOCK - 2, 0), max(column * _BLOCK - 2, 0)
         patches = luma[:, top : top + _BLOCK + 4, left : left + _BLOCK + 4].reshape(count, -1).astype(np.float32)
         colours = chroma[:, :, top // 2 :, left // 2 :][:, :, : _BLOCK // 2 + 2, : _BLOCK // 2 + 2].mean(axis=(2, 3))
-        scores[:, row, column] = _recurrence(patches, colours)
+        scores[:, row, column] = _recurrence(patches * np.float32(gain), colours * gain)
     scores = (scores + 0.01) / (scores.max(axis=0) + 0.01)
     # A frame that is clear around a block is likelier to be clear in it.
     for score in scores:

@@ -9,6 +9,9 @@ from .bgr import split_bgr
 BLACK, WHITE, NEUTRAL = 16, 235, 128
 LEVELS_PER_GREY = (WHITE - BLACK) / 255
 
+_FULL_LIGHT = 160.0  # levels above black, that the brightest parts of a well lit view reach
+_LEAST_LIGHT = 0.25  # of that: in a darker view a codec's errors shrink no further
+
 LONGEST_SIDE = 16384
 MOST_PIXELS = 8192 * 4608
 
@@ -131,3 +134,9 @@ def checked_frame(frame: object) -> np.ndarray:
         raise GlimpsError(f"a frame must be H×W grey or H×W×3 BGR, but its shape is {frame.shape}")
     check_size((frame.shape[1], frame.shape[0]), "frame")
     return frame
+
+
+def light_of(luma: np.ndarray) -> float:
+    """The share of full light in a view. Whatever is counted in levels is that much smaller in it."""
+    brightest = float(np.quantile(luma[..., ::4, ::4], 0.98)) - BLACK
+    return min(max(brightest / _FULL_LIGHT, _LEAST_LIGHT), 1.0)
