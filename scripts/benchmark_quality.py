@@ -28,7 +28,7 @@ from glimps_video.api.stream import split_frames
 from glimps_video.camera.camera import Camera
 from glimps_video.errors import Notices
 from glimps_video.runs.evaluation import Counts
-from glimps_video.runs.threads import use_one_thread_in_libraries
+from glimps_video.runs.process import use_one_thread_in_libraries
 from glimps_video.settings import Selection, Settings
 from glimps_video.video.source import Source
 

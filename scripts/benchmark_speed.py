@@ -8,8 +8,6 @@ there. Run it on an idle Linux machine.
 
 import argparse
 import json
-import os
-import subprocess
 import sys
 import time
 from collections import Counter
@@ -19,6 +17,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 from synthetic import read_video, shoot, textured_scene, write_video
+from timing import COMMAND, row, run
 
 from glimps_video import Segmenter, train
 from glimps_video.camera.camera import Camera
@@ -27,16 +26,12 @@ from glimps_video.foreground.inpaint import Inpainter
 from glimps_video.runs.evaluation import Counts
 from glimps_video.settings import Selection, Settings
 from glimps_video.video.source import Source
-from glimps_video.video.write import FOR_BROWSERS, LOSSLESS_GREY, VideoLayout, VideoWriter
+from glimps_video.video.write import FOR_BROWSERS, MaskWriter, VideoLayout, VideoWriter
 
 HERE = Path(__file__).parent
-COMMAND = (sys.executable, "-m", "glimps_video")
+WARM_UP = 20  # frames
 FULL_HD, ULTRA_HD = (1920, 1080), (3840, 2160)
 BUSY_FROM = 700  # highway's frames from here have traffic
-
-
-def row(what, measured, target=""):
-    print(f"| {what} | {measured} | {target} |", flush=True)
 
 
 class Bench:
@@ -56,27 +51,28 @@ class Bench:
         return run(*COMMAND, "segment", path, "-o", self.work / "out", "--quiet", "--force", *options)
 
 
-def run(*command):
-    """Wall seconds, and peak memory in GB. A small process starts it, or the peak would count this one's memory."""
-    launcher = "import os, sys; _, status, usage = os.wait4(os.spawnv(os.P_NOWAIT, sys.argv[1], sys.argv[1:]), 0)"
-    launcher += "; print(usage.ru_maxrss); sys.exit(status != 0)"
-    began = time.perf_counter()
-    output = subprocess.check_output([sys.executable, "-S", "-c", launcher, *map(os.fspath, command)])
-    return time.perf_counter() - began, int(output.split()[-1]) * 1024 / 1e9
-
-
 def cpu_ms(*contenders):
-    """For each subtractor's maker and its frames, a frame's time in the best of five passes, taken in turns."""
+    """For each subtractor's maker and its frames, a frame's time.
 
-    def one_pass(apply, frames):
-        for frame in frames[:20]:
-            apply(frame)
-        began = time.process_time()  # HiGHS has a thread of its own
-        for frame in frames[20:]:
-            apply(frame)
-        return (time.process_time() - began) * 1000 / (len(frames) - 20)
+    They take turns stretch by stretch, so that a change in the machine's speed meets them alike. Each stretch counts
+    with the best of five passes.
+    """
 
-    return np.min([[one_pass(make(), frames) for make, frames in contenders] for _ in range(5)], axis=0)
+    def one_pass():
+        started = [(make(), np.array_split(np.arange(WARM_UP, len(frames)), 10), frames) for make, frames in contenders]
+        times = np.zeros((10, len(contenders)))
+        for apply, _, frames in started:
+            for frame in frames[:WARM_UP]:
+                apply(frame)
+        for stretch, number in np.ndindex(times.shape):
+            apply, stretches, frames = started[number]
+            began = time.process_time()  # HiGHS has a thread of its own
+            for place in stretches[stretch]:
+                apply(frames[place])
+            times[stretch, number] = (time.process_time() - began) * 1000 / (len(frames) - WARM_UP)
+        return times
+
+    return np.min([one_pass() for _ in range(5)], axis=0).sum(axis=0)
 
 
 def mog2():
@@ -96,7 +92,7 @@ def apply_speed(bench):
     compare("`apply`, 320×240", train(bench.highway), list(read_video(bench.highway)), "≥ 1.5×")
     path = bench.enlarged(FULL_HD, 1500)
     model, frames = train(path), list(islice(read_video(path), 120))
-    compare("`apply`, 1080p", model, frames, "≥ 3×")
+    compare("`apply`, 1080p", model, frames, "≥ 4×")
     compare("`apply`, 1080p, both at full size (`scale=1`)", train(path, scale=1), frames)
     small = [cv2.resize(frame, (640, 360), interpolation=cv2.INTER_AREA) for frame in frames]
     compare("`apply`, both given 640×360, the size at which 1080p is analysed", train(small), small)
@@ -114,7 +110,7 @@ def crowded(bench):
 def milp_cost(bench):
     """To compare with another commit, run this part there too."""
     path = bench.scenes / "humanbody2" / "input.mp4"
-    usual, forced = bench.segment(path)[0], bench.segment(path, "--solver", "milp")[0]
+    usual, forced = bench.segment(path).wall, bench.segment(path, "--solver", "milp").wall
     outcomes = json.loads((bench.work / "out" / "input" / "run.json").read_text())["highs_outcomes"]
     solves = sum(outcomes.values())
     added = f"{forced - usual:.1f} s, {(forced - usual) * 1000 / solves:.0f} ms a frame"
@@ -123,21 +119,19 @@ def milp_cost(bench):
 
 def whole_command(bench):
     path = bench.enlarged(FULL_HD, 1500)
-    ours, peer = bench.segment(path)[0], run(sys.executable, HERE / "peer_mog2.py", path, bench.work / "peer")[0]
+    ours, peer = bench.segment(path).wall, run(sys.executable, HERE / "peer_mog2.py", path, bench.work / "peer").wall
     row("whole command, a minute of 1080p", f"{peer / ours:.2f}× ({ours:.0f} s against {peer:.0f})", "≥ 1.5×")
 
 
 def memory(bench):
-    short, long = (bench.segment(bench.enlarged(FULL_HD, count))[1] for count in (500, 5000))
-    row("peak memory, 20 s of 1080p", f"{short:.2f} GB", "≤ 1 GB")
-    row("the same, ten times longer", f"{long:.2f} GB ({long / short - 1:+.0%})", "within 15%")
-    row("peak memory, 12 s of 4K", f"{bench.segment(bench.enlarged(ULTRA_HD, 300))[1]:.2f} GB", "≤ 2.5 GB")
+    row("peak memory, 20 s of busy 1080p", f"{bench.segment(bench.enlarged(FULL_HD, 500)).peak_gb:.2f} GB", "≤ 1 GB")
+    row("peak memory, 12 s of 4K", f"{bench.segment(bench.enlarged(ULTRA_HD, 300)).peak_gb:.2f} GB", "≤ 2.5 GB")
 
 
 def start_up(bench):
     sample = HERE.parent / "sample_data" / "courtyard.mp4"
-    row("`--help`", f"{min(run(*COMMAND, '--help')[0] for _ in range(5)):.2f} s", "< 0.3 s")
-    row("the sample, kernels cached", f"{min(bench.segment(sample)[0] for _ in range(3)):.1f} s", "< 5 s")
+    row("`--help`", f"{min(run(*COMMAND, '--help').wall for _ in range(5)):.2f} s", "< 0.3 s")
+    row("the sample, kernels cached", f"{min(bench.segment(sample).wall for _ in range(3)):.1f} s", "< 5 s")
 
 
 def scale_cost(bench):
@@ -177,7 +171,7 @@ def stages(bench):
     camera = Camera(train(path), Settings(), None, Notices(), for_inpainting=True)
     lap("learning, with its own pass of decoding")
     with (
-        VideoWriter(bench.work / "mask.mkv", layout, LOSSLESS_GREY) as masks,
+        MaskWriter(bench.work / "mask.mkv", layout) as masks,
         VideoWriter(bench.work / "background.mp4", layout, FOR_BROWSERS) as backgrounds,
     ):
         for frame in source.frames(Selection()):

@@ -11,7 +11,7 @@ from synthetic import read_video
 
 from glimps_video.api.prefetch import ahead
 from glimps_video.pixels.picture import Picture
-from glimps_video.video.write import FOR_BROWSERS, LOSSLESS_GREY, VideoLayout, VideoWriter
+from glimps_video.video.write import FOR_BROWSERS, MaskWriter, VideoLayout, VideoWriter
 
 
 def subtracted(frames):
@@ -26,7 +26,7 @@ def main():
     out.mkdir(exist_ok=True)
     layout = VideoLayout(next(read_video(source)).shape[1::-1], 25)
     with (
-        VideoWriter(out / "mask.mkv", layout, LOSSLESS_GREY) as masks,
+        MaskWriter(out / "mask.mkv", layout) as masks,
         VideoWriter(out / "background.mp4", layout, FOR_BROWSERS) as backgrounds,
     ):
         for number, (mask, background) in enumerate(ahead(subtracted(ahead(read_video(source), 3)), 3)):

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from ..errors import GlimpsError, cause_of
-from ..runs.threads import use_one_thread_in_libraries
+from ..runs.process import keep_freed_memory, use_one_thread_in_libraries
 
 if TYPE_CHECKING:
     from tqdm import tqdm
@@ -82,6 +82,7 @@ class Terminal:
 def terminal_session(quiet: bool, debug: bool, compiles: bool = True) -> Iterator[Terminal]:
     """Turns any failure into one line and an exit status."""
     use_one_thread_in_libraries()
+    keep_freed_memory()
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     terminal = Terminal(quiet, compiles)

@@ -9,14 +9,14 @@ import cv2
 from ..foreground.inpaint import Inpainter
 from ..objects.split_frame import SplitFrame
 from ..pixels.picture import Picture
-from ..video.write import FOR_BROWSERS, LOSSLESS_GREY, WITH_ALPHA, VideoWriter
+from ..video.write import FOR_BROWSERS, WITH_ALPHA, MaskWriter, VideoWriter
 from .destination import Destination, Write
 from .images import numbered
 
 
 @contextmanager
 def masks(to: Destination) -> Iterator[Write]:
-    with VideoWriter(to.folder / "mask.mkv", to.layout, LOSSLESS_GREY) as video:
+    with MaskWriter(to.folder / "mask.mkv", to.layout) as video:
         yield lambda item: video.write(item.mask, item.time)
 
 

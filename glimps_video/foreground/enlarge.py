@@ -7,7 +7,7 @@ from ..pixels.jit import F, pixel_kernel
 from ..pixels.masks import grown
 from ..pixels.picture import Size
 from ..pixels.regions import Regions
-from ..pixels.stretch import stretch
+from ..pixels.stretch import boxes_around, stretch
 
 _LEAST_CONTRAST = 12  # levels: a fainter object keeps its enlarged edge
 _EDGE_SHARE, _EDGE_VOTE = 0.4, 280.0  # of the object's contrast, at which its edge lies; and the weight of that test
@@ -36,22 +36,11 @@ def _decide(soft: np.ndarray, luma: np.ndarray, back: np.ndarray, contrast: np.n
 class Enlargement:
     def __init__(self, mask: np.ndarray, size_wh: Size) -> None:
         self._soft = cv2.blur(mask, (3, 3))
-        outlines = cv2.findContours(self._soft, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]
-        (width, height), (rows, columns) = size_wh, mask.shape
-        boxes = [
-            (
-                x * width // columns,
-                y * height // rows,
-                -(-(x + across) * width // columns),
-                -(-(y + down) * height // rows),
-            )
-            for x, y, across, down in map(cv2.boundingRect, outlines)
-        ]
-        self.boxes_xyxy = np.array(boxes, np.int64).reshape(-1, 4)
+        self.boxes_xyxy = boxes_around(self._soft, size_wh)
         """At full size. They hold all of the mask, and only there is the background needed."""
 
     def mask(self, small_luma: np.ndarray, small_back: np.ndarray, luma: np.ndarray, back: np.ndarray) -> np.ndarray:
-        result = np.zeros_like(luma)
+        result = np.zeros(luma.shape, np.uint8)
         if len(self.boxes_xyxy):
             stretch(self._soft, result, self.boxes_xyxy)
             _decide(result, luma, back, grown(cv2.absdiff(small_luma, small_back), 1), self.boxes_xyxy)

@@ -1,8 +1,10 @@
 """Bilinear enlargement of chosen boxes of a plane. It counts in integers, so a pixel is the same in any box."""
 
+import cv2
 import numpy as np
 
 from .jit import pixel_kernel
+from .picture import Size
 
 FLAT = 128  # the level of detail that adds nothing
 _ONE = 256  # an interpolation weight
@@ -44,3 +46,14 @@ def stretch(
     """Fill those boxes of `out`, or all of it, and add the full-size `detail` at that contrast."""
     boxes = np.array([[0, 0, *out.shape[::-1]]]) if boxes_xyxy is None else boxes_xyxy
     _stretch(small, out if detail is None else detail, round(min(max(contrast, -64), 64) * _ONE * _ONE), boxes, out)
+
+
+def boxes_around(small: np.ndarray, size_wh: Size) -> np.ndarray:
+    """Boxes that hold all that is not zero in a plane, once it has that size. They may overlap."""
+    outlines = cv2.findContours(small, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]
+    (width, height), (rows, columns) = size_wh, small.shape
+    boxes = [
+        (x * width // columns, y * height // rows, -(-(x + across) * width // columns), -(-(y + down) * height // rows))
+        for x, y, across, down in map(cv2.boundingRect, outlines)
+    ]
+    return np.array(boxes, np.int64).reshape(-1, 4)

@@ -15,8 +15,8 @@ from typing import cast
 from ..api.progress import Progress
 from .job import Job, Outcome
 from .one_clip import run_job
+from .process import keep_freed_memory, use_one_thread_in_libraries
 from .signals import unwind_on
-from .threads import use_one_thread_in_libraries
 
 _SECONDS_BETWEEN_REPORTS = 0.2
 
@@ -32,6 +32,7 @@ def _serve(connection: Connection) -> None:
     unwind_on(signal.SIGTERM, SystemExit)
     threading.Thread(target=_stop_with_parent, daemon=True).start()
     use_one_thread_in_libraries()
+    keep_freed_memory()
     reported = 0.0
 
     def progress(stage: str, done: int, expected: int | None) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import cast
 
 import av
+import cv2
 import numpy as np
 from av.video.reformatter import ColorRange
 
@@ -42,14 +43,17 @@ class Encoding:
     tick: Fraction = _TICK
 
 
-LOSSLESS_GREY = Encoding("ffv1", "gray", {"level": "3", "slicecrc": "0"}, {"write_crc32": "0"}, Fraction(1, 1000))
-# Encoding is the largest cost of a run; the next preset takes twice as long to save a fifth of the bytes.
-FOR_BROWSERS = Encoding("libx264", "yuv420p", {"preset": "ultrafast", "crf": "20"}, {"movflags": "faststart"})
+LOSSLESS_GREY = Encoding(
+    "ffv1", "gray", {"level": "3", "slicecrc": "0", "g": "1"}, {"write_crc32": "0"}, Fraction(1, 1000)
+)
+# The next preset takes twice as long. A rate factor would spend ever more bytes on the noise of a still scene.
+_H264 = {"preset": "ultrafast", "qp": "23", "x264-params": "cabac=1:deblock=0,0"}
+FOR_BROWSERS = Encoding("libx264", "yuv420p", _H264, {"movflags": "faststart"})
 WITH_ALPHA = Encoding("qtrle", "argb", {}, {})
 
 
 class VideoWriter:
-    """A context manager. Takes grey arrays, ARGB arrays or Pictures, as the encoding needs."""
+    """A context manager. Takes ARGB arrays or Pictures, as the encoding needs."""
 
     def __init__(self, path: Path, layout: VideoLayout, encoding: Encoding) -> None:
         self._path, self._layout, self._encoding, self._last_pts = path, layout, encoding, -1
@@ -94,10 +98,13 @@ class VideoWriter:
     def write(self, image: np.ndarray | Picture, time: float) -> None:
         array = image.data.reshape(-1, image.size_wh[0]) if isinstance(image, Picture) else image
         frame = av.VideoFrame.from_ndarray(array, format=self._encoding.pixel_format)
-        pts = max(round(time / self._tick), self._last_pts + 1)
-        while self._last and self._encoding is not LOSSLESS_GREY and pts - self._last_pts > _MOST_TICKS:
+        pts = self._pts_of(time)
+        while self._last and pts - self._last_pts > _MOST_TICKS:
             self._show(self._last, self._last_pts + _MOST_TICKS)  # a gap that no tick spans takes repeated frames
         self._show(frame, pts)
+
+    def _pts_of(self, time: float) -> int:
+        return max(round(time / self._tick), self._last_pts + 1)
 
     def _show(self, frame: av.VideoFrame, pts: int) -> None:
         frame.pts, frame.time_base = pts, self._tick
@@ -108,6 +115,27 @@ class VideoWriter:
         for packet in self._stream.encode(frame):
             packet.duration = self._duration
             self._container.mux(packet)
+
+
+class MaskWriter(VideoWriter):
+    """Its frames are independent, so a mask like the last needs no encoding, which costs more than decoding."""
+
+    def __init__(self, path: Path, layout: VideoLayout) -> None:
+        super().__init__(path, layout, LOSSLESS_GREY)
+        self._mask: np.ndarray | None = None
+        self._encoded = b""
+
+    def write(self, image: np.ndarray | Picture, time: float) -> None:
+        """The array must not be changed afterwards."""
+        assert isinstance(image, np.ndarray)
+        if self._mask is None or not (image is self._mask or cv2.norm(image, self._mask, cv2.NORM_INF) == 0):
+            (encoded,) = self._stream.encode(av.VideoFrame.from_ndarray(image, format="gray"))
+            self._mask, self._encoded = image, bytes(encoded)
+        packet = av.Packet(self._encoded)
+        packet.pts = packet.dts = self._last_pts = self._pts_of(time)
+        packet.stream, packet.time_base, packet.is_keyframe = self._stream, self._tick, True
+        packet.duration = self._duration
+        self._container.mux(packet)
 
 
 def is_our_video(path: Path) -> bool:

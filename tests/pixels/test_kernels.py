@@ -38,7 +38,10 @@ def test_colour_conversion_agrees_with_opencv(seed, width, height):
 @given(st.integers(0, 10**6), st.integers(1, 30), st.integers(1, 30), st.floats(1, 7))
 def test_stretching_agrees_with_opencv_and_is_the_same_in_any_box(seed, width, height, factor):
     generator, size_wh = np.random.default_rng(seed), (round(width * factor), round(height * factor))
-    small, (whole, part) = generator.integers(0, 256, (height, width), np.uint8), np.zeros((2, *size_wh[::-1]), np.uint8)
+    small, (whole, part) = (
+        generator.integers(0, 256, (height, width), np.uint8),
+        np.zeros((2, *size_wh[::-1]), np.uint8),
+    )
     stretch(small, whole)
     assert cv2.absdiff(whole, cv2.resize(small, size_wh)).max() <= 3
     left, top = (int(generator.integers(side)) for side in size_wh)

@@ -1,0 +1,147 @@
+"""The commands on real footage, as ratios to decoding alone, to DVR-Scan and to an earlier release in the same run.
+
+    python scripts/benchmark_footage.py FOOTAGE WORK [--earlier CHECKOUT] [--dvr-scan PROGRAM] [--only NAME ...]
+
+FOOTAGE must hold night-gate.mp4, visitors.mp4 and panning.mp4. Install dvr-scan-headless in an environment of its own.
+Long clips are made in WORK once, and kept there. Run it on an idle Linux machine.
+"""
+
+import argparse
+import csv
+import sys
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import av
+import numpy as np
+from synthetic import read_video, shoot, write_video
+from timing import COMMAND, row, run
+
+SAMPLE = Path(__file__).resolve().parent.parent / "sample_data" / "courtyard.mp4"
+VIDEOS = (".avi", ".mkv", ".mov", ".mp4")
+HOUR = 3600
+DECODE = """
+import av, sys
+with av.open(sys.argv[1]) as clip:
+    clip.streams.video[0].codec_context.thread_count = 1
+    for _ in clip.decode(video=0):
+        pass
+"""
+
+
+@dataclass
+class Bench:
+    footage: Path
+    work: Path
+    earlier: Path | None
+    dvr_scan: Path | None
+
+    def command(self, name, path, *options, out="out", **where):
+        return run(*COMMAND, name, path, "-o", self.work / out, "--quiet", "--force", *options, **where)
+
+    def events(self, name, path):
+        self.command(name, path, "--export", "events", out=name)
+        with (self.work / name / path.stem / "events.csv").open() as table:
+            return np.array([[float(event["start"]), float(event["end"])] for event in csv.DictReader(table)])
+
+    def looped(self, source, seconds):
+        """Its packets over and over, without encoding."""
+        path = self.work / f"{source.stem}-{seconds}s.mp4"
+        if not path.exists():
+            with av.open(source) as clip, av.open(draft := path.with_suffix(".tmp.mp4"), "w") as loop:
+                video = clip.streams.video[0]
+                stream = loop.add_stream_from_template(video)
+                packets = [(bytes(p), p.pts, p.dts, p.is_keyframe) for p in clip.demux(video) if p.size]
+                for shift in range(0, round(seconds / video.time_base), video.duration):
+                    for content, pts, dts, is_key in packets:
+                        packet = av.Packet(content)
+                        packet.pts, packet.dts, packet.is_keyframe = pts + shift, dts + shift, is_key
+                        packet.stream, packet.time_base = stream, video.time_base
+                        loop.mux(packet)
+            draft.rename(path)
+        return path
+
+    def quiet(self):
+        """Two minutes of one real 1080p picture, under a sensor's noise."""
+        path = self.work / "quiet.mp4"
+        if not path.exists():
+            still, generator = next(read_video(self.footage / "panning.mp4")), np.random.default_rng(0)
+            options = {"crf": "23", "g": "50", "preset": "veryfast"}
+            write_video(path, (shoot(still, generator) for _ in range(150)), options=options)
+        return self.looped(path, 120)
+
+
+def scan(bench):
+    for name, path in (("night-gate", bench.footage / "night-gate.mp4"), ("quiet 1080p", bench.quiet())):
+        ours, floor = bench.command("scan", path), run(sys.executable, "-c", DECODE, path)
+        row(f"`scan`, {name}", f"{ours.cpu / floor.cpu:.1f}× the CPU time of decoding ({ours.cpu:.0f} s)", "≤ 3×")
+        if bench.dvr_scan:
+            peer = run(bench.dvr_scan, "-i", path, "-so", "-q")
+            ratios = f"{peer.wall / ours.wall:.1f}× faster, {peer.cpu / ours.cpu:.1f}× in CPU time ({ours.wall:.0f} s)"
+            row("the same, against `dvr-scan -so`", ratios, "≥ 4×")
+
+
+def same_events(bench):
+    for path in sorted(path for path in bench.footage.iterdir() if path.suffix in VIDEOS):
+        quick, full = bench.events("scan", path), bench.events("segment", path)
+        apart = f"{np.abs(quick - full).max(initial=0):.2f} s apart" if len(quick) == len(full) else "they differ"
+        row(f"events of `scan` and `segment`, {path.stem}", f"{len(quick)} and {len(full)}; {apart}", "≤ 0.5 s")
+
+
+def segment(bench):
+    path = bench.footage / "night-gate.mp4"
+    ours, size = bench.command("segment", path), (bench.work / "out/night-gate/background.mp4").stat().st_size
+    row("`segment`, night-gate", f"{ours.wall:.0f} s; background.mp4 {size / 1e6:.1f} MB")
+    if bench.earlier:
+        bench.command("segment", path, "--end", "1", out="earlier", folder=bench.earlier)  # to compile
+        old = bench.command("segment", path, out="earlier", folder=bench.earlier)
+        share = size / (bench.work / "earlier/night-gate/background.mp4").stat().st_size
+        ratios = f"{old.wall / ours.wall:.2f}× faster, {old.cpu / ours.cpu:.2f}× in CPU time; {share:.0%} of the size"
+        row("the same, against the earlier release", ratios, "≥ 1.5×; ≤ 33%")
+
+
+def first_run(bench):
+    def seconds(checkout):
+        with tempfile.TemporaryDirectory() as cache:
+            return bench.command("segment", SAMPLE, out="first", folder=checkout, NUMBA_CACHE_DIR=cache).wall
+
+    row("the sample, nothing cached", f"{(ours := seconds(None)):.0f} s")
+    if bench.earlier:
+        row("the same, against the earlier release", f"{ours / seconds(bench.earlier):.0%} of the time", "≤ 50%")
+
+
+def late_start(bench):
+    path = bench.looped(bench.footage / "night-gate.mp4", HOUR + 300)
+    early, late = (bench.command("segment", path, "--start", start, "--end", start + 10).wall for start in (0, HOUR))
+    row("10 s of a clip, an hour in", f"{late / early:.2f}× the time at its beginning", "≤ 3×")
+
+
+def memory(bench):
+    row("peak memory, quiet 1080p", f"{bench.command('segment', bench.quiet()).peak_gb:.2f} GB", "≤ 1 GB")
+    clips = (bench.looped(bench.footage / "visitors.mp4", seconds) for seconds in (HOUR // 10, HOUR))
+    short, long = (bench.command("segment", path, "--export", "tracks,report").peak_gb for path in clips)
+    row("peak memory, a looped hour with tracks and report", f"{long:.2f} GB; {short:.2f} for 6 minutes", "flat")
+
+
+PARTS = {part.__name__: part for part in (scan, same_events, segment, first_run, late_start, memory)}
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("footage", type=Path)
+    parser.add_argument("work", type=Path)
+    parser.add_argument("--earlier", type=Path, metavar="CHECKOUT")
+    parser.add_argument("--dvr-scan", type=Path, metavar="PROGRAM")
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
+    arguments = parser.parse_args()
+    arguments.work.mkdir(parents=True, exist_ok=True)
+    bench = Bench(arguments.footage.resolve(), arguments.work.resolve(), arguments.earlier, arguments.dvr_scan)
+    bench.command("segment", bench.footage / "night-gate.mp4", "--end", "1")  # to compile
+    print("| what | measured | target |\n|---|---|---|")
+    for name in arguments.only:
+        PARTS[name](bench)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,33 @@
+"""Run a command and measure it, for the speed benchmarks."""
+
+import os
+import subprocess
+import sys
+import time
+from typing import NamedTuple
+
+COMMAND = (sys.executable, "-m", "glimps_video")
+_LAUNCHER = """
+import os, sys
+_, status, usage = os.wait4(os.spawnv(os.P_NOWAIT, sys.argv[1], sys.argv[1:]), 0)
+print("", usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
+sys.exit(status != 0)
+"""
+
+
+class Cost(NamedTuple):
+    wall: float
+    cpu: float
+    peak_gb: float
+
+
+def run(*command, folder=None, **environment):
+    """A small process starts it, or the peak would count this one's memory."""
+    began = time.perf_counter()
+    launched = [sys.executable, "-S", "-c", _LAUNCHER, *map(str, command)]
+    *_, cpu, peak = subprocess.check_output(launched, cwd=folder, env=os.environ | environment).split()
+    return Cost(time.perf_counter() - began, float(cpu), int(peak) * 1024 / 1e9)
+
+
+def row(what, measured, target=""):
+    print(f"| {what} | {measured} | {target} |", flush=True)
