@@ -6,18 +6,21 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ..pixels.jit import kernel
+from ..pixels.jit import inner_kernel, kernel
 from ..pixels.picture import Picture
 
 REACH = 24
 _STEP = 3  # an edge's contrast is taken this far to either side
 _MARGIN = REACH + _STEP + 2
-_EDGES = 300
-_LEAST_EDGES = 20
+_EDGES, _LEAST_EDGES = 300, 20  # fewer would agree by chance
+_STEEP, _FADED = 8, 4  # levels: the contrast for which an edge is chosen, and at which it no longer counts
+_FAR_OUT = 0.35  # the mismatch above which a shift of more than a pixel is sought
+_TOLL = 0.002  # of mismatch, a pixel of distance: it settles ties along straight edges
+_CHANCE, _GAIN = 0.15, 1.1  # the share of edges that any shift puts in place; and the factor that one must gain
 
 
-@kernel
-def _mismatch(luma: np.ndarray, ends: np.ndarray, contrast: np.ndarray, offset: int) -> float:
+@inner_kernel
+def _mismatch(luma: np.ndarray, ends: np.ndarray, contrast: np.ndarray, offset: int | np.int64) -> float:
     """0 when every edge is in place, 1 when none is. A covered edge counts the same at any shift."""
     total = 0.0
     for i in range(len(contrast)):
@@ -32,22 +35,21 @@ def _find_shift(luma: np.ndarray, back: np.ndarray, width: int, edges: np.ndarra
     for i in range(len(contrast)):
         ends[0, count], ends[1, count] = edges[0, i], edges[1, i]
         contrast[count] = float(back[edges[0, i]]) - float(back[edges[1, i]])
-        count += abs(contrast[count]) > 4
+        count += abs(contrast[count]) > _FADED
     if count < _LEAST_EDGES:
         return 0.0, 0.0
     contrast = contrast[:count]
-    at_rest = _mismatch(luma, ends, contrast, 0)
+    at_rest = _mismatch(luma, ends, contrast, np.int64(0))  # a literal would compile it twice
     best, best_x, best_y = at_rest, 0, 0
-    for reach, stride in ((REACH if at_rest > 0.35 else 0, 2), (1, 1)):
+    for reach, stride in ((REACH if at_rest > _FAR_OUT else 0, 2), (1, 1)):
         centre_x, centre_y = best_x, best_y
         for y in range(centre_y - reach, centre_y + reach + 1, stride):
             for x in range(centre_x - reach, centre_x + reach + 1, stride):
-                # The small toll on distance settles ties along straight edges.
-                cost = _mismatch(luma, ends, contrast, y * width + x) + 0.002 * (abs(x) + abs(y))
+                cost = _mismatch(luma, ends, contrast, y * width + x) + _TOLL * (abs(x) + abs(y))
                 if cost < best:
                     best, best_x, best_y = cost, x, y
-    by_chance = 0.15 + 2 / np.sqrt(count)  # the share of edges that the best of many wrong shifts puts in place
-    if 1 - best < max(1.1 * (1 - at_rest), by_chance):
+    by_chance = _CHANCE + 2 / np.sqrt(count)  # the share of edges that the best of many wrong shifts puts in place
+    if 1 - best < max(_GAIN * (1 - at_rest), by_chance):
         return 0.0, 0.0
     centre = best_y * width + best_x
     best = _mismatch(luma, ends, contrast, centre)
@@ -91,7 +93,7 @@ class Aligner:
                 after = smooth[top + down :, left + across :][:cell, :cell]
                 steep = np.abs(after - smooth[top - down :, left - across :][:cell, :cell])
                 y, x = divmod(int(steep.argmax()), cell)
-                if steep[y, x] > 8 and (watched is None or watched[top + y, left + x]):
+                if steep[y, x] > _STEEP and (watched is None or watched[top + y, left + x]):
                     place, step = (top + y) * self._width + left + x, down * self._width + across
                     ends.append((place + step, place - step))
         rows, columns = np.divmod([end for end, _ in ends] or [0], self._width)

@@ -6,7 +6,7 @@ unlikely the pixel is to land within τ of a given level by chance: agreeing wit
 
 import numpy as np
 
-from ..pixels.jit import F, kernel, pixel_kernel
+from ..pixels.jit import F, inner_kernel, kernel, pixel_kernel
 from ..solver.linear import cholesky, solve_factored
 from ..solver.voting import propose
 
@@ -87,6 +87,13 @@ def ridge_fit(
     return theta
 
 
+@inner_kernel
+def _within(theta: np.ndarray, limits: np.ndarray) -> np.ndarray:
+    for j in range(len(theta)):
+        theta[j] = min(max(theta[j], limits[0, j]), limits[1, j])
+    return theta
+
+
 @kernel
 def refine(
     columns: np.ndarray, x: np.ndarray, rarity: np.ndarray, theta: np.ndarray, limits: np.ndarray, widening: float
@@ -95,12 +102,12 @@ def refine(
 
     The rows of `limits` are θ's lower bounds, its upper bounds, and the precision of a step.
     """
-    theta = np.minimum(np.maximum(theta, limits[0]), limits[1])
+    theta, precision = _within(theta.copy(), limits), np.empty(len(theta))
+    for j in range(len(theta)):
+        precision[j] = limits[2, j] / _PRECISION
     while True:
         weights = memberships(errors_of(columns, x, theta), rarity, max(widening, 1.0))
-        theta = ridge_fit(columns, x, weights, theta, limits[2] / _PRECISION)
-        for j in range(len(theta)):
-            theta[j] = min(max(theta[j], limits[0, j]), limits[1, j])
+        theta = _within(ridge_fit(columns, x, weights, theta, precision), limits)
         if widening < 1:
             return theta
         widening /= 1.7
@@ -112,7 +119,8 @@ def best_start(
 ) -> np.ndarray:
     """Of the known states, the best supported, or that under a gain and offset which minimal subsets vote for."""
     best, best_support = starts[0], -np.inf
-    for start in starts:
+    for number in range(len(starts)):  # iterating over the array would compile `support` for a second layout
+        start = starts[number]
         weight = support(columns, x, rarity, start, 1.5)
         if weight > best_support:
             best, best_support = start, weight
@@ -136,17 +144,23 @@ def best_start(
 
 
 @kernel
+def _reweighted(
+    columns: np.ndarray, x: np.ndarray, trust: np.ndarray, theta: np.ndarray, precision: np.ndarray
+) -> tuple[np.ndarray, float]:
+    """θ after two rounds, and the weight of its inliers."""
+    for widening in range(2, 0, -1):
+        theta = ridge_fit(
+            columns, x, memberships(errors_of(columns, x, theta), trust, float(widening)), theta, precision
+        )
+    weights, total = memberships(errors_of(columns, x, theta), trust, 1.0), 0.0
+    for i in range(len(weights)):
+        total += weights[i]
+    return theta, total
+
+
 def trusted_fit(
     columns: np.ndarray, x: np.ndarray, trust: np.ndarray, last: np.ndarray, precision: np.ndarray
 ) -> np.ndarray:
     """On pixels thought to be inliers, the better of two reweighted fits: from `last`, and from least squares."""
-    best, best_weight = last, -1.0
-    for start in (last, ridge_fit(columns, x, trust, last, precision * 0.01)):
-        theta = start
-        for widening in (2.0, 1.0):
-            weights = memberships(errors_of(columns, x, theta), trust, widening)
-            theta = ridge_fit(columns, x, weights, theta, precision * 0.1)
-        weight = memberships(errors_of(columns, x, theta), trust, 1.0).sum()
-        if weight > best_weight:
-            best, best_weight = theta, weight
-    return best
+    starts, held = (last, ridge_fit(columns, x, trust, last, precision * 0.01)), precision * 0.1
+    return max((_reweighted(columns, x, trust, start, held) for start in starts), key=lambda fit: fit[1])[0]

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ..pixels.jit import kernel
+from ..pixels.jit import inner_kernel, kernel
 from ..pixels.masks import above, closed, eroded, grown
 from ..pixels.regions import Regions
 from ..pixels.runs import REGION, ROW, START, STOP
@@ -47,7 +47,7 @@ def _spells(looks: np.ndarray, noise: float) -> Iterator[_Spell]:
             yield _Spell(look, grown(eroded(still, 1), 2))
 
 
-@kernel
+@inner_kernel
 def _step(first: np.ndarray, second: np.ndarray) -> float:
     total = 0.0
     for plane in range(3):

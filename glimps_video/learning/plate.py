@@ -11,7 +11,11 @@ from ..pixels.jit import pixel_kernel
 from ..pixels.picture import WHITE, Picture, Size, light_of
 from .looks import median
 
-_BLOCK = 8
+_BLOCK = 8  # pixels: smaller than an object, and large enough to hold some texture
+_LEVEL_WEIGHT = 0.1  # of a difference in brightness alone, which may be light
+_NOISE, _SLIP = 4.0, 0.03  # within which patches are the same: squared levels, and a share of their own variance
+_ROUGH_NOISE, _ROUGH_WEIGHT = 300.0, 0.03  # the same for a rough likeness, and what that is worth
+_NEIGHBOUR_WEIGHT = 0.3  # of the very next sample: what stands still for a while repeats only then
 _SAME_LIGHT = 10.0  # levels
 
 
@@ -21,8 +25,10 @@ def _recurrence(patches: np.ndarray, colours: np.ndarray) -> np.ndarray:
     count, size = patches.shape
     levels, energy = np.empty(count), np.empty(count)
     for t in range(count):
-        levels[t] = patches[t].sum() / size
         total = np.float32(0)
+        for i in range(size):
+            total += patches[t, i]
+        levels[t], total = total / size, np.float32(0)
         for i in range(size):
             patches[t, i] -= levels[t]
             total += patches[t, i] ** 2
@@ -33,11 +39,11 @@ def _recurrence(patches: np.ndarray, colours: np.ndarray) -> np.ndarray:
             overlap = np.float32(0)
             for i in range(size):
                 overlap += patches[t, i] * patches[s, i]
-            difference = energy[t] + energy[s] - 2 * overlap / size + 0.1 * (levels[t] - levels[s]) ** 2
+            difference = energy[t] + energy[s] - 2 * overlap / size + _LEVEL_WEIGHT * (levels[t] - levels[s]) ** 2
             difference += (colours[t, 0] - colours[s, 0]) ** 2 + (colours[t, 1] - colours[s, 1]) ** 2
-            likeness = 1 / (1 + difference / (4 + 0.03 * min(energy[t], energy[s]))) ** 2
-            likeness += 0.03 / (1 + difference / 300)  # where nothing repeats, as on water, take the most usual
-            likeness *= min(0.3 + 3 * (t - s) / count, 1.0)  # what stands still for a while repeats only then
+            likeness = 1 / (1 + difference / (_NOISE + _SLIP * min(energy[t], energy[s]))) ** 2
+            likeness += _ROUGH_WEIGHT / (1 + difference / _ROUGH_NOISE)  # on water, where nothing repeats
+            likeness *= min(_NEIGHBOUR_WEIGHT + 3 * (t - s) / count, 1.0)
             score[t] += likeness
             score[s] += likeness
     return score

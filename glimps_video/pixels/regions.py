@@ -1,19 +1,21 @@
 """A mask's connected regions, and what can be measured of each."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from .jit import kernel
+from .jit import inner_kernel, kernel
 from .picture import Picture
 from .runs import REGION, ROW, START, STOP, enclosed, fill, find_runs, paint, peaks, totals
 
 _DEPTH = 3  # an outline is crossed from this far inside, since a region has a halo
+_Place = tuple[Any, Any]  # y and x
 
 
-@kernel
-def _step(data: np.ndarray, width: int, first: tuple[int, int], second: tuple[int, int]) -> float:
-    """The contrast in all three planes between two pixels, each (y, x), of a flat picture."""
+@inner_kernel
+def _step(data: np.ndarray, width: int, first: _Place, second: _Place) -> float:
+    """The contrast in all three planes between two pixels of a flat picture."""
     total = abs(float(data[first[0] * width + first[1]]) - float(data[second[0] * width + second[1]]))
     for plane in (len(data) // 6 * 4, len(data) // 6 * 5):
         one = data[plane + first[0] // 2 * (width // 2) + first[1] // 2]
@@ -21,31 +23,39 @@ def _step(data: np.ndarray, width: int, first: tuple[int, int], second: tuple[in
     return total
 
 
+@inner_kernel
+def _cross(
+    sums: np.ndarray, seen: np.ndarray, back: np.ndarray, width: int, least: float, inner: _Place, outer: _Place
+) -> None:
+    step, expected, height = (
+        _step(seen, width, inner, outer),
+        _step(back, width, inner, outer),
+        len(seen) // 3 * 2 // width,
+    )
+    beyond = min(max(2 * outer[0] - inner[0], 0), height - 1), min(max(2 * outer[1] - inner[1], 0), width - 1)
+    sums[0] += 1
+    sums[1] += step
+    sums[2] += expected
+    sums[3] += _step(back, width, outer, beyond)
+    sums[4] += step > 2 * expected and step - expected > least
+
+
 @kernel
 def _outlines(
     runs: np.ndarray, regions: int, mask: np.ndarray, seen: np.ndarray, back: np.ndarray, least: np.ndarray
 ) -> np.ndarray:
     """For each region, the number of crossings of its outline, and the sums behind `outline_contrast`."""
-    result = np.zeros((5, regions))
+    result = np.zeros((regions, 5))
     height, width = mask.shape
 
-    def cross(region: int, inner: tuple[int, int], outer: tuple[int, int]) -> None:
-        result[0, region] += 1
-        step, expected = _step(seen, width, inner, outer), _step(back, width, inner, outer)
-        result[1, region] += step
-        result[2, region] += expected
-        result[4, region] += step > 2 * expected and step - expected > least[region]
-        beyond = min(max(2 * outer[0] - inner[0], 0), height - 1), min(max(2 * outer[1] - inner[1], 0), width - 1)
-        result[3, region] += _step(back, width, outer, beyond)
-
     for run in range(len(runs)):
-        y, start, stop = int(runs[run, ROW]), int(runs[run, START]), int(runs[run, STOP])
-        depth = min(_DEPTH, (stop - start - 1) // 2)
+        y, start, stop = runs[run, ROW] + 0, runs[run, START] + 0, runs[run, STOP] + 0  # widened, for one signature
+        sums, enough, depth = result[runs[run, REGION]], least[runs[run, REGION]], min(_DEPTH, (stop - start - 1) // 2)
         if start >= 2:
-            cross(runs[run, REGION], (y, start + depth), (y, start - 2))
+            _cross(sums, seen, back, width, enough, (y, start + depth), (y, start - 2))
         if stop + 1 < width:
-            cross(runs[run, REGION], (y, stop - 1 - depth), (y, stop + 1))
-        for way in (-1, 1):
+            _cross(sums, seen, back, width, enough, (y, stop - 1 - depth), (y, stop + 1))
+        for way in range(-1, 2, 2):
             if 0 <= y + 2 * way < height:
                 beyond = mask[y + way, start:stop]
                 for along in range(len(beyond)):
@@ -53,7 +63,7 @@ def _outlines(
                         x, inner = start + along, y
                         while abs(inner - y) < _DEPTH and 0 <= inner - way < height and mask[inner - way, x]:
                             inner -= way
-                        cross(runs[run, REGION], (inner, x), (y + 2 * way, x))
+                        _cross(sums, seen, back, width, enough, (inner, x), (y + 2 * way, x))
     return result
 
 
@@ -135,5 +145,5 @@ class Regions:
 
         A last row has the share of the outline at which the frame's step is its own, by `least` levels or more.
         """
-        sums = _outlines(self.runs, self.count, self.mask, picture.data, background.data, least)
+        sums = _outlines(self.runs, self.count, self.mask, picture.data, background.data, least).T
         return sums[1:] / np.maximum(sums[0], 1)

@@ -10,18 +10,25 @@ from contextlib import contextmanager, suppress
 
 import numpy as np
 
-from ..background.basis import Basis
+from ..background.basis import Basis, Shade
 from ..background.consensus import best_start
-from ..background.fit import Fitter
+from ..background.view import View
+from ..camera.follower import ViewFollower
+from ..foreground.cast_shadows import Shadows
 from ..foreground.inpaint import Inpainter
+from ..foreground.score import Residual
+from ..foreground.tidy import trim
+from ..learning.subspace import relearn
 from ..objects.sightings import Sightings
 from ..pixels.jit import F, kernels_on_disk
+from ..pixels.masks import above
 from ..pixels.picture import Picture
 from ..pixels.regions import Regions
 from ..settings import Settings
 
 USUAL_KERNELS = 48  # that a clip needs, give or take a few
 _SECONDS_BETWEEN_COUNTS = 0.5
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000  # the compiler makes millions, and collecting them takes an eighth of its time
 
 
 def is_first_run() -> bool:
@@ -45,9 +52,12 @@ def compiling(with_helper: bool, show: Callable[[int], None]) -> Iterator[None]:
 
     counter = threading.Thread(target=count, daemon=True)
     counter.start()
+    thresholds = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
         yield
     finally:
+        gc.set_threshold(*thresholds)
         stop.set()
         counter.join()
         if helper:
@@ -56,14 +66,19 @@ def compiling(with_helper: bool, show: Callable[[int], None]) -> Iterator[None]:
 
 
 def _compile_ahead() -> None:
-    picture = Picture.from_array(np.random.default_rng(0).integers(0, 256, (64, 64), np.uint8))
+    """What learning needs last, and then what the frames need, so that this works on while the command learns."""
+    picture = Picture(np.random.default_rng(0).integers(0, 256, 64 * 96, np.uint8), (64, 64))
     mean, halves = picture.data.astype(F), np.ones((3, 32, 32), F)
     basis = Basis((64, 64), mean, np.zeros((0, len(mean)), np.int16), np.zeros((1, 2, 3)), np.ones_like(mean), halves)
-    Fitter(basis.adaptable(), Settings()).fit(picture)
-    rows = np.ones((3, 64), F)
+    rows, mask, residual = np.ones((3, 64), F), above(picture.luma, 127), Residual.of(picture, picture)
+    samples = np.stack([picture.data, picture.data[::-1]])
+    Shadows.within(mask, residual, Shade(0.0, 0.0, 0.0, 0.0))
+    trim(mask, 0, residual)
+    relearn(basis.adaptable(), samples, np.full_like(samples, 255), None, 0)
     best_start(rows, rows[0], rows[0], np.zeros((1, 3)), np.zeros((3, 3)))
-    Sightings.of(Regions.of(picture.luma), picture, picture)
-    Inpainter().inpaint(picture, picture, picture.luma)
+    Inpainter().inpaint(picture, picture, mask)
+    Sightings.of(Regions.of(mask), picture, picture)
+    ViewFollower(View(basis, None), Settings(), None, for_inpainting=True).follow(picture, 1.0)
 
 
 if __name__ == "__main__":

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..pixels.jit import kernel
+from ..pixels.jit import inner_kernel, kernel
 from .linear import cholesky, normal_equations, refit, residuals, solve_factored
 
 
-@kernel
+@inner_kernel
 def _leverages(U: np.ndarray, lower: np.ndarray) -> np.ndarray:
     leverage = np.zeros(len(U))
     for i in range(len(U)):

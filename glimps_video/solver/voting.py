@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..pixels.jit import kernel, pixel_kernel
+from ..pixels.jit import inner_kernel, kernel, pixel_kernel
 
 _MISSES_ALLOWED = 3  # entries differ in slope, so a few near neighbours on the line may disagree
 
@@ -14,7 +14,7 @@ def uniform(state: np.ndarray) -> float:
     return float(state[0] >> np.uint64(11)) / 2.0**53
 
 
-@kernel
+@inner_kernel
 def _draw(pool: np.ndarray, count: int, state: np.ndarray) -> np.ndarray:
     """Entries from `pool`, distinct unless it holds too few."""
     drawn = np.empty(count, np.int64)
