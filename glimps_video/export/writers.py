@@ -23,11 +23,11 @@ _PER_FRAME: dict[str, Callable[[Destination], AbstractContextManager[Write]]] = 
 def open_exports(
     command: Command, kinds: tuple[str, ...], to: Destination, activity: Activity, stack: ExitStack
 ) -> list[Write]:
-    """What the command always writes, and the kinds asked for. They finish when `stack` closes."""
+    """All but the mask, which has a stage to itself. They finish when `stack` closes."""
     wanted = with_implied(command, kinds)
     exports: list[AbstractContextManager[Write]] = []
     if command == "segment":
-        exports += [videos.masks(to), videos.inpainted(to)]
+        exports.append(videos.inpainted(to))
     exports += [make(to) for kind, make in _PER_FRAME.items() if kind in wanted]
     if {"mot", "frames"} <= wanted:
         exports.append(datasets.mot_sequence(to))

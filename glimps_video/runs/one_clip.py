@@ -2,6 +2,7 @@
 
 import math
 import traceback
+from collections.abc import Generator
 from contextlib import ExitStack, closing
 from dataclasses import asdict
 from time import perf_counter
@@ -18,10 +19,12 @@ from ..background.model import Model
 from ..camera.camera import Camera, require_size
 from ..errors import GlimpsError, Notices, cause_of
 from ..export.clips import write_clips
-from ..export.destination import Destination
+from ..export.destination import Destination, Write
 from ..export.report import Report
+from ..export.videos import masks
 from ..export.writers import open_exports
 from ..objects.events import Activity
+from ..objects.split_frame import SplitFrame
 from ..pixels.matrices import as_shown
 from ..video.source import Source
 from ..video.watched import watched_pixels
@@ -32,7 +35,7 @@ from .result_folder import record_name, staged
 from .shared_models import shared_model, teach
 
 _QUEUED_PIXELS = 8_000_000
-_STAGES = 3  # decoding, splitting, writing
+_STAGES = 4  # decoding, splitting, writing the mask, and writing the rest
 
 
 def run_job(job: Job, progress: Progress = no_progress) -> Outcome:
@@ -118,6 +121,13 @@ def _layout(job: Job, source: Source) -> VideoLayout:
     return VideoLayout(source.size_wh, rate, source.pixel_aspect, threads, longest_gap, source.converter.is_bt709)
 
 
+def _passing(frames: Generator[SplitFrame, None, None], write: Write) -> Generator[SplitFrame, None, None]:
+    with closing(frames):
+        for item in frames:
+            write(item)
+            yield item
+
+
 class _Pass:
     """Takes a clip's frames through its camera to every export."""
 
@@ -141,8 +151,9 @@ class _Pass:
         with ExitStack() as stack:
             exports = open_exports(recipe.command, recipe.exports, self._to, activity, stack)
             exports += [self.report.add] if self.report else []
-            # A scan writes too little to be worth a thread.
-            for item in stack.enter_context(closing(ahead(frames, 0 if recipe.command == "scan" else depth))):
+            if recipe.command == "segment":  # a scan writes too little to be worth threads
+                frames = ahead(_passing(ahead(frames, depth), stack.enter_context(masks(self._to))), depth)
+            for item in stack.enter_context(closing(frames)):
                 activity.add(item)
                 for write in exports:
                     write(item)

@@ -47,7 +47,7 @@ LOSSLESS_GREY = Encoding(
     "ffv1", "gray", {"level": "3", "slicecrc": "0", "g": "1"}, {"write_crc32": "0"}, Fraction(1, 1000)
 )
 # The next preset takes twice as long. A rate factor would spend ever more bytes on the noise of a still scene.
-_H264 = {"preset": "ultrafast", "qp": "23", "x264-params": "cabac=1:deblock=0,0"}
+_H264 = {"preset": "ultrafast", "qp": "21", "x264-params": "cabac=1:deblock=0,0"}
 FOR_BROWSERS = Encoding("libx264", "yuv420p", _H264, {"movflags": "faststart"})
 WITH_ALPHA = Encoding("qtrle", "argb", {}, {})
 
@@ -97,7 +97,7 @@ class VideoWriter:
 
     def write(self, image: np.ndarray | Picture, time: float) -> None:
         array = image.data.reshape(-1, image.size_wh[0]) if isinstance(image, Picture) else image
-        frame = av.VideoFrame.from_ndarray(array, format=self._encoding.pixel_format)
+        frame = av.VideoFrame.from_numpy_buffer(array, format=self._encoding.pixel_format)
         pts = self._pts_of(time)
         while self._last and pts - self._last_pts > _MOST_TICKS:
             self._show(self._last, self._last_pts + _MOST_TICKS)  # a gap that no tick spans takes repeated frames
@@ -129,7 +129,7 @@ class MaskWriter(VideoWriter):
         """The array must not be changed afterwards."""
         assert isinstance(image, np.ndarray)
         if self._mask is None or not (image is self._mask or cv2.norm(image, self._mask, cv2.NORM_INF) == 0):
-            (encoded,) = self._stream.encode(av.VideoFrame.from_ndarray(image, format="gray"))
+            (encoded,) = self._stream.encode(av.VideoFrame.from_numpy_buffer(image, format="gray"))
             self._mask, self._encoded = image, bytes(encoded)
         packet = av.Packet(self._encoded)
         packet.pts = packet.dts = self._last_pts = self._pts_of(time)
