@@ -12,6 +12,8 @@ _PIECE = 256
 _FIT_PIXELS = 3000
 _SVD_PIXELS = 12_000
 _LEAST_EXTENT = 0.05  # light is widespread; a smaller component is a missed object or its reflection
+_LEAST_SHOWN = 0.85  # times the usual: one that lies where objects so often hide the scene is their light or shadow
+_STRIDE = 7  # pixels, between those that judge this
 _LEAST_AMPLITUDE = 0.4  # levels
 
 
@@ -156,17 +158,20 @@ def relearn(basis: Basis, samples: np.ndarray, visible: np.ndarray, count: int |
     for row, part in enumerate((slice(luma_end), slice(luma_end, None))):
         planes[0, part] -= errors_of(exposure[:, part].copy(), -basis.mean[part], usual[row, :EXPOSURE_COLUMNS])
     basis.mean = planes[0].copy()  # the average frame, which holds no trace of the first plate
-    widespread = [count is not None or _extent(plane) > _LEAST_EXTENT for plane in planes[1:]]
+    shown = visible[:, ::_STRIDE].mean(axis=0)
+    widespread = [count is not None or _is_the_scenes(plane, shown) for plane in planes[1:]]
     basis.components = _apart_from_exposure(
         planes[1:][np.array(widespread, bool)], rows_at(basis.mean, basis.components[:0], everywhere)
     )
     basis.states = fit_visible(basis, samples, visible)
 
 
-def _extent(component: np.ndarray) -> float:
-    """Roughly the share of the picture that a component touches."""
+def _is_the_scenes(component: np.ndarray, shown: np.ndarray) -> bool:
+    """`shown` is how often each `_STRIDE`th pixel is visible."""
     squares = np.square(component, dtype=np.float64)
-    return float(squares.mean() ** 2 / (np.square(squares).mean() + 1e-30))
+    extent = squares.mean() ** 2 / (np.square(squares).mean() + 1e-30)  # roughly the share that it touches
+    some = squares[::_STRIDE]
+    return bool(extent > _LEAST_EXTENT and (some * shown).sum() >= _LEAST_SHOWN * shown.mean() * some.sum())
 
 
 def _apart_from_exposure(components: np.ndarray, exposure: np.ndarray) -> np.ndarray:

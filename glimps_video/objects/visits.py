@@ -10,10 +10,12 @@ from .sightings import Sightings
 PATIENCE = 5.0  # seconds: how long after a sighting its verdict may be asked for, and may still change
 _TRAVEL_SECONDS = 0.5  # streaks that happen to line up do not keep it up for this long
 _BRIGHT_TRAVEL_SECONDS = 1.5  # rain and insects are lit by the camera's own lamp, and some drift slowly
+_LONGEST_HALT = 0.4  # seconds that count towards those: a codec can keep a drop's last image for long
 _FLASH_SECONDS = 0.2  # one close to the lens is large, but gone as soon
 _TRAVEL_SIGHTINGS = 4
 _SEEN_SHARE = 0.7  # of the frames that a track spans
 _TRAVEL = 0.75  # times its size, by both sides of its box: a shape that changes in place moves only one
+_ADVANCE = 0.2  # times its size: less is the wavering of its outline
 _LONGEST_STRIDE = 0.2  # times its size, that count in a frame: a number that hops to another speck has not travelled
 _LARGE = 0.003  # of the pixels watched: more than a digit of a clock
 _STREAK = 3.0  # length over width
@@ -23,7 +25,6 @@ _BLINKS = 3  # appearances in one place
 
 @dataclass(eq=False)
 class History:
-    began: float
     first_frame: int
     first_box: np.ndarray
     ended: float = 0.0
@@ -38,6 +39,9 @@ class History:
     travel: float = 0.0
     """The farthest that it has been from its first place, in units of its size."""
     steady_travel: float = 0.0
+    seconds_under_way: float = 0.0
+    last_advance: tuple[float, np.ndarray] | None = None
+    """The time and the box."""
     last_frame: int = -2
     has_travelled: bool = False
 
@@ -52,11 +56,15 @@ class History:
         """Whether it is more than a streak, a speck, or a piece that broke off for a moment."""
         return self.is_visit or self.seconds >= _TRAVEL_SECONDS
 
-    def note_move_to(self, box: np.ndarray) -> None:
+    def note_move_to(self, box: np.ndarray, interval: float) -> None:
         gain = max(_moved(self.first_box, box) - self.travel, 0.0)
         self.travel, self.steady_travel = self.travel + gain, self.steady_travel + min(gain, _LONGEST_STRIDE)
+        since, place = self.last_advance = self.last_advance or (self.ended, box)
+        if _moved(place, box) >= _ADVANCE:
+            self.seconds_under_way += min(self.ended - since, max(_LONGEST_HALT, interval))
+            self.last_advance = self.ended, box
         seconds = _BRIGHT_TRAVEL_SECONDS if self._is_bright else _TRAVEL_SECONDS
-        lasted = self.ended - self.began >= seconds and self.sightings >= _TRAVEL_SIGHTINGS
+        lasted = self.seconds_under_way >= seconds and self.sightings >= _TRAVEL_SIGHTINGS
         self.has_travelled = lasted and self._is_mostly_seen and self.steady_travel >= _TRAVEL
 
     @property
@@ -92,7 +100,7 @@ class Visits:
             box = seen.boxes_xyxy[row]
             known = self._histories.get(number)
             is_solid = bool(large[row] and (not streaks[row] or (known and known.seconds >= _TRAVEL_SECONDS)))
-            history = known or self._resumed(box, is_solid) or History(time, self._frames, box)
+            history = known or self._resumed(box, is_solid) or History(self._frames, box)
             history.flashes += history.last_frame < self._frames - 1
             history.ended, history.last_frame = time, self._frames
             history.sightings += 1
@@ -100,7 +108,7 @@ class Visits:
             history.bright_sightings += bool(seen.brighter[row])
             history.solid_sightings += is_solid
             if not history.has_travelled:
-                history.note_move_to(box)
+                history.note_move_to(box, self._interval)
             self._histories[number] = history
             histories.append(history)
         return histories

@@ -89,3 +89,14 @@ def test_a_passing_lorry_is_not_a_moving_camera():
     watch, lorry = PanWatch(), box_mask(0, 40, 160, 80)
     frames = (np.where(lorry, WIDE[:120, 2 * t : 2 * t + 160, 1], SCENE[..., 1]) for t in range(100))
     assert not any(watch.is_panning(frame.astype(np.uint8)) for frame in frames)
+
+
+def test_a_change_of_colour_alone_shows_at_once_after_a_quiet_spell(model):
+    frames, _ = film(12, lambda t: box_mask(0, 0, 0))
+    last = cv2.cvtColor(frames[-1], cv2.COLOR_BGR2YCrCb)
+    last[40:60, 40:60, 1] += 40
+    segmenter = Segmenter(model)
+    for frame in frames[:-1]:
+        segmenter.apply(frame).mask[:] = 255  # the caller's own, though the result is repeated
+    assert not segmenter.apply(frames[-1]).mask.any()
+    assert segmenter.apply(cv2.cvtColor(last, cv2.COLOR_YCrCb2BGR)).mask[42:58, 42:58].all()

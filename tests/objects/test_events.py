@@ -38,6 +38,7 @@ def streak(t):
 
 NUISANCES = {
     "rain": streak,
+    "drop that a codec keeps": lambda t: box_mask(20 + 4 * min(t - 80, 8), 20, 6, 7) & (t >= 80),
     "clock": lambda t: box_mask(140, 6, 6, 7) & (t >= 70),
     "lamp": lambda t: box_mask(130, 10, 12) & (t % 20 < 7),
 }

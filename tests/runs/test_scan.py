@@ -90,3 +90,13 @@ def test_train_takes_several_inputs(cli, chunks, tmp_path):
     assert error_of(Model.load(tmp_path / "m.npz").background[40:64, 60:84], SCENE[40:64, 60:84]) < 5
     small = write_video(tmp_path / "small.mp4", film(20, size_wh=(80, 60))[0])
     assert cli("train", chunks[0], small, "-o", tmp_path / "m.npz").fails_with("small.mp4", "80×60")
+
+
+def test_scan_finds_the_very_tracks_and_events_that_segment_does(cli, tmp_path):
+    frames = film(90, lambda t: crossing(t) & (30 <= t < 70))[0]
+    path = write_video(tmp_path / "clip.mp4", frames)
+    for command in ("scan", "segment"):
+        assert cli(command, path, "-o", tmp_path / command, "--scale", 0.6, "--export", "events,tracks").status == 0
+    for name in ("events.csv", "tracks.csv"):
+        quick, full = ((tmp_path / command / "clip" / name).read_text() for command in ("scan", "segment"))
+        assert quick == full and len(full.splitlines()) > 1
