@@ -116,7 +116,8 @@ class Adapter:
             self._seconds, self._waited = self._waited, 0.0
         return due
 
-    def adapt(self, aligned: Aligned, fit: FrameFit, labels: Labels, disturbed: np.ndarray) -> None:
+    def adapt(self, aligned: Aligned, fit: FrameFit, labels: Labels, disturbed: np.ndarray) -> bool:
+        """Returns whether something was absorbed."""
         picture, residual, ghosts = aligned.picture, labels.residual, labels.ghosts
         clear = ~doubled(disturbed) & aligned.within_frame()
         if ghosts is None:
@@ -126,10 +127,11 @@ class Adapter:
         errors = cv2.absdiff(picture.data, residual.background.data).ravel()
         _follow(self._basis, fit, picture, errors, residual.smooth, clear)
         self._lighting.grow_used_to(fit.theta)
-        self._absorb(picture, fit, labels.mask, ghosts)
+        absorbed = self._absorb(picture, fit, labels.mask, ghosts)
         self._fitter.refresh()
+        return absorbed
 
-    def _absorb(self, picture: Picture, fit: FrameFit, mask: np.ndarray, ghosts: np.ndarray) -> None:
+    def _absorb(self, picture: Picture, fit: FrameFit, mask: np.ndarray, ghosts: np.ndarray) -> bool:
         for changed, stillness, patience in zip((mask, ghosts), self._stillness, self._patiences, strict=True):
             stillness.update(picture.luma, changed, self._seconds)
             if stillness.ages.max() >= patience:
@@ -140,4 +142,5 @@ class Adapter:
                     is_light = self._lighting.is_strange or self._fitter.drifted
                     passing = mask & ~grown(stillness.older_than(patience / 2), 1)
                     _move_mean(self._basis, fit, picture, flat_mask(grown(lasting, _HALO) & ~passing), 1.0, is_light)
-                    return  # the fit is now out of date
+                    return True  # the fit is now out of date
+        return False

@@ -127,7 +127,7 @@ class Camera:
         if (highs := analysis.fit.highs) and highs.status == "failed":
             self._notices.add("solver-failed", f"HiGHS failed, so the search's θ stands: {highs.failure}", frame, time)
         split = self._at_full_size(picture, small, analysis)
-        is_settled = follower is self._followers[0] and (blank or not _is_astray(analysis))
+        is_settled = follower is self._followers[0] and (blank or (analysis.holds and not _is_astray(analysis)))
         self._repeatable = split if is_settled and self._settings.solver == "auto" else None
         return split
 

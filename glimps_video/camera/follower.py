@@ -34,6 +34,8 @@ class Analysis:
     shift_xy: tuple[float, float]
     visible: float
     """Roughly the share of the view that shows; 1 when that is not in doubt."""
+    holds: bool
+    """Whether the same frame again would get much the same result."""
 
     @property
     def lost(self) -> bool:
@@ -79,9 +81,9 @@ class ViewFollower:
 
         adapts = self._adapter.is_due(seconds) and not _is_lost(fit, visible)
         disturbed = disturbed_by(labels.mask, labels.trace) if adapts or self._for_inpainting else None
-        if adapts and disturbed is not None:
-            self._adapter.adapt(aligned, fit, labels, disturbed)
-        return Analysis(fit, *_moved_back(aligned, labels, disturbed), adapts, aligned.shift_xy, visible)
+        absorbed = adapts and disturbed is not None and self._adapter.adapt(aligned, fit, labels, disturbed)
+        holds = not absorbed and labels.ghosts is None
+        return Analysis(fit, *_moved_back(aligned, labels, disturbed), adapts, aligned.shift_xy, visible, holds)
 
     def _visible_share(self, picture: Picture, background: Picture, fit: FrameFit) -> float:
         if self._fitter.textured and (fit.inlier_share < 0.8 or not fit.supported):
