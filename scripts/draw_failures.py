@@ -26,7 +26,6 @@ def frames():
         canvas.picture[shadow > 0] *= 0.4  # up the wall
         canvas.person(x - 12, 150, t / 3, (170, 90, 40))
         canvas.person(60, 228, 0.5, (40, 40, 190))  # never moves
-        canvas.person(330 - 2.5 * t, 226, t / 3, (160, 168, 170))  # the ground's colour
         yield shoot(canvas.picture, generator)
 
 

@@ -16,6 +16,8 @@ _KIND, _WIDTH, _HEIGHT, _BITS, _DESCRIPTION, _SAMPLE_FORMAT = 254, 256, 257, 258
 _FIELD_CODES = {1: "B", 2: "B", 3: "H", 4: "I", 16: "Q"}
 _LARGEST_BUFFER = 2**31 - 1
 _DEEP_WHITE = 65535
+_SILENT = 0
+_set_log_level = getattr(cv2, "setLogLevel", None) or cv2.utils.logging.setLogLevel  # it moved in later releases
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,7 @@ def _field(file: BinaryIO, order: str, offset: str) -> tuple[int, int]:
 
 def read_pages(path: Path, first: int, count: int) -> list[np.ndarray]:
     """Fewer if one is damaged."""
-    level = cv2.utils.logging.setLogLevel(cv2.utils.logging.LOG_LEVEL_SILENT)  # libtiff talks of every private tag
+    level = _set_log_level(_SILENT)  # libtiff talks of every private tag
     try:
         if path.stat().st_size > _LARGEST_BUFFER and str(path).isascii():  # OpenCV opens no other names safely
             return list(cv2.imreadmulti(str(path), first, count, flags=cv2.IMREAD_UNCHANGED)[1])
@@ -86,7 +88,7 @@ def read_pages(path: Path, first: int, count: int) -> list[np.ndarray]:
     except (cv2.error, OSError):
         return []
     finally:
-        cv2.utils.logging.setLogLevel(level)
+        _set_log_level(level)
 
 
 def levels_of(images: Iterable[np.ndarray]) -> tuple[float, float]:
