@@ -7,8 +7,11 @@ from ..pixels.likeness import same_texture
 from ..pixels.masks import halved
 from ..pixels.picture import Picture
 
-_LEAST_TEXTURE_KEPT = 0.4
-_LEAST_ERROR = 6.0  # levels
+LEAST_TEXTURE_KEPT = 0.4  # of the background's: with less, the cause of a change may be an occluder
+_LEAST_ERROR, _LEAST_WRONG = 6.0, 0.25  # levels, and the share of that texture which must be off by so much
+_COARSER_WEIGHT = 0.1  # of a pixel's own, so that it counts only in gaps
+_REACHES = (0.2, 0.15, 0.1)  # in log gain: plain surfaces join in once the field comes so near them
+_PLAIN_WEIGHT = 0.3  # of theirs, beside that of texture
 
 
 def _spread(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
@@ -18,22 +21,24 @@ def _spread(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
         return np.full_like(values, (values * weights[..., None]).sum(axis=(0, 1)) / (weights.sum() + 1e-6))
     total, weight = cv2.pyrDown(values * weights[..., None]), cv2.pyrDown(weights)[..., None]
     around = _spread(total / (weight + 1e-6), weight[..., 0])
-    return cv2.resize((total + 0.1 * around) / (weight + 0.1), (width, height))
+    return cv2.resize((total + _COARSER_WEIGHT * around) / (weight + _COARSER_WEIGHT), (width, height))
 
 
 def relit(picture: Picture, background: Picture) -> Picture:
     """The background under the frame's light; the same object if the light does not seem to differ."""
     luma, back = halved(picture.luma), halved(background.luma)
     same, kept = same_texture(luma, back)
-    if kept < _LEAST_TEXTURE_KEPT or np.mean(cv2.absdiff(luma, back)[same] > _LEAST_ERROR) < 0.25:
+    if kept < LEAST_TEXTURE_KEPT or np.mean(cv2.absdiff(luma, back)[same] > _LEAST_ERROR) < _LEAST_WRONG:
         return background
     tint = picture.chroma.astype(np.float32) - background.chroma
     change = np.dstack([np.log((luma + np.float32(1)) / (back + np.float32(1))), *tint])
     change = cv2.resize(change, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
     trusted = cv2.resize(same.astype(np.float32), change.shape[1::-1], interpolation=cv2.INTER_AREA)
     field = _spread(change, trusted)
-    for reach in (0.2, 0.15, 0.1):  # plain surfaces join in once the field comes near them
-        field = _spread(change, (np.abs(change[..., 0] - field[..., 0]) < reach) * (trusted + np.float32(0.3)))
+    for reach in _REACHES:
+        field = _spread(
+            change, (np.abs(change[..., 0] - field[..., 0]) < reach) * (trusted + np.float32(_PLAIN_WEIGHT))
+        )
     result = Picture.empty(picture.size_wh)
     gain = cv2.resize(np.exp(field[..., 0]), picture.size_wh)
     result.luma[:] = cv2.multiply(background.luma, gain, dtype=cv2.CV_8U)

@@ -24,9 +24,9 @@ from .panning import PanWatch
 from .tally import SolverTally
 
 _RELEARN_AFTER = 2.0  # seconds of a steady picture that is not the view
-_RELEARN_FRAMES = 8
-_MOVED_PIXELS = 3
-_CLEARLY_VISIBLE = 0.2
+_RELEARN_FRAMES = 8  # fewer cannot tell noise
+_MOVED_PIXELS = 3  # beyond which a lasting shift is a new view
+_CLEARLY_VISIBLE = 0.2  # of a view: more than chance gives
 _UPDATES_A_DETAIL = 2  # of the basis, for each one of its full-size detail
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..background.basis import Basis
-from ..background.relight import relit
+from ..background.relight import LEAST_TEXTURE_KEPT, relit
 from ..foreground.label import FOR_LEARNING, Sensitivity, disturbed_by, label
 from ..foreground.score import TRACE, Residual
 from ..pixels.likeness import same_texture
@@ -12,8 +12,10 @@ from ..pixels.picture import Picture, flat_mask, light_of
 from ..pixels.regions import Regions
 
 MARGIN = 2  # pixels hidden around each region
-_LIT_SHARE = 0.3
-_CROWDED = 0.15
+_LIT_SHARE = 0.3  # of a region: with so much texture kept, it is light
+_LIT_REACH = 6  # half-size pixels, from that texture to the light's rim
+_LIGHT_QUANTILE = 0.8  # of the errors where texture is kept: the rest may be objects
+_CROWDED = 0.15  # of a sample
 
 
 def residual_of(basis: Basis, sample: np.ndarray, theta: np.ndarray) -> Residual:
@@ -26,9 +28,9 @@ def _allowing_for_light(residual: Residual, usual: Sensitivity) -> tuple[Residua
     if (background := relit(residual.picture, residual.background)) is not residual.background:
         residual = Residual.of(residual.picture, background)
     same, kept = same_texture(halved(residual.picture.luma), halved(residual.background.luma))
-    if kept < 0.4:
+    if kept < LEAST_TEXTURE_KEPT:
         return residual, usual, None
-    errors = np.quantile(np.abs(residual.smooth[:, same][:, ::4]), 0.8, axis=1)
+    errors = np.quantile(np.abs(residual.smooth[:, same][:, ::4]), _LIGHT_QUANTILE, axis=1)
     return residual, usual.widened(float(errors[0] ** 2), float(errors[1:].max() ** 2)), same.view(np.uint8)
 
 
@@ -36,7 +38,9 @@ def _without_patches_of_light(mask: np.ndarray, kept_texture: np.ndarray) -> np.
     """A region that keeps much texture is light, out to its sharp rim; an object that touches it stays."""
     regions = Regions.of(mask)
     area, kept = regions.areas, regions.totals(kept_texture, half_size=True)
-    return mask & ~(regions.painted(kept > _LIT_SHARE * area) & doubled(grown(kept_texture * np.uint8(255), 6)))
+    return mask & ~(
+        regions.painted(kept > _LIT_SHARE * area) & doubled(grown(kept_texture * np.uint8(255), _LIT_REACH))
+    )
 
 
 def hide_foreground(basis: Basis, samples: np.ndarray, admit_light: bool) -> np.ndarray:

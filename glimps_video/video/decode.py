@@ -33,7 +33,7 @@ class Stamped(NamedTuple):
 def footage_streams(container: InputContainer) -> list[av.VideoStream]:
     """The video streams, largest first. Cover art is not footage."""
     streams = [stream for stream in container.streams.video if not stream.disposition & Disposition.attached_pic]
-    return sorted(streams, key=lambda stream: -stream.width * stream.height if stream.codec_context else 0)
+    return sorted(streams, key=lambda stream: -codec.width * codec.height if (codec := stream.codec_context) else 0)
 
 
 def _is_intra(frame: av.VideoFrame) -> bool:
@@ -59,10 +59,10 @@ class Decoder:
             if not streams:
                 raise GlimpsError(f"{self._path}: no video stream")
             self.stream = stream = streams[0]
-            if stream.codec_context is None:
+            if (codec := stream.codec_context) is None:
                 raise GlimpsError(f"{self._path}: FFmpeg has no decoder for its video")
-            if stream.width and stream.height:
-                check_size((stream.width, stream.height), str(self._path))
+            if codec.width and codec.height:
+                check_size((codec.width, codec.height), str(self._path))
         except BaseException:
             container.close()
             raise
