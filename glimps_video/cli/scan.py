@@ -45,7 +45,7 @@ def scan(
     quiet: options.Quiet = False,
     debug: options.Debug = False,
 ) -> None:
-    """List when something happened in each clip, without writing videos.
+    """List when something happened, without writing videos.
 
     \b
     Examples:
