@@ -177,7 +177,8 @@ def stages(bench):
         for frame in source.frames(Selection()):
             picture = source.converter.picture(frame.decoded)
             lap("decoding (the floor)")
-            split = camera.split(picture, 0.04, frame.index + 1, frame.time)
+            camera.wait(0.04)
+            split = camera.split(picture, frame.index + 1, frame.time)
             lap("fitting and labelling")
             clean = inpainter.inpaint(picture, split.background, split.disturbed)
             lap("inpainting")

@@ -1,58 +1,44 @@
-"""One camera's frames in order, at full size: picks the view to follow, and relearns when none fits."""
+"""One camera's frames in order: which of them need a look, and which of those looks count.
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+Only a look that counts changes what is remembered. So a scan can leave out the others, and still get the very same
+results on the frames that count.
+"""
+
+from dataclasses import dataclass
 from itertools import count
 
 import cv2
 import numpy as np
 
-from ..background.basis import contrast_of
-from ..background.detail import enlarged, follow_detail
+from ..background.detail import follow_detail
 from ..background.model import Model, views_of
-from ..background.view import MOST_VIEWS, View
 from ..errors import GlimpsError, Notices
-from ..foreground.enlarge import Enlargement
-from ..learning.trainer import Trainer
-from ..pixels.likeness import visible_share
 from ..pixels.masks import above
 from ..pixels.picture import Picture, Size, pad_even
-from ..pixels.regions import Regions
 from ..settings import Settings
-from .follower import Analysis, ViewFollower
+from .follower import Analysis
+from .pace import Pace
 from .panning import PanWatch
+from .split import Split, at_full_size
+from .stir import Glance, StirWatch
 from .tally import SolverTally
+from .views import Views
 
-_RELEARN_AFTER = 2.0  # seconds of a steady picture that is not the view
-_RELEARN_FRAMES = 8  # fewer cannot tell noise
-_MOVED_PIXELS = 3  # beyond which a lasting shift is a new view
-_CLEARLY_VISIBLE = 0.2  # of a view: more than chance gives
+_LONGEST_REST = 0.5  # seconds: the background must go on adapting
 _UPDATES_A_DETAIL = 2  # of the basis, for each one of its full-size detail
 
 
 @dataclass(frozen=True)
-class Split:
-    mask: np.ndarray
-    background: Picture
-    """From a Camera that is `for_masks_alone`, only its luma under the mask can be relied on."""
-    disturbed: np.ndarray | None
-    """A small mask of what inpainting must cover, from a Camera that is `for_inpainting`."""
+class _Look:
+    split: Split
+    glance: Glance
+    stir: StirWatch | None
+    """None if the same frame again might get another result."""
+    is_urgent: bool
+    """Whether the next frame must count, whatever the pace."""
 
-    @cached_property
-    def regions(self) -> Regions:
-        return Regions.of(self.mask)
-
-
-@dataclass
-class _NewView:
-    """The frames so far of what may be a new view."""
-
-    trainer: Trainer
-    first_luma: np.ndarray
-    frame: int
-    time: float
-    seconds: float = 0.0
-    doubts: int = 0
+    def serves_for(self, glance: Glance) -> bool:
+        return self.stir is not None and not self.stir.stirred(self.glance, glance)
 
 
 def require_size(model: Model, size_wh: Size, name: str) -> None:
@@ -72,64 +58,48 @@ class Camera:
         for_inpainting: bool = False,
         for_masks_alone: bool = False,
     ) -> None:
-        self._for_inpainting, self._for_masks_alone = for_inpainting, for_masks_alone
-        self._size_wh, self._settings, self._notices = model.size_wh, settings, notices
+        self._size_wh, self._watched, self._notices = model.size_wh, watched, notices
+        self._for_masks_alone, self._takes_every_frame = for_masks_alone, settings.solver == "milp"
         self.analysis_wh = views_of(model)[0].basis.size_wh
-        self._watched, self._small_watched = watched, None
         if watched is not None:
-            self._small_watched = above(
-                cv2.resize(pad_even(watched), self.analysis_wh, interpolation=cv2.INTER_AREA), 127
-            )
-        self._followers = [self._follower_of(view) for view in views_of(model)]  # the current first
-        self._new_view: _NewView | None = None
-        self._pan_watch = PanWatch()
-        self._frames, self._detail_turns = 0, count()
-        self._repeatable: Split | None = None
-        self._rested = 0.0
+            watched = above(cv2.resize(pad_even(watched), self.analysis_wh, interpolation=cv2.INTER_AREA), 127)
+        self._views = Views(model, settings, watched, notices, for_inpainting)
+        self._aside: Views | None = None
+        self._pace, self._pan_watch, self._detail_turns = Pace(), PanWatch(), count()
+        self._counted: _Look | None = None
+        self._latest: _Look | None = None
+        self._rested = 0.0  # seconds since the last look that counted
         self.tally = SolverTally()
 
     def still(self) -> Picture:
         """The empty scene as it is now."""
-        return self._followers[0].still()
+        return self._views.current.still()
 
-    def split(self, picture: Picture, seconds: float, frame: int, time: float) -> Split:
-        """`seconds` have passed since the last frame. `frame` and `time` serve only to place warnings.
-
-        While nothing stirs, the answer is the same Split as before.
-        """
+    def wait(self, seconds: float) -> None:
+        """Call before each frame, with the time since the last."""
         self._rested += seconds
-        follower = self._followers[0]
-        if not follower.stir.wants_a_look(picture, self._rested) and self._repeatable:
+        self._pace.wait(seconds)
+
+    @property
+    def next_may_count(self) -> bool:
+        return self._pace.allows or self._counted is None or self._counted.is_urgent
+
+    def split(self, picture: Picture, frame: int, time: float) -> Split:
+        """`frame` and `time` serve only to place warnings. While nothing stirs, the answer is an earlier Split."""
+        glance, counts = Glance(picture, self.analysis_wh[0]), self.next_may_count
+        # The earlier frame is one that had a look, so slow change adds up.
+        look = self._counted if counts else self._latest
+        if look and self._rested < _LONGEST_REST and look.serves_for(glance):
             self.tally.repeat()
-            return self._repeatable
-        seconds, self._rested = self._rested, 0.0
-        small = picture.resized(self.analysis_wh)
-        analysis = follower.follow(small, seconds)
-        blank = follower.shows_no_scene(small.luma, analysis)
-        if _is_astray(analysis) and (known := self._switch_view(small, analysis, frame, time)):
-            analysis, blank = known, False
-        elif _is_astray(analysis) and not blank:
-            analysis = self._gather(picture, small, analysis, seconds, frame, time) or analysis
-        elif self._new_view is not None:
-            self._new_view.doubts += 1  # a chance likeness to the old view must not restart the wait
-            if self._new_view.doubts > 2 + self._new_view.trainer.offered / 4:
-                self._new_view = None
-        if blank:
-            message = "the picture is blank or faded, or there is no signal; such frames get empty masks"
-            self._notices.add_once("blank-frames", message, frame, time)
-            nothing = None if analysis.disturbed is None else np.zeros_like(analysis.disturbed)
-            analysis = replace(analysis, mask=np.zeros_like(analysis.mask), disturbed=nothing, adapted=False)
-        if self._pan_watch.is_panning(small.luma):
-            message = "the camera moves, which is outside what the method can do: masks are unreliable while it moves"
-            self._notices.add_once("panning", message, frame, time)
-        self._frames += 1
-        self.tally.add(analysis.fit)
-        if (highs := analysis.fit.highs) and highs.status == "failed":
-            self._notices.add("solver-failed", f"HiGHS failed, so the search's θ stands: {highs.failure}", frame, time)
-        split = self._at_full_size(picture, small, analysis)
-        is_settled = follower is self._followers[0] and (blank or (analysis.holds and not _is_astray(analysis)))
-        self._repeatable = split if is_settled and self._settings.solver == "auto" else None
-        return split
+        elif counts:
+            look = self._counted = self._look(self._views, picture, glance, frame, time)
+            self._pace.spend()
+            self._aside, self._rested = None, 0.0
+        else:
+            self._aside = self._aside or self._views.aside()
+            look = self._look(self._aside, picture, glance, frame, time)
+        self._latest = look
+        return look.split
 
     def unseen(self) -> Split:
         """For a frame of which nothing is known: no foreground, and the scene to cover it all."""
@@ -137,61 +107,29 @@ class Camera:
         everything = np.full((self.analysis_wh[1] // 2, self.analysis_wh[0] // 2), 255, np.uint8)
         return Split(np.zeros(self._size_wh[::-1], np.uint8), self.still(), everything)
 
-    def _follower_of(self, view: View) -> ViewFollower:
-        return ViewFollower(view, self._settings, self._small_watched, self._for_inpainting)
+    def _look(self, views: Views, picture: Picture, glance: Glance, frame: int, time: float) -> _Look:
+        counts, small = views is self._views, picture.resized(self.analysis_wh)
+        analysis = views.analyse(picture, small, self._rested, frame, time)
+        if counts and self._pan_watch.is_panning(small.luma):
+            message = "the camera moves, which is outside what the method can do: masks are unreliable while it moves"
+            self._notices.add_once("panning", message, frame, time)
+        self.tally.add(analysis.fit)
+        if (highs := analysis.fit.highs) and highs.status == "failed":
+            self._notices.add("solver-failed", f"HiGHS failed, so the search's θ stands: {highs.failure}", frame, time)
+        mask, background = self._enlarged(picture, small, analysis, views.current.view.detail)
+        is_urgent = self._takes_every_frame or (analysis.is_astray and not analysis.is_blank)
+        stir = views.current.stir if analysis.holds and not is_urgent else None
+        return _Look(Split(mask, background, analysis.disturbed, counts), glance, stir, is_urgent)
 
-    def _switch_view(self, small: Picture, current: Analysis, frame: int, time: float) -> Analysis | None:
-        """Go over to another known view, if this frame shows one."""
-        for follower in self._followers[1:]:
-            analysis = follower.follow(small, 0.0)
-            if analysis.visible > _CLEARLY_VISIBLE and (current.lost or not _is_astray(analysis)):
-                self._followers.remove(follower)
-                self._followers.insert(0, follower)
-                self._new_view = None
-                if self._frames:
-                    self._notices.add(
-                        "view-changed", "a cut or a moved camera; using that view's background", frame, time
-                    )
-                return analysis
-        return None
-
-    def _gather(
-        self, picture: Picture, small: Picture, current: Analysis, seconds: float, frame: int, time: float
-    ) -> Analysis | None:
-        """Collect frames while the strange picture holds steady, and learn it once it has lasted."""
-        new = self._new_view
-        if new is None or visible_share(small.luma, new.first_luma) < _CLEARLY_VISIBLE:
-            trainer = Trainer(self._size_wh, self._settings, self.analysis_wh)
-            new = self._new_view = _NewView(trainer, small.luma.copy(), frame, time)
-        new.trainer.offer(picture, lambda ready: ready)
-        new.seconds += seconds
-        patience = _RELEARN_AFTER if current.lost else 2 * _RELEARN_AFTER  # aligned frames are still of use
-        if new.seconds < patience or new.trainer.offered < _RELEARN_FRAMES:
-            return None
-        self._followers.insert(0, self._follower_of(new.trainer.views(self._notices)[0]))
-        del self._followers[MOST_VIEWS:]
-        self._new_view = None
-        message = f"a cut or a moved camera; the background was relearned by frame {frame}"
-        self._notices.add("view-changed", message, new.frame, new.time)
-        return self._followers[0].follow(small, 0.0)
-
-    def _at_full_size(self, picture: Picture, small: Picture, analysis: Analysis) -> Split:
+    def _enlarged(
+        self, picture: Picture, small: Picture, analysis: Analysis, detail: Picture | None
+    ) -> tuple[np.ndarray, Picture]:
         mask, background = analysis.mask, analysis.background
-        detail = self._followers[0].view.detail
         if detail is not None:
-            factor = picture.size_wh[0] / small.size_wh[0]
-            x, y = analysis.shift_xy
-            adapts = analysis.adapted and not (x or y) and next(self._detail_turns) % _UPDATES_A_DETAIL == 0
-            enlargement = Enlargement(mask, picture.size_wh)
-            boxes = enlargement.boxes_xyxy if self._for_masks_alone and not adapts else None
-            shifted = detail.shifted((x * factor, y * factor))
-            background = enlarged(background, shifted, contrast_of(analysis.fit.theta), boxes)
-            mask = enlargement.mask(small.luma, analysis.background.luma, picture.luma, background.luma)
+            is_in_place = not any(analysis.shift_xy)
+            adapts = analysis.adapted and is_in_place and next(self._detail_turns) % _UPDATES_A_DETAIL == 0
+            mask, background = at_full_size(picture, small, analysis, detail, adapts or not self._for_masks_alone)
             if adapts and analysis.disturbed is not None:
                 follow_detail(detail, picture, background, analysis.disturbed)
         mask = np.ascontiguousarray(mask[: self._size_wh[1], : self._size_wh[0]])
-        return Split(mask if self._watched is None else mask & self._watched, background, analysis.disturbed)
-
-
-def _is_astray(analysis: Analysis) -> bool:
-    return analysis.lost or max(map(abs, analysis.shift_xy)) > _MOVED_PIXELS
+        return mask if self._watched is None else mask & self._watched, background

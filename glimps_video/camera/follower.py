@@ -1,6 +1,7 @@
 """Follow one view through time, at the size of analysis: align, fit, label, adapt."""
 
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from .lighting import Lighting
 from .stir import StirWatch
 
 _LEAST_VISIBLE = 0.025
+_MOVED_PIXELS = 3  # beyond which a lasting shift is a new view
 
 
 @dataclass(frozen=True)
@@ -36,10 +38,19 @@ class Analysis:
     """Roughly the share of the view that shows; 1 when that is not in doubt."""
     holds: bool
     """Whether the same frame again would get much the same result."""
+    is_blank: bool = False
 
     @property
     def lost(self) -> bool:
         return _is_lost(self.fit, self.visible)
+
+    @property
+    def is_astray(self) -> bool:
+        return self.lost or max(map(abs, self.shift_xy)) > _MOVED_PIXELS
+
+    def blanked(self) -> "Analysis":
+        nothing = None if self.disturbed is None else np.zeros_like(self.disturbed)
+        return replace(self, mask=np.zeros_like(self.mask), disturbed=nothing, adapted=False, holds=True, is_blank=True)
 
 
 def _is_lost(fit: FrameFit, visible: float) -> bool:
@@ -58,6 +69,14 @@ class ViewFollower:
         self._labeller = Labeller(basis, settings, watched)
         self._adapter = Adapter(basis, self._fitter, self._lighting, settings.absorb_after)
         self.stir = StirWatch(basis, watched, settings.threshold)
+        self._may_adapt = True
+
+    def aside(self) -> "ViewFollower":
+        """A copy that does not adapt, and whose frames leave no mark on this one."""
+        aside = copy(self)
+        aside._fitter, aside._may_adapt = self._fitter.aside(), False
+        aside._lighting, aside._labeller = copy(self._lighting), copy(self._labeller)
+        return aside
 
     def still(self) -> Picture:
         """The empty scene as it is now."""
@@ -79,7 +98,7 @@ class ViewFollower:
 
         labels = self._labeller.label(aligned, background, fit, self._lighting.colour_error(fit.theta))
 
-        adapts = self._adapter.is_due(seconds) and not _is_lost(fit, visible)
+        adapts = self._may_adapt and self._adapter.is_due(seconds) and not _is_lost(fit, visible)
         disturbed = disturbed_by(labels.mask, labels.trace) if adapts or self._for_inpainting else None
         absorbed = adapts and disturbed is not None and self._adapter.adapt(aligned, fit, labels, disturbed)
         holds = not absorbed and labels.ghosts is None

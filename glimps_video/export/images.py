@@ -26,12 +26,12 @@ def thumbnail(item: SplitFrame, size_wh: Size) -> np.ndarray:
     return image
 
 
-def numbered(item: SplitFrame) -> np.ndarray:
+def numbered(item: SplitFrame, track_ids: np.ndarray) -> np.ndarray:
     """Outlined, with each track's number above its box, or below it where there is no room."""
     image = outlined(item)
     scale, font = max(len(image) / 900, 0.35), cv2.FONT_HERSHEY_SIMPLEX
     stroke = max(round(2 * scale), 1)
-    for number, (left, top, _, bottom) in zip(item.track_ids, item.sightings.boxes_xyxy.tolist(), strict=True):
+    for number, (left, top, _, bottom) in zip(track_ids, item.sightings.boxes_xyxy.tolist(), strict=True):
         width, height = cv2.getTextSize(str(number), font, scale, stroke)[0]
         gap = 3 + stroke
         x, y = min(left, image.shape[1] - width), top - gap if top > height + gap else bottom + gap + height

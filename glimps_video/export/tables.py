@@ -4,8 +4,9 @@ import csv
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ..objects.events import Activity, Event, Moment
-from .destination import Destination
+from ..objects.events import Activity, Event
+from ..objects.moments import Moment, Moments
+from .destination import Destination, Write
 
 
 @contextmanager
@@ -23,7 +24,7 @@ def events_csv(to: Destination, activity: Activity) -> Iterator[None]:
 
 
 @contextmanager
-def tracks(to: Destination, activity: Activity) -> Iterator[None]:
+def tracks(to: Destination, watched_pixels: int) -> Iterator[Write]:
     """The confirmed ones, as CSV, and as a MOTChallenge result, whose boxes count from 1."""
 
     def write(frame: Moment) -> None:
@@ -37,5 +38,6 @@ def tracks(to: Destination, activity: Activity) -> Iterator[None]:
     with (to.folder / "tracks.csv").open("w", newline="") as file, (to.folder / "tracks.txt").open("w") as result:
         table = csv.writer(file)
         table.writerow(["frame", "time", "track", "x", "y", "width", "height", "centre_x", "centre_y", "area"])
-        activity.frame_listeners.append(write)
-        yield
+        moments = Moments(1 / to.layout.rate, watched_pixels, write)
+        yield moments.add
+        moments.finish()

@@ -7,6 +7,7 @@ from dataclasses import replace
 import cv2
 
 from ..foreground.inpaint import Inpainter
+from ..objects.moments import Numbering
 from ..objects.split_frame import SplitFrame
 from ..pixels.picture import Picture
 from ..video.write import FOR_BROWSERS, WITH_ALPHA, MaskWriter, VideoWriter
@@ -31,8 +32,9 @@ def inpainted(to: Destination) -> Iterator[Write]:
 
 @contextmanager
 def overlay(to: Destination) -> Iterator[Write]:
+    numbering = Numbering()
     with VideoWriter(to.folder / "overlay.mp4", replace(to.layout, is_bt709=False), FOR_BROWSERS) as video:
-        yield lambda item: video.write(Picture.from_array(numbered(item)), item.time)
+        yield lambda item: video.write(Picture.from_array(numbered(item, numbering.of(item))), item.time)
 
 
 @contextmanager

@@ -34,5 +34,5 @@ def open_exports(
     if "events" in wanted:
         stack.enter_context(events_csv(to, activity))
     if "tracks" in wanted:
-        stack.enter_context(tracks(to, activity))
+        exports.append(tracks(to, activity.watched_pixels))
     return [stack.enter_context(export) for export in exports]

@@ -1,36 +1,17 @@
-"""Stretches of activity, found as the frames go by. A frame waits a few seconds for the verdict on its objects."""
+"""Stretches of activity, found as the frames go by. They rest on the frames that count, and on no others."""
 
 import math
-from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..settings import EventRules
-from .sightings import Sightings
+from .moments import Moment, Moments
 from .split_frame import SplitFrame
-from .visits import PATIENCE, History, Visits
 
 _STRIP = 100
 _ROUNDING = 1e-6
-
-
-@dataclass(frozen=True)
-class Moment:
-    """What is kept of a frame."""
-
-    time: float
-    number: int
-    sightings: Sightings
-    track_ids: np.ndarray
-    histories: list[History]
-    thumbnail: np.ndarray | None
-
-    @property
-    def area(self) -> int:
-        """Of all its foreground."""
-        return int(self.sightings.areas.sum())
 
 
 @dataclass
@@ -46,14 +27,12 @@ class Event:
 
 class Activity:
     def __init__(self, rules: EventRules, interval: float, watched_pixels: int) -> None:
-        self._rules, self._interval, self._watched_pixels = rules, interval, watched_pixels
-        self._visits = Visits(interval)
-        self._waiting: deque[Moment] = deque()
+        self._rules, self._interval, self.watched_pixels = rules, interval, watched_pixels
+        self._moments = Moments(interval, watched_pixels, self._settle)
+        self._counted: SplitFrame | None = None
         self._open: Event | None = None
         self._was_active, self._share_sum = False, 0.0
         self.listeners: list[Callable[[Event], None]] = []
-        self.frame_listeners: list[Callable[[Moment], None]] = []
-        """They get each frame once the verdicts on its objects stand."""
         self.thumbnail_of: Callable[[SplitFrame], np.ndarray | None] = lambda _: None
         self.spans: list[tuple[float, float]] = []
         """The start and end of each event."""
@@ -83,16 +62,15 @@ class Activity:
         self.start, self.end = self.start if self.frames else frame.time, frame.time + self._interval
         self.frames += 1
         self._share_sum += int(frame.areas.sum()) / frame.mask.size
-        histories = self._visits.add(frame.time, frame.sightings, frame.track_ids, self._watched_pixels)
-        thumbnail = self.thumbnail_of(frame) if (frame.areas >= self._rules.min_area).any() else None
-        self._waiting.append(Moment(frame.time, frame.number, frame.sightings, frame.track_ids, histories, thumbnail))
-        while frame.time - self._waiting[0].time > PATIENCE:
-            self._settle(self._waiting.popleft())
+        if self._counted is None or (frame.split.counts and frame.split is not self._counted.split):
+            self._counted = frame
+        else:
+            frame = replace(self._counted, index=frame.index, time=frame.time, seconds=frame.seconds)
+        self._moments.add(frame, self.thumbnail_of(frame) if (frame.areas >= self._rules.min_area).any() else None)
 
     def finish(self) -> None:
         """Call after the last frame."""
-        while self._waiting:
-            self._settle(self._waiting.popleft())
+        self._moments.finish()
         self._end_event()
 
     def _settle(self, moment: Moment) -> None:
@@ -102,8 +80,6 @@ class Activity:
             self._open.end = self._open.end if paused else moment.time
         if self._open and moment.time - self._open.end > self._rules.gap + _ROUNDING:
             self._end_event()
-        for listener in self.frame_listeners:
-            listener(moment)
         objects = zip(moment.histories, moment.sightings.areas, strict=True)
         self._was_active = any(area >= self._rules.min_area and history.is_visit for history, area in objects)
         if self._was_active:

@@ -6,7 +6,7 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from ..camera.camera import Split
+from ..camera.split import Split
 from ..pixels.matrices import as_shown
 from ..pixels.picture import Picture
 from ..pixels.regions import Regions
@@ -40,10 +40,11 @@ class Object:
 class SplitFrame:
     index: int
     time: float
+    seconds: float
+    """Since the frame before, where a gap in the recording counts for little."""
     picture: Picture
     split: Split
     sightings: Sightings
-    track_ids: np.ndarray
     is_bt709: bool = False
     """Whether its pictures are to be shown so."""
 

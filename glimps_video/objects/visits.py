@@ -85,16 +85,16 @@ def _moved(first: np.ndarray, second: np.ndarray) -> float:
 
 
 class Visits:
-    def __init__(self, interval: float) -> None:
-        self._interval = interval
+    def __init__(self, interval: float, watched_pixels: int) -> None:
+        self._interval, self._large_area = interval, _LARGE * watched_pixels
         self._histories: dict[int, History] = {}
         self._frames = 0
 
-    def add(self, time: float, seen: Sightings, track_ids: np.ndarray, pixels: int) -> list[History]:
+    def add(self, time: float, seen: Sightings, track_ids: np.ndarray) -> list[History]:
         """The history of each of a frame's objects, which goes on growing."""
         self._frames += 1
         self._histories = {n: each for n, each in self._histories.items() if time - each.ended <= PATIENCE}
-        large, streaks = seen.areas >= _LARGE * pixels, seen.brighter & (seen.elongations > _STREAK)
+        large, streaks = seen.areas >= self._large_area, seen.brighter & (seen.elongations > _STREAK)
         histories = []
         for row, number in enumerate(track_ids.tolist()):
             box = seen.boxes_xyxy[row]

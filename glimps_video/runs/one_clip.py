@@ -146,7 +146,8 @@ class _Pass:
     def run(self, progress: Progress) -> None:
         recipe, source, activity = self._job.recipe, self._source, self.activity
         depth = min(max(_QUEUED_PIXELS // math.prod(source.size_wh), 1), 8) if self._job.cores > 1 else 0
-        frames = split_frames(source, recipe.selection, self.camera, self._to.notices, depth)
+        skims = recipe.command == "scan" and "tracks" not in recipe.exports
+        frames = split_frames(source, recipe.selection, self.camera, self._to.notices, depth, skims)
         expected = source.expected_frames(recipe.selection)
         with ExitStack() as stack:
             exports = open_exports(recipe.command, recipe.exports, self._to, activity, stack)

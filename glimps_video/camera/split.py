@@ -1,0 +1,39 @@
+"""A frame's result at full size."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..background.basis import contrast_of
+from ..background.detail import enlarged
+from ..foreground.enlarge import Enlargement
+from ..pixels.picture import Picture
+from ..pixels.regions import Regions
+from .follower import Analysis
+
+
+@dataclass(frozen=True)
+class Split:
+    mask: np.ndarray
+    background: Picture
+    """From a Camera that is `for_masks_alone`, only its luma under the mask can be relied on."""
+    disturbed: np.ndarray | None
+    """A small mask of what inpainting must cover, from a Camera that is `for_inpainting`."""
+    counts: bool = True
+    """False for a frame that a scan may skip, on which neither later results nor events depend."""
+
+    @cached_property
+    def regions(self) -> Regions:
+        return Regions.of(self.mask)
+
+
+def at_full_size(
+    picture: Picture, small: Picture, analysis: Analysis, detail: Picture, whole: bool
+) -> tuple[np.ndarray, Picture]:
+    """The mask and the background; unless `whole`, only the luma of that under the mask."""
+    factor, (x, y) = picture.size_wh[0] / small.size_wh[0], analysis.shift_xy
+    enlargement, shifted = Enlargement(analysis.mask, picture.size_wh), detail.shifted((x * factor, y * factor))
+    boxes = None if whole else enlargement.boxes_xyxy
+    background = enlarged(analysis.background, shifted, contrast_of(analysis.fit.theta), boxes)
+    return enlargement.mask(small.luma, analysis.background.luma, picture.luma, background.luma), background

@@ -1,0 +1,110 @@
+"""The views that a camera knows: picks the one that a frame shows, and relearns when none fits."""
+
+from copy import copy
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..background.model import Model, views_of
+from ..background.view import MOST_VIEWS, View
+from ..errors import Notices
+from ..learning.trainer import Trainer
+from ..pixels.likeness import visible_share
+from ..pixels.picture import Picture
+from ..settings import Settings
+from .follower import Analysis, ViewFollower
+
+_RELEARN_AFTER = 2.0  # seconds of a steady picture that is not the view
+_RELEARN_FRAMES = 8  # fewer cannot tell noise
+_CLEARLY_VISIBLE = 0.2  # of a view: more than chance gives
+
+
+@dataclass
+class _NewView:
+    """The frames so far of what may be a new view."""
+
+    trainer: Trainer
+    first_luma: np.ndarray
+    frame: int
+    time: float
+    seconds: float = 0.0
+    doubts: int = 0
+
+
+class Views:
+    def __init__(
+        self, model: Model, settings: Settings, watched: np.ndarray | None, notices: Notices, for_inpainting: bool
+    ) -> None:
+        """`watched` has the size of analysis."""
+        self._size_wh, self._settings, self._watched = model.size_wh, settings, watched
+        self._notices, self._for_inpainting = notices, for_inpainting
+        self._followers = [self._follower_of(view) for view in views_of(model)]  # the current first
+        self._new_view: _NewView | None = None
+        self._has_begun, self._is_aside = False, False
+
+    @property
+    def current(self) -> ViewFollower:
+        return self._followers[0]
+
+    def aside(self) -> "Views":
+        """A copy that learns nothing, and whose frames leave no mark on this one."""
+        aside = copy(self)
+        aside._followers, aside._new_view, aside._is_aside = [each.aside() for each in self._followers], None, True
+        return aside
+
+    def analyse(self, picture: Picture, small: Picture, seconds: float, frame: int, time: float) -> Analysis:
+        follower = self.current
+        analysis = follower.follow(small, seconds)
+        blank = follower.shows_no_scene(small.luma, analysis)
+        if analysis.is_astray and (known := self._switch_view(small, analysis, frame, time)):
+            analysis, blank = known, False
+        elif analysis.is_astray and not (blank or self._is_aside):
+            analysis = self._gather(picture, small, analysis, seconds, frame, time) or analysis
+        elif self._new_view is not None:
+            self._new_view.doubts += 1  # a chance likeness to the old view must not restart the wait
+            if self._new_view.doubts > 2 + self._new_view.trainer.offered / 4:
+                self._new_view = None
+        self._has_begun = True
+        if blank:
+            message = "the picture is blank or faded, or there is no signal; such frames get empty masks"
+            self._notices.add_once("blank-frames", message, frame, time)
+            return analysis.blanked()
+        return analysis if follower is self.current else replace(analysis, holds=False)
+
+    def _follower_of(self, view: View) -> ViewFollower:
+        return ViewFollower(view, self._settings, self._watched, self._for_inpainting)
+
+    def _switch_view(self, small: Picture, current: Analysis, frame: int, time: float) -> Analysis | None:
+        """Go over to another known view, if this frame shows one."""
+        for follower in self._followers[1:]:
+            analysis = follower.follow(small, 0.0)
+            if analysis.visible > _CLEARLY_VISIBLE and (current.lost or not analysis.is_astray):
+                self._followers.remove(follower)
+                self._followers.insert(0, follower)
+                self._new_view = None
+                if self._has_begun and not self._is_aside:
+                    self._notices.add(
+                        "view-changed", "a cut or a moved camera; using that view's background", frame, time
+                    )
+                return analysis
+        return None
+
+    def _gather(
+        self, picture: Picture, small: Picture, current: Analysis, seconds: float, frame: int, time: float
+    ) -> Analysis | None:
+        """Collect frames while the strange picture holds steady, and learn it once it has lasted."""
+        new = self._new_view
+        if new is None or visible_share(small.luma, new.first_luma) < _CLEARLY_VISIBLE:
+            trainer = Trainer(self._size_wh, self._settings, small.size_wh)
+            new = self._new_view = _NewView(trainer, small.luma.copy(), frame, time)
+        new.trainer.offer(picture, lambda ready: ready)
+        new.seconds += seconds
+        patience = _RELEARN_AFTER if current.lost else 2 * _RELEARN_AFTER  # aligned frames are still of use
+        if new.seconds < patience or new.trainer.offered < _RELEARN_FRAMES:
+            return None
+        self._followers.insert(0, self._follower_of(new.trainer.views(self._notices)[0]))
+        del self._followers[MOST_VIEWS:]
+        self._new_view = None
+        message = f"a cut or a moved camera; the background was relearned by frame {frame}"
+        self._notices.add("view-changed", message, new.frame, new.time)
+        return self.current.follow(small, 0.0)
