@@ -30,8 +30,11 @@ def _mismatch(luma: np.ndarray, ends: np.ndarray, contrast: np.ndarray, offset: 
 
 
 @kernel
-def _find_shift(luma: np.ndarray, back: np.ndarray, width: int, edges: np.ndarray) -> tuple[float, float]:
-    ends, contrast, count = np.empty_like(edges), np.empty(edges.shape[1]), 0
+def _find_shift(
+    luma: np.ndarray, back: np.ndarray, width: int, edges: np.ndarray, ends: np.ndarray, contrast: np.ndarray
+) -> tuple[float, float]:
+    """`ends` and `contrast` are scratch, for the edges that have not faded."""
+    count = 0
     for i in range(len(contrast)):
         ends[0, count], ends[1, count] = edges[0, i], edges[1, i]
         contrast[count] = float(back[edges[0, i]]) - float(back[edges[1, i]])
@@ -53,11 +56,11 @@ def _find_shift(luma: np.ndarray, back: np.ndarray, width: int, edges: np.ndarra
         return 0.0, 0.0
     centre = best_y * width + best_x
     best = _mismatch(luma, ends, contrast, centre)
-    fraction = np.zeros(2)
-    for axis, step in enumerate((1, width)):
+    across = down = 0.0
+    for step in (1, width):
         before, after = _mismatch(luma, ends, contrast, centre - step), _mismatch(luma, ends, contrast, centre + step)
-        fraction[axis] = min(max((before - after) / (2 * max(max(before, after) - best, 0.02)), -0.5), 0.5)
-    return best_x + fraction[0], best_y + fraction[1]
+        across, down = down, min(max((before - after) / (2 * max(max(before, after) - best, 0.02)), -0.5), 0.5)
+    return best_x + across, best_y + down
 
 
 @dataclass(frozen=True)
@@ -105,7 +108,10 @@ class Aligner:
 
     def shift_of(self, luma: np.ndarray, background: np.ndarray) -> tuple[float, float]:
         """How far right and down the frame's picture lies from the background's; (0, 0) when in doubt."""
-        return _find_shift(luma.ravel(), background.ravel(), self._width, self._ends)
+        ends = self._ends
+        return _find_shift(
+            luma.ravel(), background.ravel(), self._width, ends, np.empty_like(ends), np.empty(ends.shape[1])
+        )
 
     def align(self, picture: Picture, background: np.ndarray) -> Aligned:
         x, y = self.shift_of(picture.luma, background)

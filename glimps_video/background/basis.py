@@ -21,14 +21,21 @@ COMPONENT_UNIT = 256  # components are int16, which halves the memory traffic of
 WAY_BACK = 4.0
 PIVOT = 112.0
 SPAN = 64.0  # a gain coefficient of SPAN doubles the contrast
+_PIECE = 2048  # pixels that stay in the first-level cache
 
 
 @pixel_kernel
-def _render(mean: np.ndarray, components: np.ndarray, theta: np.ndarray, low: float, high: float) -> np.ndarray:
-    result = np.empty(len(mean), np.uint8)
+def _render(
+    mean: np.ndarray,
+    components: np.ndarray,
+    theta: np.ndarray,
+    low: float,
+    high: float,
+    levels: np.ndarray,
+    result: np.ndarray,
+) -> None:
     luma_end = len(mean) * 2 // 3
     edges = (0, luma_end, luma_end + luma_end // 4, len(mean))
-    levels = np.empty(2048, np.float32)  # a piece at a time, to stay in the first-level cache
     for plane in range(3):
         row = theta[min(plane, 1)]
         pivot = F(NEUTRAL if plane else PIVOT)
@@ -48,15 +55,13 @@ def _render(mean: np.ndarray, components: np.ndarray, theta: np.ndarray, low: fl
                     levels[i] += weight * F(loading[i])
             for i in range(len(target)):
                 target[i] = np.int32(min(max(levels[i], floor), ceiling))
-    return result
 
 
 @pixel_kernel
-def rows_at(mean: np.ndarray, components: np.ndarray, places: np.ndarray) -> np.ndarray:
-    """Uᵀ at these places of the flat picture."""
+def _fill_rows(mean: np.ndarray, components: np.ndarray, places: np.ndarray, columns: np.ndarray) -> None:
     luma_end = len(mean) * 2 // 3
-    columns = np.empty((EXPOSURE_COLUMNS + len(components), len(places)), np.float32)
-    for i, place in enumerate(places):
+    for i in range(len(places)):
+        place = places[i]
         if place < luma_end:
             centred = (mean[place] - PIVOT) / SPAN
             columns[0, i], columns[1, i], columns[2, i] = centred, 1.0, centred * centred
@@ -65,6 +70,11 @@ def rows_at(mean: np.ndarray, components: np.ndarray, places: np.ndarray) -> np.
             columns[0, i], columns[1, i], columns[2, i] = (mean[place] - NEUTRAL) / SPAN, first_plane, not first_plane
         for k in range(len(components)):
             columns[EXPOSURE_COLUMNS + k, i] = components[k, place] / COMPONENT_UNIT
+
+
+def rows_at(mean: np.ndarray, components: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """Uᵀ at these places of the flat picture."""
+    _fill_rows(mean, components, places, columns := np.empty((EXPOSURE_COLUMNS + len(components), len(places)), F))
     return columns
 
 
@@ -108,8 +118,9 @@ class Basis:
     def render(self, theta: np.ndarray, like: Picture | None = None) -> Picture:
         """Uθ. Cameras differ in where they clip luma, so it passes black or white only as far as `like` does."""
         low, high = (0, 255) if like is None else cv2.minMaxLoc(like.luma)[:2]
-        data = _render(self.mean, self.components, theta, float(min(low, BLACK)), float(max(high, WHITE)))
-        return Picture(data, self.size_wh)
+        result, low, high = Picture.empty(self.size_wh), float(min(low, BLACK)), float(max(high, WHITE))
+        _render(self.mean, self.components, theta, low, high, np.empty(_PIECE, F), result.data)
+        return result
 
     def central_state(self, weights: np.ndarray | float = 1.0) -> int:
         """The number of the training θ nearest to all the others: a light that the scene really had."""

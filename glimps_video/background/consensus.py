@@ -1,14 +1,16 @@
 """Score and refine θ on a frame's sample of pixels.
 
-Every kernel takes Uᵀ and x divided by each pixel's threshold τ, so that |e| < 1 marks an inlier. `rarity` is how
+Every function takes Uᵀ and x divided by each pixel's threshold τ, so that |e| < 1 marks an inlier. `rarity` is how
 unlikely the pixel is to land within τ of a given level by chance: agreeing with a large flat occluder is worth little.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from ..pixels.jit import F, inner_kernel, kernel, pixel_kernel
+from ..pixels.jit import F, pixel_kernel
 from ..solver.linear import cholesky, solve_factored
-from ..solver.voting import propose
+from ..solver.voting import propose, scratch_for
 
 _VOTERS = 128
 _DRAWS = 12
@@ -16,151 +18,141 @@ _PRIOR_SHARE = 0.3  # of inliers
 _SHARPNESS = 5.0
 _PEAK = 2.85  # height of 1/(1 + 5e²)², made a density, over that of a box from −1 to 1
 _PRECISION = 9.0  # of an inlier's error, in units of 1/τ²
+_NARROWING = 1.7  # of the threshold, in each round
+
+
+class Weighing(NamedTuple):
+    """How the pixels bear out a θ."""
+
+    theta: np.ndarray
+    errors: np.ndarray
+    memberships: np.ndarray
+    """Each pixel's chance of being an inlier."""
+    support: float
+    """The log likelihood a pixel over that of chance, which is near or below zero for a wrong θ."""
+    inlier_share: float
 
 
 @pixel_kernel
-def errors_of(columns: np.ndarray, x: np.ndarray, theta: np.ndarray) -> np.ndarray:
-    errors = x.copy()
+def _subtract(columns: np.ndarray, theta: np.ndarray, errors: np.ndarray) -> None:
     for j in range(len(theta)):
         weight = F(theta[j])
-        for i in range(len(x)):
+        for i in range(len(errors)):
             errors[i] -= weight * columns[j, i]
+
+
+def errors_of(columns: np.ndarray, x: np.ndarray, theta: np.ndarray) -> np.ndarray:
+    _subtract(columns, theta, errors := x.copy())
     return errors
 
 
 @pixel_kernel
-def _odds(errors: np.ndarray, rarity: np.ndarray, widening: float) -> np.ndarray:
-    """Each pixel's odds of being an inlier. The tails are heavy, as those of real residuals are."""
-    odds = np.empty(len(errors), F)
-    height = F(_PEAK / widening * _PRIOR_SHARE / (1 - _PRIOR_SHARE))
-    sharpness = F(_SHARPNESS / widening**2)
-    for i in range(len(errors)):
-        fall = F(1) + sharpness * errors[i] * errors[i]
-        odds[i] = height * rarity[i] / (fall * fall)
-    return odds
-
-
-@pixel_kernel
-def memberships(errors: np.ndarray, rarity: np.ndarray, widening: float) -> np.ndarray:
-    weights = _odds(errors, rarity, widening)
-    for i in range(len(weights)):
-        weights[i] /= F(1) + weights[i]
-    return weights
-
-
-@pixel_kernel
-def support(columns: np.ndarray, x: np.ndarray, rarity: np.ndarray, theta: np.ndarray, widening: float) -> float:
-    """The log likelihood of θ over that of chance, which is near or below zero for a wrong θ."""
-    odds = _odds(errors_of(columns, x, theta), rarity, widening)
-    total = len(odds) * np.log(1 - _PRIOR_SHARE)
-    for start in range(0, len(odds), 128):  # one logarithm serves a product of many
-        product, piece = 1.0, odds[start : start + 128]
+def _weigh(
+    columns: np.ndarray,
+    rarity: np.ndarray,
+    theta: np.ndarray,
+    widening: float,
+    errors: np.ndarray,
+    memberships: np.ndarray,
+) -> tuple[float, float]:
+    """An inlier's errors have heavy tails, as real residuals do."""
+    _subtract(columns, theta, errors)
+    height, sharpness = F(_PEAK / widening * _PRIOR_SHARE / (1 - _PRIOR_SHARE)), F(_SHARPNESS / widening**2)
+    total, inliers = 0.0, np.int32(0)
+    for start in range(0, len(errors), 128):  # one logarithm serves a product of many
+        product, piece, rare, chances = 1.0, errors[start : start + 128], rarity[start:], memberships[start:]
         for i in range(len(piece)):
-            product *= 1.0 + piece[i]
+            fall = F(1) + sharpness * piece[i] * piece[i]
+            odds = height * rare[i] / (fall * fall)
+            chances[i] = odds / (F(1) + odds)
+            product *= 1.0 + odds
+            inliers += abs(piece[i]) < 1
         total += np.log(product)
-    return total
+    return total / len(errors) + np.log(1 - _PRIOR_SHARE), inliers / len(errors)
+
+
+def weigh(columns: np.ndarray, x: np.ndarray, rarity: np.ndarray, theta: np.ndarray, widening: float = 1.0) -> Weighing:
+    errors, memberships = x.copy(), np.empty(len(x), F)
+    return Weighing(theta, errors, memberships, *_weigh(columns, rarity, theta, widening, errors, memberships))
 
 
 @pixel_kernel
-def ridge_fit(
-    columns: np.ndarray, x: np.ndarray, weights: np.ndarray, centre: np.ndarray, precision: np.ndarray
-) -> np.ndarray:
-    """Weighted least squares, drawn to `centre` in the directions that the pixels leave open."""
+def _ridge(
+    columns: np.ndarray,
+    errors: np.ndarray,
+    weights: np.ndarray,
+    precision: np.ndarray,
+    weighted: np.ndarray,
+    system: np.ndarray,
+) -> None:
+    """Leaves the step in the last row of `system`."""
     rank = len(columns)
-    gram, moment = np.empty((rank, rank)), np.empty(rank)
-    errors, weighted = errors_of(columns, x, centre), np.empty(len(x), F)
+    gram, step = system[:rank], system[rank]
     for j in range(rank):
         total = F(0)
-        for i in range(len(x)):
+        for i in range(len(errors)):
             weighted[i] = weights[i] * columns[j, i]
             total += weighted[i] * errors[i]
-        moment[j] = total
+        step[j] = total
         for k in range(j + 1):
             total = F(0)
-            for i in range(len(x)):
+            for i in range(len(errors)):
                 total += weighted[i] * columns[k, i]
-            gram[j, k] = gram[k, j] = total
+            gram[j, k] = total
         gram[j, j] += precision[j] + 1e-5 * gram[j, j]
-    theta = solve_factored(cholesky(gram), moment)
-    for j in range(rank):
-        theta[j] += centre[j]
-    return theta
+    cholesky(gram, gram)
+    solve_factored(gram, step)
 
 
-@inner_kernel
-def _within(theta: np.ndarray, limits: np.ndarray) -> np.ndarray:
-    for j in range(len(theta)):
-        theta[j] = min(max(theta[j], limits[0, j]), limits[1, j])
-    return theta
+def ridge_fit(columns: np.ndarray, x: np.ndarray, weights: np.ndarray, precision: np.ndarray) -> np.ndarray:
+    """Weighted least squares, drawn to zero in the directions that the pixels leave open."""
+    system = np.empty((len(columns) + 1, len(columns)))
+    _ridge(columns, x, weights, precision, np.empty(len(x), F), system)
+    return system[-1]
 
 
-@kernel
 def refine(
     columns: np.ndarray, x: np.ndarray, rarity: np.ndarray, theta: np.ndarray, limits: np.ndarray, widening: float
-) -> np.ndarray:
+) -> Weighing:
     """Reweighted least squares from a threshold of `widening`·τ down to τ.
 
     The rows of `limits` are θ's lower bounds, its upper bounds, and the precision of a step.
     """
-    theta, precision = _within(theta.copy(), limits), np.empty(len(theta))
-    for j in range(len(theta)):
-        precision[j] = limits[2, j] / _PRECISION
-    while True:
-        weights = memberships(errors_of(columns, x, theta), rarity, max(widening, 1.0))
-        theta = _within(ridge_fit(columns, x, weights, theta, precision), limits)
-        if widening < 1:
-            return theta
-        widening /= 1.7
+    low, high, precision = limits[0], limits[1], limits[2] / _PRECISION
+    theta, is_last = np.minimum(np.maximum(theta, low), high), False
+    while not is_last:
+        now = weigh(columns, x, rarity, theta, max(widening, 1.0))
+        theta = np.minimum(np.maximum(theta + ridge_fit(columns, now.errors, now.memberships, precision), low), high)
+        is_last, widening = widening < 1, widening / _NARROWING
+    return weigh(columns, x, rarity, theta)
 
 
-@kernel
 def best_start(
     columns: np.ndarray, x: np.ndarray, rarity: np.ndarray, starts: np.ndarray, limits: np.ndarray
 ) -> np.ndarray:
     """Of the known states, the best supported, or that under a gain and offset which minimal subsets vote for."""
-    best, best_support = starts[0], -np.inf
-    for number in range(len(starts)):  # iterating over the array would compile `support` for a second layout
-        start = starts[number]
-        weight = support(columns, x, rarity, start, 1.5)
-        if weight > best_support:
-            best, best_support = start, weight
-    count = min(_VOTERS, len(x))
-    exposure, rest, worth = np.empty((count, 2)), np.empty(count), np.empty(count)
-    errors = errors_of(columns, x, best)
-    for i in range(count):
-        exposure[i, 0], exposure[i, 1] = columns[0, i], columns[1, i]
-        rest[i], worth[i] = errors[i], np.log(max(rarity[i], 1.0))
+    best = known = max((weigh(columns, x, rarity, start, 1.5) for start in starts), key=lambda each: each.support)
+    exposure, rest = np.ascontiguousarray(columns[:2, :_VOTERS].T, float), known.errors[:_VOTERS].astype(float)
+    worth, pool = np.log(np.maximum(rarity[:_VOTERS], 1), dtype=float), np.arange(len(rest))
     # Seeded by the frame, so that the next frame draws other pixels and yet runs repeat.
-    state, change, known = np.full(1, np.uint64(errors[0] ** 2 * 1e6)), np.zeros(2), best
+    state = np.array([int(float(known.errors[0] ** 2) * 1e6) % 2**64], np.uint64)
+    scratch, change = scratch_for(len(rest), 2), np.zeros(len(known.theta))
     for _ in range(_DRAWS):
-        if propose(exposure, rest, worth, np.arange(count), 0.7, state, change) > 0:
-            start = known.copy()
-            for j in range(2):
-                start[j] = min(max(start[j] + change[j], limits[0, j]), limits[1, j])
-            weight = support(columns, x, rarity, start, 1.5)
-            if weight > best_support:
-                best, best_support = start, weight
-    return best
-
-
-@kernel
-def _reweighted(
-    columns: np.ndarray, x: np.ndarray, trust: np.ndarray, theta: np.ndarray, precision: np.ndarray
-) -> tuple[np.ndarray, float]:
-    """θ after two rounds, and the weight of its inliers."""
-    for widening in range(2, 0, -1):
-        theta = ridge_fit(
-            columns, x, memberships(errors_of(columns, x, theta), trust, float(widening)), theta, precision
-        )
-    weights, total = memberships(errors_of(columns, x, theta), trust, 1.0), 0.0
-    for i in range(len(weights)):
-        total += weights[i]
-    return theta, total
+        if propose(exposure, rest, worth, pool, 0.7, state, scratch, change[:2]) > 0:
+            start = known.theta + change
+            start[:2] = np.minimum(np.maximum(start[:2], limits[0, :2]), limits[1, :2])
+            best = max(best, weigh(columns, x, rarity, start, 1.5), key=lambda each: each.support)
+    return best.theta
 
 
 def trusted_fit(
     columns: np.ndarray, x: np.ndarray, trust: np.ndarray, last: np.ndarray, precision: np.ndarray
 ) -> np.ndarray:
     """On pixels thought to be inliers, the better of two reweighted fits: from `last`, and from least squares."""
-    starts, held = (last, ridge_fit(columns, x, trust, last, precision * 0.01)), precision * 0.1
-    return max((_reweighted(columns, x, trust, start, held) for start in starts), key=lambda fit: fit[1])[0]
+    fits, held = [], precision * 0.1
+    for theta in (last, last + ridge_fit(columns, errors_of(columns, x, last), trust, precision * 0.01)):
+        for widening in (2.0, 1.0):
+            now = weigh(columns, x, trust, theta, widening)
+            theta = theta + ridge_fit(columns, now.errors, now.memberships, held)
+        fits.append(weigh(columns, x, trust, theta))
+    return max(fits, key=lambda fit: fit.memberships.sum()).theta

@@ -45,13 +45,16 @@ def enlarged(small: Picture, detail: Picture, contrast: np.ndarray, boxes_xyxy: 
 
 
 @pixel_kernel
-def _follow_rows(detail: np.ndarray, seen: np.ndarray, expected: np.ndarray, hidden: np.ndarray) -> None:
+def _follow_rows(
+    detail: np.ndarray, seen: np.ndarray, expected: np.ndarray, hidden: np.ndarray, clear: np.ndarray
+) -> None:
     height, width = detail.shape
-    clear, step = np.empty(width, F), (hidden.shape[1] << 16) // width
+    step, filled = (hidden.shape[1] << 16) // width, -1
     for y in range(height):
-        row = hidden[y * len(hidden) // height]
-        for x in range(width):
-            clear[x] = row[np.uint32(x * step >> 16)] == 0
+        if filled != y * len(hidden) // height:
+            filled = y * len(hidden) // height
+            for x in range(width):
+                clear[x] = hidden[filled, np.uint32(x * step >> 16)] == 0
         for x in range(width):
             level = F(detail[y, x]) + clear[x] * F(_RATE) * (F(seen[y, x]) - F(expected[y, x])) + F(0.5)
             detail[y, x] = np.int32(min(max(level, F(0)), F(255)))
@@ -59,5 +62,5 @@ def _follow_rows(detail: np.ndarray, seen: np.ndarray, expected: np.ndarray, hid
 
 def follow_detail(detail: Picture, picture: Picture, background: Picture, hidden: np.ndarray) -> None:
     """Move the detail towards the frame where the small mask `hidden` is clear."""
-    for planes in zip(detail.planes, picture.planes, background.planes, strict=True):
-        _follow_rows(*planes, hidden)
+    for plane, seen, expected in zip(detail.planes, picture.planes, background.planes, strict=True):
+        _follow_rows(plane, seen, expected, hidden, np.empty(plane.shape[1], F))

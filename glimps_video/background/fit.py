@@ -3,7 +3,7 @@
 import math
 from copy import copy
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from ..solver.milp import SteppingMilp
 from ..solver.program import Status
 from .basis import EXPOSURE_COLUMNS, PIVOT, SPAN, WAY_BACK, Basis
 from .budget import HighsBudget
-from .consensus import best_start, memberships, refine, trusted_fit
+from .consensus import Weighing, best_start, refine, trusted_fit
 from .sample import SAMPLE_SIZE, Sample, Sites, chroma_places, rarities, spread_places
 
 Step = Literal["proved", "searched", "highs"]
@@ -59,12 +59,7 @@ class FrameFit:
     highs: HighsOutcome | None
 
 
-class _Candidate(NamedTuple):
-    theta: np.ndarray
-    support: float
-
-
-def _best(*candidates: _Candidate) -> _Candidate:
+def _best(*candidates: Weighing) -> Weighing:
     return max(candidates, key=lambda candidate: candidate.support)
 
 
@@ -108,25 +103,25 @@ class Fitter:
         best, step, highs = self._climb(sample, steady)
         if best is not steady and self._follows_an_occluder(picture, sample, best.theta, steady.theta):
             best = steady
-        inlier_share, widening = sample.inlier_share(best.theta), 1.0
+        inlier_share, widening = best.inlier_share, 1.0
         if inlier_share < _NEARLY_ALL:
-            supports = [sample.support(best.theta, wider) for wider in _WIDENINGS]
+            supports = [sample.weighed(best.theta, wider).support for wider in _WIDENINGS]
             if max(supports) > _CLEAR_SUPPORT:
-                best, widening = _Candidate(best.theta, max(supports)), _WIDENINGS[int(np.argmax(supports))]
+                best, widening = best._replace(support=max(supports)), _WIDENINGS[int(np.argmax(supports))]
         supported = best.support > _LEAST_SUPPORT or (self._plain and inlier_share > 0.5)
         self._last_support = best.support
         if supported:
-            self.theta = np.array([best.theta, self._fit_chroma(picture, sample, best.theta)])
+            self.theta = np.array([best.theta, self._fit_chroma(picture, best)])
         background = self._basis.render(self.theta, picture)
         return FrameFit(self.theta, background, step, supported, inlier_share, widening, highs)
 
-    def _climb(self, sample: Sample, steady: _Candidate) -> tuple[_Candidate, Step, HighsOutcome | None]:
+    def _climb(self, sample: Sample, steady: Weighing) -> tuple[Weighing, Step, HighsOutcome | None]:
         count = min(_ERASURE_SIZE, len(sample.x))
         kept, greedy, misfit = sample.erased(count, round(self._settings.erase * count))
         agrees = sample.distance(greedy, steady.theta) < _SAME_FIT
         best = steady if agrees else _best(steady, self._refined(sample, greedy, _FAR))
         # The proof speaks only of the kept pixels, so θ must hold on most of the whole sample too.
-        holds = (best.support > _CLEAR_SUPPORT or self._plain) and sample.inlier_share(best.theta) > _MAJORITY
+        holds = (best.support > _CLEAR_SUPPORT or self._plain) and best.inlier_share > _MAJORITY
         proved = bool(holds and misfit <= _MILP_TAU**2)
         # In a lasting crowd, the last θ needs no rival for as long as its support stays clear.
         continues = steady.support > max(_CLEAR_SUPPORT / 2, _KEPT_SUPPORT * self._last_support)
@@ -139,7 +134,7 @@ class Fitter:
         best, outcome = self._solved(sample, kept, best)
         return best, "highs", outcome
 
-    def _solved(self, sample: Sample, kept: np.ndarray, start: _Candidate) -> tuple[_Candidate, HighsOutcome]:
+    def _solved(self, sample: Sample, kept: np.ndarray, start: Weighing) -> tuple[Weighing, HighsOutcome]:
         """The MILP on the kept pixels. A step that reaches its bound and helps the whole sample is taken again."""
         (U, x), (low, high, _), best = sample.leading(len(kept)), self._limits, start
         for _ in range(_MOST_MILP_STEPS):
@@ -153,14 +148,13 @@ class Fitter:
                 break
         return best, HighsOutcome(result.status, best is not start, result.failure)
 
-    def _searched(self, sample: Sample, best: _Candidate) -> _Candidate:
+    def _searched(self, sample: Sample, best: Weighing) -> Weighing:
         known = np.vstack([best.theta, self._states])
         start = best_start(sample.columns, sample.x, sample.rarity, known, self._limits)
         return _best(best, self._refined(sample, start, _NEAR), self._refined(sample, start, _FAR))
 
-    def _refined(self, sample: Sample, start: np.ndarray, widening: float) -> _Candidate:
-        theta = refine(sample.columns, sample.x, sample.rarity, start, self._limits, widening)
-        return _Candidate(theta, sample.support(theta))
+    def _refined(self, sample: Sample, start: np.ndarray, widening: float) -> Weighing:
+        return refine(sample.columns, sample.x, sample.rarity, start, self._limits, widening)
 
     def _follows_an_occluder(self, picture: Picture, sample: Sample, theta: np.ndarray, steady: np.ndarray) -> bool:
         """Whether θ leaps from the last frame's only to match something smooth, which it would do anywhere.
@@ -173,14 +167,13 @@ class Fitter:
         bold, careful = (sample.agreement(each) - displaced.agreement(each) for each in (theta, steady))
         return bold < careful + _LEAST_TEXTURE_GAIN
 
-    def _fit_chroma(self, picture: Picture, sample: Sample, luma_theta: np.ndarray) -> np.ndarray:
+    def _fit_chroma(self, picture: Picture, luma: Weighing) -> np.ndarray:
         """Chroma's own coefficients, from luma's inliers: white balance and night mode change colour alone."""
-        inliers = memberships(sample.errors(luma_theta), sample.rarity, 1.0)
         x = self._chroma.scaled(picture.data.take(self._chroma.places))
-        columns, way_back = self._chroma.columns[:-1], float(luma_theta[-1])
+        columns, way_back = self._chroma.columns[:-1], float(luma.theta[-1])
         x -= way_back * self._chroma.columns[-1]
-        theta = luma_theta.copy()
-        theta[:-1] = trusted_fit(columns, x, inliers, self.theta[1, :-1], self._limits[2, :-1])
+        theta = luma.theta.copy()
+        theta[:-1] = trusted_fit(columns, x, luma.memberships, self.theta[1, :-1], self._limits[2, :-1])
         return theta
 
 

@@ -10,7 +10,7 @@ from ..pixels.jit import F, kernel
 from ..pixels.picture import LEVELS_PER_GREY, Size
 from ..solver.erasure import erase
 from .basis import PIVOT, SPAN, Basis, rows_at
-from .consensus import errors_of, support
+from .consensus import Weighing, errors_of, weigh
 
 SAMPLE_SIZE = 1024
 _LEAST_TAU = 5.0
@@ -40,18 +40,20 @@ def chroma_places(places: np.ndarray, size_wh: Size) -> np.ndarray:
 
 
 @kernel
-def rarities(values: np.ndarray, tau: np.ndarray) -> np.ndarray:
-    """One over the share of the values that lie within τ of each."""
-    below = np.zeros(257)
-    for value in values:
-        below[value + 1] += 1
+def _count_alike(values: np.ndarray, tau: np.ndarray, below: np.ndarray, rarity: np.ndarray) -> None:
+    for i in range(len(values)):
+        below[values[i] + 1] += 1
     for level in range(256):
         below[level + 1] += below[level]
-    rarity = np.empty(len(values), F)
-    for i, value in enumerate(values):
+    for i in range(len(values)):
         reach = int(tau[i] + 0.5)
-        alike = below[min(value + reach + 1, 256)] - below[max(value - reach, 0)]
+        alike = below[min(values[i] + reach + 1, 256)] - below[max(values[i] - reach, 0)]
         rarity[i] = min(len(values) / alike, _MOST_RARITY)
+
+
+def rarities(values: np.ndarray, tau: np.ndarray) -> np.ndarray:
+    """One over the share of the values that lie within τ of each."""
+    _count_alike(values, tau, np.zeros(257), rarity := np.empty(len(values), F))
     return rarity
 
 
@@ -63,11 +65,8 @@ class Sample:
     x: np.ndarray
     rarity: np.ndarray
 
-    def errors(self, theta: np.ndarray) -> np.ndarray:
-        return errors_of(self.columns, self.x, theta)
-
-    def support(self, theta: np.ndarray, widening: float = 1.0) -> float:
-        return support(self.columns, self.x, self.rarity, theta, widening) / len(self.x)
+    def weighed(self, theta: np.ndarray, widening: float = 1.0) -> Weighing:
+        return weigh(self.columns, self.x, self.rarity, theta, widening)
 
     def distance(self, first: np.ndarray, second: np.ndarray) -> float:
         """Between the backgrounds that two θs give, on average."""
@@ -75,10 +74,7 @@ class Sample:
 
     def agreement(self, theta: np.ndarray) -> float:
         """The share of inliers, each counted by how closely it fits."""
-        return float(np.maximum(1 - np.abs(self.errors(theta)), 0).sum()) / len(self.x)
-
-    def inlier_share(self, theta: np.ndarray) -> float:
-        return int(np.count_nonzero(np.abs(self.errors(theta)) < 1)) / len(self.x)
+        return float(np.maximum(1 - np.abs(errors_of(self.columns, self.x, theta)), 0).sum()) / len(self.x)
 
     def leading(self, count: int) -> tuple[np.ndarray, np.ndarray]:
         """U and x of the first pixels, as the solver takes them."""

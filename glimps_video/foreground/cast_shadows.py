@@ -23,9 +23,8 @@ _LEAST_CASTER = 0.15  # of a region: with less that is unlike shadow, it may be 
 
 @pixel_kernel
 def _likeness(
-    luma: np.ndarray, back: np.ndarray, chroma: np.ndarray, back_chroma: np.ndarray, shade: Shade
-) -> np.ndarray:
-    flags = np.empty(luma.shape, np.uint8)
+    luma: np.ndarray, back: np.ndarray, chroma: np.ndarray, back_chroma: np.ndarray, shade: Shade, flags: np.ndarray
+) -> None:
     for y in range(len(luma)):
         for x in range(luma.shape[1]):
             seen, lit = F(luma[y, x]) - F(BLACK), F(back[y, x]) - F(BLACK)
@@ -40,14 +39,11 @@ def _likeness(
                 + _BETWEEN * (fits & (seen > level) & (seen < lit + slack))
                 + _SHADED_ALREADY * (lit - level < F(2) * slack)
             )
-    return flags
 
 
 @kernel
-def _lying(like: np.ndarray, solid: np.ndarray) -> np.ndarray:
-    """The pixels of `like` where it is wider than tall, and has open ground below. Trousers and windows have not."""
+def _mark_lying(like: np.ndarray, solid: np.ndarray, across: np.ndarray, lying: np.ndarray) -> None:
     height, width = like.shape
-    across, lying = np.zeros((height, width), np.int32), np.zeros((height, width), np.uint8)
     for y in range(height):
         run = 0
         for x in range(width + 1):
@@ -66,6 +62,11 @@ def _lying(like: np.ndarray, solid: np.ndarray) -> np.ndarray:
             for earlier in range(y - run, y):
                 lying[earlier, x] = 255 if across[earlier, x] > run and not solid[y, x] else 0
             run = 0
+
+
+def _lying(like: np.ndarray, solid: np.ndarray) -> np.ndarray:
+    """The pixels of `like` where it is wider than tall, and has open ground below. Trousers and windows have not."""
+    _mark_lying(like, solid, np.zeros(like.shape, np.int32), lying := np.zeros_like(like))
     return lying
 
 
@@ -84,7 +85,8 @@ class Shadows:
     @classmethod
     def within(cls, mask: np.ndarray, residual: Residual, shade: Shade) -> "Shadows":
         picture, background, covered = residual.picture, residual.background, above(halved(mask), 127)
-        flags = _likeness(halved(picture.luma), halved(background.luma), picture.chroma, background.chroma, shade)
+        flags = np.empty_like(covered)
+        _likeness(halved(picture.luma), halved(background.luma), picture.chroma, background.chroma, shade, flags)
         core, between, shaded = (above(flags & bit, 0) for bit in (_CORE, _BETWEEN, _SHADED_ALREADY))
         unlike = covered & ~core & ~(between & grown(~covered | shaded, _PENUMBRA))
         solid = closed(_without_specks(cv2.morphologyEx(unlike, cv2.MORPH_OPEN, np.ones((2, 2)))), 2) & covered

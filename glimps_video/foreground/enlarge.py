@@ -15,10 +15,12 @@ _CRUMB_AREA = 3  # pixels of the small mask: noise in the soft edge makes such i
 
 
 @pixel_kernel
-def _decide(soft: np.ndarray, luma: np.ndarray, back: np.ndarray, contrast: np.ndarray, boxes: np.ndarray) -> None:
+def _decide(
+    soft: np.ndarray, luma: np.ndarray, back: np.ndarray, contrast: np.ndarray, boxes: np.ndarray, local: np.ndarray
+) -> None:
     """In the enlarged mask's soft edge, a pixel is foreground if it differs about as much as the object beside it."""
     height, width = soft.shape
-    local, step = np.empty(width, F), (contrast.shape[1] << 16) // width
+    step = (contrast.shape[1] << 16) // width
     for box in range(len(boxes)):
         start, stop, filled = boxes[box, 0], boxes[box, 2], -1
         for y in range(boxes[box, 1], boxes[box, 3]):
@@ -43,7 +45,8 @@ class Enlargement:
         result = np.zeros(luma.shape, np.uint8)
         if len(self.boxes_xyxy):
             stretch(self._soft, result, self.boxes_xyxy)
-            _decide(result, luma, back, grown(cv2.absdiff(small_luma, small_back), 1), self.boxes_xyxy)
+            contrast = grown(cv2.absdiff(small_luma, small_back), 1)
+            _decide(result, luma, back, contrast, self.boxes_xyxy, np.empty(luma.shape[1], F))
             regions = Regions.of(result)
             regions.paint(result, regions.areas < _CRUMB_AREA * luma.size / small_luma.size, 0)
         return result

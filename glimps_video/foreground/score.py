@@ -42,12 +42,16 @@ TRACE = Tolerance(0.5, 1.0, 0.003, 0.003)  # hardly any: shows every trace that 
 
 @pixel_kernel
 def _half_size_residual(
-    luma: np.ndarray, chroma: np.ndarray, back_luma: np.ndarray, back_chroma: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
+    luma: np.ndarray,
+    chroma: np.ndarray,
+    back_luma: np.ndarray,
+    back_chroma: np.ndarray,
+    fading: np.ndarray,
+    residual: np.ndarray,
+    brightness: np.ndarray,
+) -> None:
     """Shade fades colour along with brightness, so the colour expected is anywhere between the faded and the full."""
     _, height, width = chroma.shape
-    residual, brightness = np.empty((3, height, width), F), np.empty((height, width), F)
-    fading = np.empty(width, F)
     for y in range(height):
         upper, lower, back_upper, back_lower = luma[2 * y], luma[2 * y + 1], back_luma[2 * y], back_luma[2 * y + 1]
         for x in range(width):
@@ -61,14 +65,12 @@ def _half_size_residual(
                 difference = F(chroma[plane, y, x]) - F(back_chroma[plane, y, x])
                 faded = fading[x] * (F(back_chroma[plane, y, x]) - F(NEUTRAL))
                 residual[plane + 1, y, x] = difference - min(max(difference, min(faded, F(0))), max(faded, F(0)))
-    return residual, brightness
 
 
 @pixel_kernel
-def _box_filtered(planes: np.ndarray) -> np.ndarray:
+def _box_filter(planes: np.ndarray, sums: np.ndarray, result: np.ndarray) -> None:
     """The 3×3 mean of each plane."""
     _, height, width = planes.shape
-    result, sums = np.empty_like(planes), np.empty(width + 2, F)
     for plane in range(len(planes)):
         for y in range(height):
             upper, here, lower = planes[plane, max(y - 1, 0)], planes[plane, y], planes[plane, min(y + 1, height - 1)]
@@ -77,15 +79,20 @@ def _box_filtered(planes: np.ndarray) -> np.ndarray:
             sums[0], sums[width + 1] = sums[1], sums[width]
             for x in range(width):
                 result[plane, y, x] = (sums[x] + sums[x + 1] + sums[x + 2]) * F(1 / 9)
-    return result
 
 
 @pixel_kernel
-def _lost_texture(half: np.ndarray, smooth: np.ndarray, brightness: np.ndarray, variance: np.ndarray) -> np.ndarray:
+def _lost_texture(
+    half: np.ndarray,
+    smooth: np.ndarray,
+    brightness: np.ndarray,
+    variance: np.ndarray,
+    scratch: np.ndarray,
+    result: np.ndarray,
+) -> None:
     """A squared score for the share of the background's texture that is gone. Shade dims it; an object hides it."""
     height, width = brightness.shape
-    result, sums = np.empty((height, width), F), np.empty(width + 2, F)
-    energies, losses = np.empty((3, width + 2), F), np.empty((3, width + 2), F)  # of the last three rows
+    energies, losses, sums = scratch[0], scratch[1], scratch[2, 0]  # the first two hold the last three rows
     for y in range(-1, height + 1):
         row = min(max(y, 0), height - 1)
         upper, here, lower = brightness[max(row - 1, 0)], brightness[row], brightness[min(row + 1, height - 1)]
@@ -101,10 +108,8 @@ def _lost_texture(half: np.ndarray, smooth: np.ndarray, brightness: np.ndarray, 
         if y < 1:
             continue
         energy, loss, noise, target = energies[(y + 1) % 3], losses[(y + 1) % 3], variance[2 * y - 2], result[y - 1]
-        for whole, one, other in (
-            (energy, energies[y % 3], energies[(y + 2) % 3]),
-            (loss, losses[y % 3], losses[(y + 2) % 3]),
-        ):
+        for kind in range(2):
+            whole, one, other = scratch[kind, (y + 1) % 3], scratch[kind, y % 3], scratch[kind, (y + 2) % 3]
             for x in range(width + 2):
                 whole[x] += one[x] + other[x]
         for x in range(width):
@@ -112,14 +117,12 @@ def _lost_texture(half: np.ndarray, smooth: np.ndarray, brightness: np.ndarray, 
             lost = (loss[x] + loss[x + 1] + loss[x + 2]) / (energy[x] + energy[x + 1] + energy[x + 2] + floor)
             excess = F(_LOSS_WEIGHT) * max(lost - F(_LOSS_IN_SHADE), F(0))
             target[x] = excess * excess
-    return result
 
 
 @pixel_kernel
 def _coarse_score(
-    smooth: np.ndarray, shadable: np.ndarray, variance: np.ndarray, allowed: tuple[float, ...]
-) -> np.ndarray:
-    score = np.empty(shadable.shape, np.uint8)
+    smooth: np.ndarray, shadable: np.ndarray, variance: np.ndarray, allowed: tuple[float, ...], score: np.ndarray
+) -> None:
     luma_floor, chroma_floor, darker, brighter = F(allowed[0]), F(allowed[1]), F(allowed[2]), F(allowed[3])
     for y in range(len(score)):
         for x in range(shadable.shape[1]):
@@ -129,7 +132,6 @@ def _coarse_score(
             total += smooth[1, y, x] ** 2 / (F(_COARSE_TAILS) * variance[1, y, x] + chroma_floor)
             total += smooth[2, y, x] ** 2 / (F(_COARSE_TAILS) * variance[2, y, x] + chroma_floor)
             score[y, x] = np.int32(min(F(UNIT) * np.sqrt(total), F(255)))
-    return score
 
 
 @pixel_kernel
@@ -142,10 +144,11 @@ def _fine_score(
     chroma_variance: np.ndarray,
     lost: np.ndarray,
     allowed: tuple[float, ...],
-) -> np.ndarray:
+    scratch: np.ndarray,
+    score: np.ndarray,
+) -> None:
     height, width = luma.shape
-    score = np.empty((height, width), np.uint8)
-    colour, texture, light = np.empty(width, F), np.empty(width, F), np.empty(width, F)
+    colour, texture, light = scratch[0], scratch[1], scratch[2]
     luma_floor, chroma_floor, darker, brighter = F(allowed[0]), F(allowed[1]), F(allowed[2]), F(allowed[3])
     for y in range(height):
         if y % 2 == 0:
@@ -164,7 +167,6 @@ def _fine_score(
             total += min(texture[x], F(2) * error * error)  # a pixel that matches exactly has lost nothing
             # Capped at twice the threshold, a blurred score crosses it at an object's true edge.
             score[y, x] = np.int32(min(F(UNIT) * np.sqrt(total), F(2 * WEAK)))
-    return score
 
 
 @pixel_kernel
@@ -181,13 +183,11 @@ def _raise_lines(score: np.ndarray, sizes: np.ndarray, variance: np.ndarray, flo
 
 
 @pixel_kernel
-def _sizes(half: np.ndarray) -> np.ndarray:
+def _sizes(half: np.ndarray, sizes: np.ndarray) -> None:
     _, height, width = half.shape
-    sizes = np.empty((height, width), np.uint8)
     for y in range(height):
         for x in range(width):
             sizes[y, x] = np.int32(min(abs(half[0, y, x]) + abs(half[1, y, x]) + abs(half[2, y, x]), F(255)))
-    return sizes
 
 
 @dataclass(frozen=True)
@@ -203,15 +203,26 @@ class Residual:
 
     @classmethod
     def of(cls, picture: Picture, background: Picture) -> "Residual":
-        half, brightness = _half_size_residual(picture.luma, picture.chroma, background.luma, background.chroma)
-        return cls(picture, background, half, _box_filtered(half), brightness)
+        chroma = picture.chroma
+        half, smooth, brightness = (
+            np.empty(shape := (3, *chroma.shape[1:]), F),
+            np.empty(shape, F),
+            np.empty(shape[1:], F),
+        )
+        scratch = np.empty(shape[2] + 2, F)
+        _half_size_residual(picture.luma, chroma, background.luma, background.chroma, scratch, half, brightness)
+        _box_filter(half, scratch, smooth)
+        return cls(picture, background, half, smooth, brightness)
 
     def sizes(self) -> np.ndarray:
         """The difference in levels, summed over the planes, at half size."""
-        return _sizes(self.half)
+        _sizes(self.half, sizes := np.empty(self.brightness.shape, np.uint8))
+        return sizes
 
     def lost_texture(self, variance: np.ndarray) -> np.ndarray:
-        return _lost_texture(self.half, self.smooth, self.brightness, Picture(variance, self.picture.size_wh).luma)
+        noise, lost = Picture(variance, self.picture.size_wh), np.empty_like(self.brightness)
+        _lost_texture(self.half, self.smooth, self.brightness, noise.luma, np.empty((3, 3, lost.shape[1] + 2), F), lost)
+        return lost
 
     def fine_score(
         self, variance: np.ndarray, allowed: Tolerance, lost: np.ndarray, shadable: np.ndarray
@@ -219,10 +230,13 @@ class Residual:
         """For each pixel: finds outlines."""
         noise = Picture(variance, self.picture.size_wh)
         luma, back = self.picture.luma, self.background.luma
-        score = _fine_score(luma, back, self.half, shadable, noise.luma, noise.chroma, lost, tuple(allowed))
+        scratch, score = np.empty((3, luma.shape[1]), F), np.empty_like(luma)
+        _fine_score(luma, back, self.half, shadable, noise.luma, noise.chroma, lost, tuple(allowed), scratch, score)
         _raise_lines(score, cv2.absdiff(luma, back), noise.luma, allowed.luma + _LINE_FLOOR)
         return score
 
     def coarse_score(self, variance: np.ndarray, allowed: Tolerance, shadable: np.ndarray | None = None) -> np.ndarray:
         """Of the smoothed residual, at half size: finds objects."""
-        return _coarse_score(self.smooth, self.brightness if shadable is None else shadable, variance, tuple(allowed))
+        score = np.empty(self.brightness.shape, np.uint8)
+        _coarse_score(self.smooth, self.brightness if shadable is None else shadable, variance, tuple(allowed), score)
+        return score

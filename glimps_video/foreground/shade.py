@@ -11,13 +11,11 @@ _WIDE = 0.04  # of the picture: a wider disturbance is likely to be light, howev
 
 
 @pixel_kernel
-def _scaled(brightness: np.ndarray, contrast: np.ndarray) -> np.ndarray:
-    result = np.empty_like(brightness)
+def _scale(brightness: np.ndarray, contrast: np.ndarray, result: np.ndarray) -> None:
     for y in range(len(result)):
         for x in range(result.shape[1]):
             part = min(F(contrast[y, x]) / (F(_FULL_CONTRAST) * brightness[y, x]), F(1))
             result[y, x] = brightness[y, x] * part * part
-    return result
 
 
 def shadable(stirring: np.ndarray, sizes: np.ndarray, brightness: np.ndarray) -> np.ndarray:
@@ -28,4 +26,5 @@ def shadable(stirring: np.ndarray, sizes: np.ndarray, brightness: np.ndarray) ->
     """
     regions = Regions.of(grown(stirring, 1))
     contrast = np.where(regions.areas > _WIDE * sizes.size, 255, regions.peaks(sizes)).astype(np.uint8)
-    return _scaled(brightness, regions.filled(contrast, elsewhere=255))
+    _scale(brightness, regions.filled(contrast, elsewhere=255), result := np.empty_like(brightness))
+    return result

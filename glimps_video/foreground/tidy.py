@@ -34,9 +34,10 @@ def fill_holes(band: np.ndarray, top: int, trace: np.ndarray) -> np.ndarray:
 
 
 @pixel_kernel
-def _differences(luma: np.ndarray, back: np.ndarray, half: np.ndarray, top: int, height: int) -> np.ndarray:
-    width = luma.shape[1]
-    size, colour = np.empty((height, width), np.uint8), np.empty(width, F)
+def _differences(
+    luma: np.ndarray, back: np.ndarray, half: np.ndarray, top: int, colour: np.ndarray, size: np.ndarray
+) -> None:
+    height, width = size.shape
     for y in range(height):
         blues, reds, seen, expected = half[1, (top + y) // 2], half[2, (top + y) // 2], luma[top + y], back[top + y]
         if y % 2 == 0:
@@ -44,7 +45,6 @@ def _differences(luma: np.ndarray, back: np.ndarray, half: np.ndarray, top: int,
                 colour[2 * x] = colour[2 * x + 1] = F(0.5) * (abs(blues[x]) + abs(reds[x]))
         for x in range(width):
             size[y, x] = np.int32(min(abs(F(seen[x]) - F(expected[x])) + colour[x], F(255)))
-    return size
 
 
 @pixel_kernel
@@ -55,7 +55,8 @@ def _keep_strong(mask: np.ndarray, inner: np.ndarray, size: np.ndarray, largest:
 
 def trim(band: np.ndarray, top: int, residual: Residual) -> None:
     """Blur and coarse chroma smear a difference past an object's edge: drop rim pixels far fainter than their peers."""
-    size = _differences(residual.picture.luma, residual.background.luma, residual.half, top, len(band))
+    scratch, size = np.empty(band.shape[1], F), np.empty_like(band)
+    _differences(residual.picture.luma, residual.background.luma, residual.half, top, scratch, size)
     _keep_strong(band.ravel(), eroded(band, _RIM).ravel(), size.ravel(), grown(size, _RIM).ravel())
 
 

@@ -26,28 +26,35 @@ def steepness(look: np.ndarray) -> np.ndarray:
 
 
 @pixel_kernel
-def weighted_median(rows: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """Down each column of up to 257 rows, all uint8. A binary search on the level is far quicker than sorting."""
-    result = np.zeros(rows.shape[1], np.uint8)
-    total, below = np.empty(_PIECE, np.uint16), np.empty(_PIECE, np.uint16)
-    trial = np.empty(_PIECE, np.uint8)
+def _search_medians(
+    rows: np.ndarray, weights: np.ndarray, sums: np.ndarray, trial: np.ndarray, result: np.ndarray
+) -> None:
+    """A binary search on the level is far quicker than sorting."""
+    total, below = sums[0], sums[1]
     for start in range(0, len(result), _PIECE):
         level = result[start : start + _PIECE]
-        total[:] = 0
+        for i in range(len(level)):
+            total[i] = 0
         for t in range(len(rows)):
             weight = weights[t, start : start + _PIECE]
             for i in range(len(level)):
                 total[i] += weight[i]
-        for bit in (128, 64, 32, 16, 8, 4, 2, 1):
-            below[:] = 0
+        for place in range(8):
+            bit = 128 >> place
             for i in range(len(level)):
-                trial[i] = level[i] + bit
+                trial[i], below[i] = level[i] + bit, 0
             for t in range(len(rows)):
                 weight, row = weights[t, start : start + _PIECE], rows[t, start : start + _PIECE]
                 for i in range(len(level)):
                     below[i] = np.uint16(below[i] + np.uint16(weight[i]) * np.uint16(row[i] < trial[i]))
             for i in range(len(level)):
                 level[i] = trial[i] if 2 * below[i] < total[i] else level[i]
+
+
+def weighted_median(rows: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Down each column of up to 257 rows, all uint8."""
+    result = np.zeros(rows.shape[1], np.uint8)
+    _search_medians(rows, weights, np.empty((2, _PIECE), np.uint16), np.empty(_PIECE, np.uint8), result)
     return result
 
 

@@ -57,13 +57,13 @@ def _step(first: np.ndarray, second: np.ndarray) -> float:
 
 @kernel
 def _rims(
-    runs: np.ndarray, regions: int, mask: np.ndarray, plate: np.ndarray, look: np.ndarray, sound: np.ndarray
-) -> np.ndarray:
+    runs: np.ndarray, mask: np.ndarray, plate: np.ndarray, look: np.ndarray, sound: np.ndarray, sums: np.ndarray
+) -> None:
     """Rows of sums over each region's rim: the edge that only `plate` has, that which only `look` has, their squares.
 
     Where `look` is not `sound` beyond the rim, its edge is the seam that it would make with the plate.
     """
-    sums, (height, width) = np.zeros((3, regions)), mask.shape
+    height, width = mask.shape
     for run in range(len(runs)):
         y, region = int(runs[run, ROW]), runs[run, REGION]
         for x in range(runs[run, START], runs[run, STOP]):
@@ -76,7 +76,6 @@ def _rims(
                     excess = _step(plate[inner], plate[outer]) - _step(look[inner], beyond)
                     sums[int(excess < 0), region] += abs(excess)
                     sums[2, region] += excess * excess
-    return sums
 
 
 def _uncovered(spell: _Spell, plate: np.ndarray, matches: np.ndarray, least: float) -> np.ndarray:
@@ -106,7 +105,8 @@ def _challenge(
     """Where the spell wins, put it in `plate`, and the weight of its evidence in `verdicts`."""
     apart = distance(spell.look, plate)
     regions, matches = Regions.of(closed(above(apart, least * level) & spell.still, 1)), ~above(apart, least)
-    plates, spells, squares = _rims(regions.runs, regions.count, regions.mask, plate, spell.look, spell.still | matches)
+    _rims(regions.runs, regions.mask, plate, spell.look, spell.still | matches, sums := np.zeros((3, regions.count)))
+    plates, spells, squares = sums
     winners = np.flatnonzero((plates > _RATIO * spells) & (plates - spells > _SURENESS * np.sqrt(squares)))
     uncovered = _uncovered(spell, plate, matches, least) if len(winners) else matches
     for number in winners:

@@ -20,10 +20,10 @@ _SAME_LIGHT = 10.0  # levels
 
 
 @pixel_kernel
-def _recurrence(patches: np.ndarray, colours: np.ndarray) -> np.ndarray:
+def _recurrence(patches: np.ndarray, colours: np.ndarray, scratch: np.ndarray, score: np.ndarray) -> None:
     """For each frame's patch, how many of the others look the same, up to a modest change of light."""
     count, size = patches.shape
-    levels, energy = np.empty(count), np.empty(count)
+    levels, energy = scratch[0], scratch[1]
     for t in range(count):
         total = np.float32(0)
         for i in range(size):
@@ -33,7 +33,6 @@ def _recurrence(patches: np.ndarray, colours: np.ndarray) -> np.ndarray:
             patches[t, i] -= levels[t]
             total += patches[t, i] ** 2
         energy[t] = total / size
-    score = np.zeros(count)
     for t in range(count):
         for s in range(t):
             overlap = np.float32(0)
@@ -46,7 +45,6 @@ def _recurrence(patches: np.ndarray, colours: np.ndarray) -> np.ndarray:
             likeness *= min(_NEIGHBOUR_WEIGHT + 3 * (t - s) / count, 1.0)
             score[t] += likeness
             score[s] += likeness
-    return score
 
 
 def _nearness_in_light(luma: np.ndarray, scores: np.ndarray) -> np.ndarray:
@@ -72,7 +70,8 @@ def first_plate(samples: np.ndarray, size_wh: Size) -> Picture:
         top, left = max(row * _BLOCK - 2, 0), max(column * _BLOCK - 2, 0)
         patches = luma[:, top : top + _BLOCK + 4, left : left + _BLOCK + 4].reshape(count, -1).astype(np.float32)
         colours = chroma[:, :, top // 2 :, left // 2 :][:, :, : _BLOCK // 2 + 2, : _BLOCK // 2 + 2].mean(axis=(2, 3))
-        scores[:, row, column] = _recurrence(patches * np.float32(gain), colours * gain)
+        _recurrence(patches * np.float32(gain), colours * gain, np.empty((2, count)), score := np.zeros(count))
+        scores[:, row, column] = score
     scores = (scores + 0.01) / (scores.max(axis=0) + 0.01)
     # A frame that is clear around a block is likelier to be clear in it.
     for score in scores:

@@ -30,7 +30,7 @@ def fit_visible(basis: Basis, samples: np.ndarray, visible: np.ndarray) -> np.nd
             theta, weights = np.zeros(basis.columns), trust
             shown = np.flatnonzero(trust)[::3]
             for _ in range(4 if len(shown) else 0):
-                theta = ridge_fit(columns, x, weights, np.zeros(basis.columns), precision)
+                theta = ridge_fit(columns, x, weights, precision)
                 errors = np.abs(errors_of(columns, x, theta))
                 median = np.partition(errors[shown], len(shown) // 2)[len(shown) // 2]
                 weights = trust / (1 + np.square(errors / (3 * median + 1)))
@@ -43,15 +43,16 @@ def _unexplained(
     samples: np.ndarray,
     visible: np.ndarray,
     mean: np.ndarray,
-    components: np.ndarray,
+    columns: np.ndarray,
     states: np.ndarray,
     places: np.ndarray,
-) -> np.ndarray:
+    result: np.ndarray,
+) -> None:
     """What exposure leaves of each sample at these places, with hidden pixels filled from the components."""
-    columns, luma_end = rows_at(mean, components, places), len(mean) * 2 // 3
-    result = np.empty((len(samples), len(places)), F)
+    luma_end = len(mean) * 2 // 3
     for t in range(len(samples)):
-        for i, place in enumerate(places):
+        for i in range(len(places)):
+            place = places[i]
             theta = states[t, 0 if place < luma_end else 1]
             exposed = mean[place]
             filled = 0.0
@@ -63,19 +64,16 @@ def _unexplained(
             seen = samples[t, place]
             clipped = (seen >= WHITE and exposed + filled > seen) or (seen <= BLACK and exposed + filled < seen)
             result[t, i] = seen - exposed if visible[t, place] and not clipped else filled
-    return result
 
 
 @pixel_kernel
-def _gram(rows: np.ndarray) -> np.ndarray:
-    gram = np.empty((len(rows), len(rows)))
+def _gram(rows: np.ndarray, gram: np.ndarray) -> None:
     for t in range(len(rows)):
         for s in range(t + 1):
             total = F(0)
             for i in range(rows.shape[1]):
                 total += rows[t, i] * rows[s, i]
             gram[t, s] = gram[s, t] = total / rows.shape[1]
-    return gram
 
 
 def time_courses(basis: Basis, samples: np.ndarray, visible: np.ndarray, count: int | None, most: int) -> np.ndarray:
@@ -85,8 +83,12 @@ def time_courses(basis: Basis, samples: np.ndarray, visible: np.ndarray, count: 
     """
     places = spread_places(basis.size_wh, None, _SVD_PIXELS)
     places = np.sort(np.concatenate([places, chroma_places(places[::2], basis.size_wh)]))
-    rows = _unexplained(samples, visible, basis.mean, basis.components, basis.states, places)
-    energy, vectors = np.linalg.eigh(_gram(rows - rows.mean(axis=0)))
+    rows, gram = np.empty((len(samples), len(places)), F), np.empty((len(samples), len(samples)))
+    _unexplained(
+        samples, visible, basis.mean, rows_at(basis.mean, basis.components, places), basis.states, places, rows
+    )
+    _gram(rows - rows.mean(axis=0), gram)
+    energy, vectors = np.linalg.eigh(gram)
     amplitude = np.sqrt(np.maximum(energy[::-1], 0) / len(samples))
     if count is None:
         clear = amplitude > max(2 * np.median(amplitude), _LEAST_AMPLITUDE)
@@ -99,21 +101,28 @@ def time_courses(basis: Basis, samples: np.ndarray, visible: np.ndarray, count: 
 
 @pixel_kernel
 def _regress(
-    samples: np.ndarray, visible: np.ndarray, mean: np.ndarray, states: np.ndarray, courses: np.ndarray
-) -> np.ndarray:
+    samples: np.ndarray,
+    visible: np.ndarray,
+    mean: np.ndarray,
+    states: np.ndarray,
+    courses: np.ndarray,
+    system: np.ndarray,
+    result: np.ndarray,
+) -> None:
     """For each pixel, ridge regression of what exposure leaves on `courses`, over the frames that show it."""
     count, terms = courses.shape
     luma_end = len(mean) * 2 // 3
     edges = (0, luma_end, luma_end + luma_end // 4, len(mean))
-    result = np.empty((terms, len(mean)), F)
-    system = np.empty((terms, terms + 1, _PIECE), F)
-    weights, targets = np.empty(_PIECE, F), np.empty(_PIECE, F)
+    weights, targets = system[terms, 0], system[terms, 1]  # in a spare row
     for plane in range(3):
         pivot = F(NEUTRAL if plane else PIVOT)
         for start in range(edges[plane], edges[plane + 1], _PIECE):
             stop = min(start + _PIECE, edges[plane + 1])
             size, levels = stop - start, mean[start:stop]
-            system[:] = 0
+            for j in range(terms):
+                for k in range(j, terms + 1):
+                    for i in range(size):
+                        system[j, k, i] = 0
             for t in range(count):
                 theta = states[t, min(plane, 1)]
                 gain, offset = F(1 + theta[0] / SPAN), F(pivot + theta[max(plane, 1)])
@@ -144,14 +153,15 @@ def _regress(
                         system[j, terms, i] -= system[j, k, i] * result[k, start + i]
                 for i in range(size):
                     result[j, start + i] = system[j, terms, i] / system[j, j, i]
-    return result
 
 
 def relearn(basis: Basis, samples: np.ndarray, visible: np.ndarray, count: int | None, most: int) -> None:
     """One round of SVD with missing data: replaces the basis's mean, components and states."""
     basis.states = fit_visible(basis, samples, visible)
     courses = np.column_stack([np.ones(len(samples)), time_courses(basis, samples, visible, count, most)])
-    planes = _regress(samples, visible, basis.mean, basis.states, courses)
+    terms = courses.shape[1]
+    planes, scratch = np.empty((terms, len(basis.mean)), F), np.empty((terms + 1, terms + 1, _PIECE), F)
+    _regress(samples, visible, basis.mean, basis.states, courses, scratch, planes)
     everywhere = np.arange(len(basis.mean))
     usual, luma_end = basis.states.mean(axis=0), len(basis.mean) * 2 // 3
     exposure = rows_at(basis.mean, basis.components[:0], everywhere)
@@ -176,12 +186,12 @@ def _is_the_scenes(component: np.ndarray, shown: np.ndarray) -> bool:
 
 def _apart_from_exposure(components: np.ndarray, exposure: np.ndarray) -> np.ndarray:
     """Of unit size, and with nothing that the exposure columns already offer, so that θ is unique."""
-    luma_end, zeros = exposure.shape[1] * 2 // 3, np.zeros(EXPOSURE_COLUMNS)
+    luma_end = exposure.shape[1] * 2 // 3
     for part in (slice(luma_end), slice(luma_end, None)):
         columns = exposure[:, part].copy()
         for component in components[:, part]:
             component[:] = errors_of(
-                columns, component, ridge_fit(columns, component, np.ones_like(component), zeros, zeros + 1)
+                columns, component, ridge_fit(columns, component, np.ones_like(component), np.ones(EXPOSURE_COLUMNS))
             )
     components = components / (np.sqrt(np.square(components).mean(axis=1, keepdims=True)) + F(1e-6))
     return np.rint(components * COMPONENT_UNIT).clip(-32767, 32767).astype(np.int16)

@@ -28,7 +28,8 @@ class Sightings:
 
     @classmethod
     def of(cls, regions: Regions, picture: Picture, background: Picture) -> "Sightings":
-        boxes, sums = _measure(regions.runs, regions.count, picture.luma, picture.chroma, background.luma)
+        boxes, sums = np.zeros((regions.count, 4), np.int64), np.zeros((regions.count, 10))
+        _measure(regions.runs, picture.luma, picture.chroma, background.luma, boxes, sums)
         areas, (x, y, xx, yy, xy, *colour, back) = sums[:, 0], (sums[:, 1:] / sums[:, :1]).T
         across, down, slant = xx - x * x + 1 / 12, yy - y * y + 1 / 12, xy - x * y
         spread = np.hypot(across - down, 2 * slant)
@@ -41,10 +42,9 @@ class Sightings:
 
 @kernel
 def _measure(
-    runs: np.ndarray, regions: int, luma: np.ndarray, chroma: np.ndarray, back: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
+    runs: np.ndarray, luma: np.ndarray, chroma: np.ndarray, back: np.ndarray, boxes: np.ndarray, sums: np.ndarray
+) -> None:
     """Boxes, and the sums of 1, x, y, x², y², xy, the three planes and the background's luma."""
-    boxes, sums = np.zeros((regions, 4), np.int64), np.zeros((regions, 10))
     for run in range(len(runs)):
         y, start, stop = int(runs[run, ROW]), int(runs[run, START]), int(runs[run, STOP])
         box, total = boxes[runs[run, REGION]], sums[runs[run, REGION]]
@@ -60,4 +60,3 @@ def _measure(
             blue, red = blue + chroma[0, y >> 1, place >> 1], red + chroma[1, y >> 1, place >> 1]
         for column, level in enumerate((seen, blue, red, expected)):
             total[6 + column] += level
-    return boxes, sums

@@ -1,4 +1,7 @@
-"""The one way in which kernels are compiled."""
+"""The one way in which kernels are compiled.
+
+Their callers make all their arrays, scratch included: making arrays and counting references double the compiling.
+"""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -14,10 +17,11 @@ F = np.float32  # kernels wrap their constants in this, or the arithmetic widens
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _CACHES: list[KernelCache] = []
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True, "_nrt": False}
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    dispatcher = numba.njit(nogil=True, **_OPTIONS | options)(function)
     with suppress(RuntimeError):  # nowhere to write a cache: compile on every start instead
         dispatcher._cache = KernelCache(function)
         _CACHES.append(dispatcher._cache)
@@ -31,12 +35,17 @@ def kernel(function: Function) -> Function:
 
 def inner_kernel(function: Function) -> Function:
     """For a function that only kernels call, which is quicker to compile."""
-    return cast(Function, register_jitable(error_model="numpy")(function))
+    return cast(Function, register_jitable(**_OPTIONS)(function))
 
 
 def pixel_kernel(function: Function) -> Function:
     """Compile for SIMD. The function must never meet NaN or infinity."""
     return _compile(function, fastmath=True)
+
+
+def allocating_kernel(function: Function) -> Function:
+    """One that may make arrays. Keep these off a clip's way, where the first run would wait for them."""
+    return _compile(function, _nrt=True)
 
 
 def kernels_on_disk() -> int | None:

@@ -12,6 +12,7 @@ from typing import Any
 
 import numba
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from ..atomic import locked
@@ -79,5 +80,8 @@ class KernelCache(FunctionCache):
 
     def _load(self, signature: Any, context: Any) -> Any:
         with suppress(Exception):  # what cannot be loaded is compiled again
-            return super().load_overload(signature, context)
+            rtsys.initialize(
+                context
+            )  # all that loaded code needs; numba would ready its whole compiler, in half a second
+            return self._load_overload(signature, context)
         return None

@@ -21,8 +21,7 @@ YCGCO = (54.75, 109.5, 54.75), (-54.75, 109.5, -54.75), (109.5, 0.0, -109.5)
 
 
 @pixel_kernel
-def _recolour(luma: np.ndarray, chroma: np.ndarray, matrix: np.ndarray) -> None:
-    lift = np.empty(luma.shape[1], F)
+def _recolour(luma: np.ndarray, chroma: np.ndarray, matrix: np.ndarray, lift: np.ndarray) -> None:
     yu, yv, uu, uv, vu, vv = matrix[0, 1], matrix[0, 2], matrix[1, 1], matrix[1, 2], matrix[2, 1], matrix[2, 2]
     for y in range(chroma.shape[1]):
         blues, reds = chroma[0, y], chroma[1, y]
@@ -42,7 +41,7 @@ def _to_bt601(matrix: Matrix) -> np.ndarray:
 
 
 def recolour(picture: Picture, matrix: Matrix) -> None:
-    _recolour(picture.luma, picture.chroma, _to_bt601(matrix))
+    _recolour(picture.luma, picture.chroma, _to_bt601(matrix), np.empty(picture.size_wh[0], F))
 
 
 def as_shown(picture: Picture, is_bt709: bool) -> Picture:

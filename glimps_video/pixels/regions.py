@@ -7,7 +7,7 @@ import numpy as np
 
 from .jit import inner_kernel, kernel
 from .picture import Picture
-from .runs import REGION, ROW, START, STOP, enclosed, fill, find_runs, paint, peaks, totals
+from .runs import REGION, ROW, START, STOP, add_totals, fill, find_runs, mark_at_border, paint, raise_peaks
 
 _DEPTH = 3  # an outline is crossed from this far inside, since a region has a halo
 _Place = tuple[Any, Any]  # y and x
@@ -42,10 +42,9 @@ def _cross(
 
 @kernel
 def _outlines(
-    runs: np.ndarray, regions: int, mask: np.ndarray, seen: np.ndarray, back: np.ndarray, least: np.ndarray
-) -> np.ndarray:
+    runs: np.ndarray, mask: np.ndarray, seen: np.ndarray, back: np.ndarray, least: np.ndarray, result: np.ndarray
+) -> None:
     """For each region, the number of crossings of its outline, and the sums behind `outline_contrast`."""
-    result = np.zeros((regions, 5))
     height, width = mask.shape
 
     for run in range(len(runs)):
@@ -64,12 +63,10 @@ def _outlines(
                         while abs(inner - y) < _DEPTH and 0 <= inner - way < height and mask[inner - way, x]:
                             inner -= way
                         _cross(sums, seen, back, width, enough, (inner, x), (y + 2 * way, x))
-    return result
 
 
 @kernel
-def _textures(runs: np.ndarray, regions: int, seen: np.ndarray, back: np.ndarray) -> np.ndarray:
-    sums = np.zeros((3, regions))
+def _textures(runs: np.ndarray, seen: np.ndarray, back: np.ndarray, sums: np.ndarray) -> None:
     for run in range(len(runs)):
         start, stop = runs[run, START] + 2, runs[run, STOP] - 2
         row, expected = seen[runs[run, ROW], start:stop], back[runs[run, ROW], start:stop]
@@ -81,7 +78,6 @@ def _textures(runs: np.ndarray, regions: int, seen: np.ndarray, back: np.ndarray
         sums[0, runs[run, REGION]] += max(len(row) - 2, 0)
         sums[1, runs[run, REGION]] += shared
         sums[2, runs[run, REGION]] += energy
-    return sums
 
 
 @dataclass(frozen=True)
@@ -96,7 +92,8 @@ class Regions:
 
     def totals(self, values: np.ndarray, half_size: bool = False) -> np.ndarray:
         """The sum of `values` over each region."""
-        return totals(self.runs, self.count, values, int(half_size))
+        add_totals(self.runs, values, int(half_size), totals := np.zeros(len(self.areas)))
+        return totals
 
     @property
     def count(self) -> int:
@@ -117,7 +114,8 @@ class Regions:
         return mask
 
     def peaks(self, values: np.ndarray) -> np.ndarray:
-        return peaks(self.runs, self.count, values)
+        raise_peaks(self.runs, values, peaks := np.zeros(self.count, np.uint8))
+        return peaks
 
     def filled(self, values: np.ndarray, elsewhere: int) -> np.ndarray:
         """A plane in which each region has its value."""
@@ -134,16 +132,19 @@ class Regions:
 
     def texture_kept(self, luma: np.ndarray, back: np.ndarray) -> np.ndarray:
         """The factor by which the background's texture shows in each region; near 0 where there is little of it."""
-        count, shared, energy = _textures(self.runs, self.count, luma, back)
+        _textures(self.runs, luma, back, sums := np.zeros((3, self.count)))
+        count, shared, energy = sums
         return shared / (energy + count + 100)
 
     def enclosed(self) -> np.ndarray:
-        return enclosed(self.runs, self.count, *self.mask.shape)
+        height, width = self.mask.shape
+        mark_at_border(self.runs, height, width, at_border := np.zeros(self.count, bool))
+        return ~at_border
 
     def outline_contrast(self, picture: Picture, background: Picture, least: np.ndarray) -> np.ndarray:
         """Rows of mean steps: across the outline in the frame, the same in the background, and just outside it.
 
         A last row has the share of the outline at which the frame's step is its own, by `least` levels or more.
         """
-        sums = _outlines(self.runs, self.count, self.mask, picture.data, background.data, least).T
-        return sums[1:] / np.maximum(sums[0], 1)
+        _outlines(self.runs, self.mask, picture.data, background.data, least, sums := np.zeros((self.count, 5)))
+        return sums.T[1:] / np.maximum(sums[:, 0], 1)

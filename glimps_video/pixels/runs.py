@@ -19,11 +19,11 @@ def _root(parent: np.ndarray, run: int) -> int:
 
 @kernel
 def _find_runs(
-    mask: np.ndarray, inside: bool, runs: np.ndarray, parent: np.ndarray, areas: np.ndarray
+    mask: np.ndarray, inside: bool, edges: np.ndarray, parent: np.ndarray, runs: np.ndarray, areas: np.ndarray
 ) -> tuple[int, int]:
     """Returns the numbers of runs and of regions, or -1 if there is too little room."""
     height, width = mask.shape
-    edges, count, above, touch = np.empty(width + 2, np.int32), 0, 0, int(inside)
+    count, above, touch = 0, 0, int(inside)
     for y in range(height):
         row, row_start, found, x, state = mask[y], count, 0, 0, not inside
         while x + WORD <= width:
@@ -67,10 +67,10 @@ def find_runs(mask: np.ndarray, inside: bool) -> tuple[np.ndarray, np.ndarray]:
 
     Set pixels connect across corners; clear ones do not, so a hole is what an outline encloses.
     """
-    room = _USUAL_RUNS
+    room, edges = _USUAL_RUNS, np.empty(mask.shape[1] + 2, np.int32)
     while True:
         runs, areas = np.empty((room, 4), np.int32), np.empty(room)
-        count, regions = _find_runs(np.ascontiguousarray(mask), inside, runs, np.empty(room, np.int32), areas)
+        count, regions = _find_runs(np.ascontiguousarray(mask), inside, edges, np.empty(room, np.int32), runs, areas)
         if count >= 0:
             return runs[:count].copy(), areas[:regions].copy()
         room *= 8
@@ -85,9 +85,8 @@ def paint(mask: np.ndarray, runs: np.ndarray, chosen: np.ndarray, level: int) ->
 
 
 @kernel
-def totals(runs: np.ndarray, regions: int, values: np.ndarray, halvings: int) -> np.ndarray:
+def add_totals(runs: np.ndarray, values: np.ndarray, halvings: int, totals: np.ndarray) -> None:
     """For each region, the sum over it of `values`: uint8, at the mask's size or halved once."""
-    result = np.zeros(regions)
     for run in range(len(runs)):
         start, last = runs[run, START], runs[run, STOP] - 1
         total, row = 0, values[runs[run, ROW] >> halvings, start >> halvings : (last >> halvings) + 1]
@@ -95,30 +94,30 @@ def totals(runs: np.ndarray, regions: int, values: np.ndarray, halvings: int) ->
             total += row[x]
         if halvings:  # each value stands for two pixels, but those at the ends may stand for one
             total = 2 * total - (start & 1) * row[0] - (~last & 1) * row[-1]
-        result[runs[run, REGION]] += total
-    return result
+        totals[runs[run, REGION]] += total
 
 
 @kernel
-def enclosed(runs: np.ndarray, regions: int, height: int, width: int) -> np.ndarray:
-    """Whether each region stays clear of the picture's border."""
-    result = np.ones(regions, np.bool_)
-    for run in runs:
-        if run[ROW] == 0 or run[ROW] == height - 1 or run[START] == 0 or run[STOP] == width:
-            result[run[REGION]] = False
-    return result
-
-
-@kernel
-def peaks(runs: np.ndarray, regions: int, values: np.ndarray) -> np.ndarray:
-    """For each region, the greatest of `values`: uint8, at the mask's size."""
-    result = np.zeros(regions, np.uint8)
+def mark_at_border(runs: np.ndarray, height: int, width: int, marks: np.ndarray) -> None:
+    """The regions that touch the picture's border."""
     for run in range(len(runs)):
-        peak, row = result[runs[run, REGION]], values[runs[run, ROW], runs[run, START] : runs[run, STOP]]
+        if (
+            (runs[run, ROW] == 0)
+            | (runs[run, ROW] == height - 1)
+            | (runs[run, START] == 0)
+            | (runs[run, STOP] == width)
+        ):
+            marks[runs[run, REGION]] = True
+
+
+@kernel
+def raise_peaks(runs: np.ndarray, values: np.ndarray, peaks: np.ndarray) -> None:
+    """For each region, the greatest of `values`: uint8, at the mask's size."""
+    for run in range(len(runs)):
+        peak, row = peaks[runs[run, REGION]], values[runs[run, ROW], runs[run, START] : runs[run, STOP]]
         for x in range(len(row)):
             peak = max(peak, row[x])
-        result[runs[run, REGION]] = peak
-    return result
+        peaks[runs[run, REGION]] = peak
 
 
 @kernel

@@ -11,9 +11,11 @@ _ONE = 256  # an interpolation weight
 
 
 @pixel_kernel
-def _stretch(small: np.ndarray, detail: np.ndarray, gain: int, boxes: np.ndarray, out: np.ndarray) -> None:
+def _stretch(
+    small: np.ndarray, detail: np.ndarray, gain: int, boxes: np.ndarray, scratch: np.ndarray, out: np.ndarray
+) -> None:
     (height, width), (rows, columns) = out.shape, small.shape
-    lefts, parts, lines = np.empty(width, np.uint32), np.empty(width, np.int32), np.empty((2, width), np.int32)
+    lefts, parts = scratch[2], scratch[3]
     for x in range(width):
         place = min(max((2 * x + 1) * columns * _ONE // (2 * width) - _ONE // 2, 0), (columns - 1) * _ONE)
         left = max(min(place // _ONE, columns - 2), 0)
@@ -26,11 +28,12 @@ def _stretch(small: np.ndarray, detail: np.ndarray, gain: int, boxes: np.ndarray
             place = max((2 * y + 1) * rows * _ONE // (2 * height) - _ONE // 2, 0)
             row, part = place // _ONE, np.int32(place % _ONE)
             for new in range(max(ready + 1, row), row + 2):
-                source, line, ready = small[min(new, rows - 1)], lines[new & 1], new
+                source, line, ready = small[min(new, rows - 1)], scratch[new & 1], new
                 for x in range(len(box_lefts)):
-                    first = np.int32(source[box_lefts[x]])
-                    line[x] = first * _ONE + (np.int32(source[box_lefts[x] + beside]) - first) * box_parts[x]
-            upper, lower, fine, target = lines[row & 1], lines[~row & 1], detail[y, start:stop], out[y, start:stop]
+                    column = np.uint32(box_lefts[x])
+                    first = np.int32(source[column])
+                    line[x] = first * _ONE + (np.int32(source[column + beside]) - first) * box_parts[x]
+            upper, lower, fine, target = scratch[row & 1], scratch[~row & 1], detail[y, start:stop], out[y, start:stop]
             for x in range(len(target)):
                 level = upper[x] * _ONE + (lower[x] - upper[x]) * part + (np.int32(fine[x]) - FLAT) * factor
                 target[x] = min(max(np.int32(np.int32(level + _ONE * _ONE // 2) >> 16), np.int32(0)), np.int32(255))
@@ -45,7 +48,8 @@ def stretch(
 ) -> None:
     """Fill those boxes of `out`, or all of it, and add the full-size `detail` at that contrast."""
     boxes = np.array([[0, 0, *out.shape[::-1]]]) if boxes_xyxy is None else boxes_xyxy
-    _stretch(small, out if detail is None else detail, round(min(max(contrast, -64), 64) * _ONE * _ONE), boxes, out)
+    gain, scratch = round(min(max(contrast, -64), 64) * _ONE * _ONE), np.empty((4, out.shape[1]), np.int32)
+    _stretch(small, out if detail is None else detail, gain, boxes, scratch, out)
 
 
 def boxes_around(small: np.ndarray, size_wh: Size) -> np.ndarray:

@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from ..pixels.jit import kernel
-from .linear import cholesky, normal_equations, refit, residuals
+from ..pixels.jit import allocating_kernel
+from .linear import fill_residuals, refit
 
 SIGMAS = 3.0  # τ in units of σ
 MATCH_EVIDENCE = math.log(100.0)  # chance reaches a Bayes factor of B at most once in B tries
@@ -28,7 +28,7 @@ def chance_density(x: np.ndarray) -> np.ndarray:
     return np.maximum(total, stride**-1) * _PEAK / (_BANDWIDTH * len(centres))
 
 
-@kernel
+@allocating_kernel
 def _memberships(errors: np.ndarray, density: np.ndarray, sigma: float) -> tuple[np.ndarray, float]:
     """Each entry's probability of being an inlier, and the log likelihood ratio of that mixture to chance."""
     size = len(errors)
@@ -46,22 +46,25 @@ def _memberships(errors: np.ndarray, density: np.ndarray, sigma: float) -> tuple
     return membership, ratio
 
 
-@kernel
+@allocating_kernel
 def refine(U: np.ndarray, x: np.ndarray, density: np.ndarray, theta: np.ndarray, sigma: float) -> np.ndarray:
     """Climb to the nearest peak of the likelihood, from a wide σ because a minimal subset magnifies noise."""
+    theta, errors, system = theta.copy(), np.empty(len(x)), np.empty((3, len(theta), len(theta)))
     for widening in (2.5, 1.6, 1.0, 1.0, 1.0):
-        theta = refit(U, x, _memberships(residuals(U, x, theta), density, sigma * widening)[0], theta)
+        fill_residuals(U, x, theta, errors)
+        refit(U, errors, _memberships(errors, density, sigma * widening)[0], theta, system)
     return theta
 
 
-@kernel
+@allocating_kernel
 def evidence(U: np.ndarray, x: np.ndarray, density: np.ndarray, theta: np.ndarray, sigma: float, exact: bool) -> float:
     """The log Bayes factor of "some entries follow a θ near this one" against chance, by Laplace's method.
 
     With `exact`, σ only caps the error, and the agreement is weighed at the precision that it really has.
     """
     size, rank = U.shape
-    errors = residuals(U, x, theta)
+    errors, system = np.empty(size), np.empty((3, rank, rank))
+    fill_residuals(U, x, theta, errors)
     count, misfit, length = 0, 0.0, 0.0
     for error in errors:
         if abs(error) <= SIGMAS * sigma:
@@ -74,9 +77,9 @@ def evidence(U: np.ndarray, x: np.ndarray, density: np.ndarray, theta: np.ndarra
     if exact:
         sigma = max(math.sqrt(misfit / (count - rank)), 2e-16 * (1 + math.sqrt(length)))
     membership, total = _memberships(errors, density, sigma)
-    lower = cholesky(normal_equations(U, x, membership)[0])
+    refit(U, errors, membership, theta.copy(), system)  # for its factor
     for j in range(rank):
-        total += math.log(sigma / (_PEAK * lower[j, j]))
+        total += math.log(sigma / (_PEAK * system[1, j, j]))
     half = (rank + 1) / 2  # a Cauchy prior on θ, which has no strong view on its size
     total += math.lgamma(half) - half * math.log(math.pi * (1 + length))
     return total - 0.5 * math.log(size)

@@ -2,45 +2,30 @@
 
 import numpy as np
 
-from ..pixels.jit import kernel, pixel_kernel
+from ..pixels.jit import inner_kernel, kernel
 
 
-@pixel_kernel
-def residuals(U: np.ndarray, x: np.ndarray, theta: np.ndarray) -> np.ndarray:
-    errors = np.empty(len(x))
+@kernel
+def fill_residuals(U: np.ndarray, x: np.ndarray, theta: np.ndarray, errors: np.ndarray) -> None:
     for i in range(len(x)):
         error = x[i]
         for j in range(len(theta)):
             error -= U[i, j] * theta[j]
         errors[i] = error
+
+
+def residuals(U: np.ndarray, x: np.ndarray, theta: np.ndarray) -> np.ndarray:
+    fill_residuals(U, x, theta, errors := np.empty(len(x)))
     return errors
 
 
-@pixel_kernel
-def normal_equations(U: np.ndarray, x: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """UᵀWU and UᵀWx."""
-    rank = U.shape[1]
-    gram = np.zeros((rank, rank))
-    moment = np.zeros(rank)
-    for i in range(len(x)):
-        if weights[i] > 0:
-            for j in range(rank):
-                weighted = weights[i] * U[i, j]
-                moment[j] += weighted * x[i]
-                for k in range(j + 1):
-                    gram[j, k] += weighted * U[i, k]
-    for j in range(rank):
-        for k in range(j):
-            gram[k, j] = gram[j, k]
-    return gram, moment
+@inner_kernel
+def cholesky(gram: np.ndarray, lower: np.ndarray) -> None:
+    """From one lower triangle into another, or in place.
 
-
-@kernel
-def cholesky(gram: np.ndarray) -> np.ndarray:
-    """The lower factor. A direction that the data leave open gets a huge pivot, so that solving leaves it alone."""
-    rank = len(gram)
-    lower = np.zeros((rank, rank))
-    for j in range(rank):
+    A direction that the data leave open gets a huge pivot, so that solving leaves it alone.
+    """
+    for j in range(len(gram)):
         for k in range(j + 1):
             value = gram[j, k]
             for m in range(k):
@@ -49,39 +34,62 @@ def cholesky(gram: np.ndarray) -> np.ndarray:
                 lower[j, k] = value / lower[k, k]
             else:
                 lower[j, j] = np.sqrt(value) if value > 1e-13 * gram[j, j] else 1e100
-    return lower
 
 
-@kernel
-def solve_factored(lower: np.ndarray, right: np.ndarray) -> np.ndarray:
-    rank = len(right)
-    solution = np.empty(rank)
+@inner_kernel
+def solve_factored(lower: np.ndarray, values: np.ndarray) -> None:
+    """Turn the right-hand side into the solution."""
+    rank = len(values)
     for j in range(rank):
-        value = right[j]
         for k in range(j):
-            value -= lower[j, k] * solution[k]
-        solution[j] = value / lower[j, j]
+            values[j] -= lower[j, k] * values[k]
+        values[j] /= lower[j, j]
     for j in range(rank - 1, -1, -1):
         for k in range(j + 1, rank):
-            solution[j] -= lower[k, j] * solution[k]
-        solution[j] /= lower[j, j]
-    return solution
+            values[j] -= lower[k, j] * values[k]
+        values[j] /= lower[j, j]
 
 
 @kernel
-def refit(U: np.ndarray, x: np.ndarray, weights: np.ndarray, start: np.ndarray) -> np.ndarray:
-    """Weighted least squares, as a correction to `start`: a second call removes the first one's rounding."""
-    gram, moment = normal_equations(U, residuals(U, x, start), weights)
-    theta = solve_factored(cholesky(gram), moment)
-    for j in range(len(theta)):
-        theta[j] += start[j]
-    return theta
+def refit(U: np.ndarray, errors: np.ndarray, weights: np.ndarray, theta: np.ndarray, system: np.ndarray) -> float:
+    """Correct θ and its errors by weighted least squares, and return their misfit. A second call removes rounding.
+
+    `system` is 3×r×r. It is left with the lower triangle of UᵀWU, and then its factor.
+    """
+    rank, gram, lower, step = len(theta), system[0], system[1], system[2, 0]
+    for j in range(rank):
+        step[j] = 0.0
+        for k in range(j + 1):
+            gram[j, k] = 0.0
+    for i in range(len(errors)):
+        for j in range(rank if weights[i] > 0 else 0):
+            weighted = weights[i] * U[i, j]
+            step[j] += weighted * errors[i]
+            for k in range(j + 1):
+                gram[j, k] += weighted * U[i, k]
+    cholesky(gram, lower)
+    solve_factored(lower, step)
+    misfit = 0.0
+    for j in range(rank):
+        theta[j] += step[j]
+    for i in range(len(errors)):
+        for j in range(rank):
+            errors[i] -= U[i, j] * step[j]
+        misfit += weights[i] * errors[i] ** 2 if weights[i] > 0 else 0.0
+    return misfit
+
+
+def weighted_fit(U: np.ndarray, x: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, float]:
+    """θ to full precision, and its misfit."""
+    rank = U.shape[1]
+    theta, system = np.zeros(rank), np.empty((3, rank, rank))
+    refit(U, x.copy(), weights, theta, system)
+    return theta, refit(U, residuals(U, x, theta), weights, theta, system)
 
 
 def least_squares(U: np.ndarray, x: np.ndarray, chosen: np.ndarray) -> np.ndarray:
-    """θ from the entries marked in `chosen`, to full precision."""
-    weights = chosen.astype(np.float64)
-    return refit(U, x, weights, refit(U, x, weights, np.zeros(U.shape[1])))
+    """θ from the entries marked in `chosen`."""
+    return weighted_fit(U, x, chosen.astype(np.float64))[0]
 
 
 def objective(errors: np.ndarray, tau: float) -> float:

@@ -4,17 +4,17 @@ import math
 
 import numpy as np
 
-from ..pixels.jit import kernel
+from ..pixels.jit import allocating_kernel
 from .evidence import MATCH_EVIDENCE, SIGMAS, evidence, refine
 from .linear import residuals
-from .voting import propose
+from .voting import Scratch, propose, scratch_for
 
 _VOTERS = 256  # a longer x is searched through changing subsamples of this size
 _REFINED_SHARE = 0.04
 _MISS_CHANCE = 1e-3
 
 
-@kernel
+@allocating_kernel
 def _best_of(
     U: np.ndarray,
     x: np.ndarray,
@@ -25,12 +25,13 @@ def _best_of(
     exact: bool,
     draws: int,
     state: np.ndarray,
+    scratch: Scratch,
 ) -> np.ndarray:
     proposal = np.zeros(U.shape[1])
     best, best_evidence = np.zeros(U.shape[1]), -np.inf
     gate = 0.0  # follows the votes, so that a steady share of proposals is refined
     for draw in range(draws):
-        vote = propose(U, x, worth, pools[draw % 2], 1.5 * SIGMAS * sigma, state, proposal)
+        vote = propose(U, x, worth, pools[draw % 2], 1.5 * SIGMAS * sigma, state, scratch, proposal)
         if vote <= gate:
             gate *= 1 - 0.02 * _REFINED_SHARE
             continue
@@ -86,7 +87,10 @@ def search(
         everyone = np.arange(len(voters))
         rarity = np.minimum(density[voters].max() / density[voters], 40)
         pools = (everyone, np.repeat(everyone, np.rint(rarity).astype(np.int64)))
-        theta = _best_of(U[voters], x[voters], density[voters], worth[voters], pools, sigma, exact, draws, state)
+        scratch = scratch_for(len(voters), rank)
+        theta = _best_of(
+            U[voters], x[voters], density[voters], worth[voters], pools, sigma, exact, draws, state, scratch
+        )
         theta = refine(U, x, density, theta, sigma)
         weight = evidence(U, x, density, theta, sigma, exact)
         if weight > best_evidence:

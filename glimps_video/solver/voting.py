@@ -2,38 +2,39 @@
 
 import numpy as np
 
-from ..pixels.jit import inner_kernel, kernel, pixel_kernel
+from ..pixels.jit import inner_kernel, pixel_kernel
 
 _MISSES_ALLOWED = 3  # entries differ in slope, so a few near neighbours on the line may disagree
 
 
-@kernel
-def uniform(state: np.ndarray) -> float:
-    """The next number in [0, 1) from a one-word generator that the caller owns, so that runs repeat."""
-    state[0] = state[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return float(state[0] >> np.uint64(11)) / 2.0**53
+Scratch = tuple[np.ndarray, np.ndarray, np.ndarray]
+
+
+def scratch_for(size: int, rank: int) -> Scratch:
+    return np.empty((rank, rank)), np.empty((2, size)), np.empty((4, max(2 * size + 2, rank)), np.int32)
 
 
 @inner_kernel
-def _draw(pool: np.ndarray, count: int, state: np.ndarray) -> np.ndarray:
-    """Entries from `pool`, distinct unless it holds too few."""
-    drawn = np.empty(count, np.int64)
-    for j in range(count):
+def _draw(pool: np.ndarray, state: np.ndarray, drawn: np.ndarray) -> None:
+    """Entries from `pool`, distinct unless it holds too few. The caller owns the one-word generator, so runs repeat."""
+    for j in range(len(drawn)):
         for _ in range(8):
-            drawn[j] = pool[int(uniform(state) * len(pool))]
+            state[0] = state[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+            drawn[j] = pool[int(float(state[0] >> np.uint64(11)) / 2.0**53 * len(pool))]
             repeated = False
             for k in range(j):
                 repeated |= drawn[k] == drawn[j]
             if not repeated:
                 break
-    return drawn
 
 
-@pixel_kernel
-def _line_through(U: np.ndarray, x: np.ndarray, drawn: np.ndarray, point: np.ndarray, heading: np.ndarray) -> bool:
-    """Fill `point` and the unit `heading` of the θ that fit the drawn entries; False if those are dependent."""
+@inner_kernel
+def _line_through(U: np.ndarray, x: np.ndarray, drawn: np.ndarray, point: np.ndarray, frame: np.ndarray) -> bool:
+    """Fill `point`, and the last row of `frame` with the unit heading, of the θ that fit the drawn entries.
+
+    False if those are dependent.
+    """
     rank = U.shape[1]
-    frame = np.empty((rank, rank))
     for j in range(rank):
         point[j] = 0.0
     for row in range(rank):
@@ -57,35 +58,31 @@ def _line_through(U: np.ndarray, x: np.ndarray, drawn: np.ndarray, point: np.nda
             frame[row, j] *= shrink
             if row < rank - 1:
                 point[j] += (x[drawn[row]] + gap) * shrink * frame[row, j]
-            else:
-                heading[j] = frame[row, j]
     return True
 
 
-@pixel_kernel
-def _sorted_order(places: np.ndarray, usable: np.ndarray, unit: float) -> np.ndarray:
-    """The usable indices by place: a bucket sort on squashed places, finished by insertion."""
-    size = len(places)
-    bucket = np.empty(size, np.int32)
-    starts = np.zeros(2 * size + 2, np.int32)
+@inner_kernel
+def _sort(places: np.ndarray, slopes: np.ndarray, unit: float, scratch: np.ndarray, order: np.ndarray) -> int:
+    """Fill `order` with the indices that have a slope, by place, and count them. Buckets first, then insertion."""
+    size, bucket, starts = len(places), scratch[0], scratch[1]
+    for b in range(len(starts)):
+        starts[b] = 0
     for i in range(size):
         bucket[i] = int(size * (1 + places[i] / (unit + abs(places[i]))))
-    for i in range(size):
-        starts[bucket[i] + 1] += usable[i]
+        starts[bucket[i] + 1] += slopes[i] > 0
     for b in range(1, len(starts)):
         starts[b] += starts[b - 1]
-    order = np.empty(starts[-1], np.int32)
     for i in range(size):
-        if usable[i]:
+        if slopes[i] > 0:
             order[starts[bucket[i]]] = i
             starts[bucket[i]] += 1
-    for n in range(1, len(order)):
+    for n in range(1, starts[-1]):
         entry, m = order[n], n
         while m > 0 and places[order[m - 1]] > places[entry]:
             order[m] = order[m - 1]
             m -= 1
         order[m] = entry
-    return order
+    return int(starts[-1])
 
 
 @pixel_kernel
@@ -96,33 +93,31 @@ def propose(
     pool: np.ndarray,
     tolerance: float,
     state: np.ndarray,
+    scratch: Scratch,
     theta: np.ndarray,
 ) -> float:
     """Write one proposal to `theta` and return its vote: 0 when no entry beyond the r that fix it agrees.
 
     `worth` weighs each entry's vote, and `pool` lists the entries to draw from, a likely one many times.
     """
-    size, rank = U.shape
-    drawn = _draw(pool, rank - 1, state)
-    heading = np.empty(rank)
-    if not _line_through(U, x, drawn, theta, heading):
+    (size, rank), (frame, reals, wholes) = U.shape, scratch
+    drawn, heading, slopes, places = wholes[3, : rank - 1], frame[rank - 1], reals[0], reals[1]
+    _draw(pool, state, drawn)
+    if not _line_through(U, x, drawn, theta, frame):
         return 0.0
-    slopes, places, usable = np.empty(size), np.empty(size), np.empty(size, np.bool_)
     gaps = slants = 1e-30
     for i in range(size):
         slope, gap = 0.0, x[i]
         for j in range(rank):
             slope += U[i, j] * heading[j]
             gap -= U[i, j] * theta[j]
-        usable[i] = abs(slope) > 1e-9
-        slopes[i] = abs(slope) / tolerance
-        places[i] = gap / slope if usable[i] else 0.0
+        slopes[i], places[i] = (abs(slope) / tolerance, gap / slope) if abs(slope) > 1e-9 else (0.0, 0.0)
         gaps += abs(gap)
         slants += abs(slope)
-    order = _sorted_order(places, usable, gaps / slants)
+    order = wholes[2, : _sort(places, slopes, gaps / slants, wholes, wholes[2])]
     base = 0.0
-    for i in drawn:
-        base += worth[i]
+    for j in range(len(drawn)):
+        base += worth[drawn[j]]
     best_vote = best_place = 0.0
     for n in range(len(order) - 1):
         first, second = order[n], order[n + 1]
@@ -130,7 +125,7 @@ def propose(
             continue
         place = places[first] if slopes[first] > slopes[second] else places[second]
         vote = base
-        for way in (-1, 1):
+        for way in range(-1, 2, 2):
             m, misses = n + max(way, 0), 0
             while 0 <= m < len(order) and misses < _MISSES_ALLOWED:
                 miss = ((places[order[m]] - place) * slopes[order[m]]) ** 2

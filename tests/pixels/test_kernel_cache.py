@@ -6,8 +6,9 @@ import sys
 
 PROGRAM = """
 import numpy as np
-from glimps_video.pixels.runs import peaks
-print(peaks(np.int32([[0, 0, 2, 0]]), 1, np.uint8([[3, 7]]))[0], sum(peaks.stats.cache_misses.values()))
+from glimps_video.pixels.runs import raise_peaks
+raise_peaks(np.int32([[0, 0, 2, 0]]), np.uint8([[3, 7]]), peaks := np.uint8([0]))
+print(peaks[0], sum(raise_peaks.stats.cache_misses.values()))
 """
 
 
