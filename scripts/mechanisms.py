@@ -43,7 +43,7 @@ STAND_INS = {
     "shivers": ("foreground.label.are_shivers", _no_regions),
     "lines": ("foreground.score._raise_lines", lambda *_: None),
     "last-mask": ("foreground.label.were_objects", _no_regions),
-    "hole-filling": ("foreground.label.fill_holes", lambda band, *_: band),
+    "hole-filling": ("foreground.label.fill_holes", lambda *_: None),
     "trimming": ("foreground.label.trim", lambda *_: None),
     "adaptation": ("camera.adapt.Adapter.is_due", lambda *_: False),
 }

@@ -128,7 +128,7 @@ def _shape(
     mask: np.ndarray, rows: tuple[int, int], residual: Residual, trace: np.ndarray, sensitivity: Sensitivity
 ) -> None:
     top, band = rows[0], mask[slice(*rows)]
-    band[:] = fill_holes(band, top, trace)
+    fill_holes(band, top, trace)
     if sensitivity.pares:
         trim(band, top, residual)
     if sensitivity.shade:

@@ -4,11 +4,11 @@ import cv2
 import numpy as np
 
 from ..pixels.jit import F, pixel_kernel
-from ..pixels.masks import eroded, grown, mean_above
+from ..pixels.masks import closed, eroded, grown, mean_above
 from ..pixels.regions import Regions
 from .score import UNIT, Residual
 
-_CLOSING = np.ones((5, 5), np.uint8)  # spans the gaps where an object matches its background
+_CLOSING = 2  # pixels: spans the gaps where an object matches its background
 _GAP_AREA = 100  # pixels: a smaller hole is always filled
 _GAP_SCORE = 2 * UNIT  # a larger one only if it differs so much
 _LEAST_AREA = 4  # pixels
@@ -18,10 +18,10 @@ _RIM_SHARE = 0.3  # of the strongest difference nearby, that a pixel of the rim 
 _RIM_NOISE = 3.0  # levels by which it may fall short, which spares faint objects
 
 
-def fill_holes(band: np.ndarray, top: int, trace: np.ndarray) -> np.ndarray:
+def fill_holes(band: np.ndarray, top: int, trace: np.ndarray) -> None:
     """`band` is the mask's rows from `top`, which is even. A large hole that matches the background stays open."""
-    closed = cv2.morphologyEx(band, cv2.MORPH_CLOSE, _CLOSING, borderType=cv2.BORDER_CONSTANT, borderValue=0)
-    band = cv2.bitwise_or(band, closed)  # so an object neither leaves the picture's border nor is joined to it
+    inner = np.s_[_CLOSING:-_CLOSING, _CLOSING:-_CLOSING]  # so that no object is joined to the picture's border
+    band[inner] = closed(band, _CLOSING)[inner]
     holes = Regions.of(band, inside=False)
     chosen = holes.enclosed()
     if chosen.any():
@@ -30,7 +30,6 @@ def fill_holes(band: np.ndarray, top: int, trace: np.ndarray) -> np.ndarray:
             score = holes.totals(trace[top // 2 :], half_size=True)
             chosen &= (area < _GAP_AREA) | (score > _GAP_SCORE * area)
         holes.paint(band, chosen)
-    return band
 
 
 @pixel_kernel

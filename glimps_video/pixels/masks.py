@@ -7,6 +7,8 @@ import numpy as np
 
 from .jit import pixel_kernel
 
+_SHORT_REACH = 2  # up to which steps of one pixel are quicker than OpenCV
+
 
 def mask_of(truths: np.ndarray | np.bool) -> np.ndarray:
     return np.asarray(truths).view(np.uint8) * np.uint8(255)
@@ -40,12 +42,43 @@ def _square(reach: int) -> np.ndarray:
     return np.ones((2 * reach + 1, 2 * reach + 1), np.uint8)
 
 
+@pixel_kernel
+def _spread(values: np.ndarray, width: int, flip: int, columns: np.ndarray, result: np.ndarray) -> None:
+    """The greatest of the 3×3 around each pixel of a flat plane, or with a `flip` of 255 the least."""
+    last_row = len(values) - width
+    for start, stop, up, down in (
+        (0, width, 0, width),
+        (width, last_row, width, width),
+        (last_row, len(values), width, 0),
+    ):
+        upper, here, lower, target = values[start - up :], values[start:stop], values[start + down :], columns[start:]
+        for i in range(len(here)):
+            target[i] = max(max(np.uint8(upper[i] ^ flip), np.uint8(here[i] ^ flip)), np.uint8(lower[i] ^ flip))
+    here, right, target = columns[1:], columns[2:], result[1:]
+    for i in range(len(right)):
+        target[i] = max(max(columns[i], here[i]), right[i]) ^ flip
+    for first in range(0, len(values), width):
+        last = first + width - 1
+        result[first] = max(columns[first], columns[first + 1]) ^ flip
+        result[last] = max(columns[last], columns[last - 1]) ^ flip
+
+
+def _spread_by(plane: np.ndarray, reach: int, flip: int) -> np.ndarray:
+    if not (0 < reach <= _SHORT_REACH and plane.dtype == np.uint8 and plane.ndim == 2 and min(plane.shape) > 1):
+        return (cv2.erode if flip else cv2.dilate)(plane, _square(reach))
+    values, scratch, result = plane.ravel(), np.empty(plane.size, np.uint8), np.empty(plane.size, np.uint8)
+    for _ in range(reach):
+        _spread(values, plane.shape[1], flip, scratch, result)
+        values = result
+    return result.reshape(plane.shape)
+
+
 def eroded(plane: np.ndarray, reach: int) -> np.ndarray:
-    return cv2.erode(plane, _square(reach))
+    return _spread_by(plane, reach, 255)
 
 
 def grown(plane: np.ndarray, reach: int) -> np.ndarray:
-    return cv2.dilate(plane, _square(reach))
+    return _spread_by(plane, reach, 0)
 
 
 def closed(mask: np.ndarray, reach: int) -> np.ndarray:

@@ -5,7 +5,7 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from glimps_video.pixels.masks import doubled, mask_of, mean_above
+from glimps_video.pixels.masks import doubled, eroded, grown, mask_of, mean_above
 from glimps_video.pixels.picture import Picture
 from glimps_video.pixels.regions import Regions
 from glimps_video.pixels.stretch import stretch
@@ -57,3 +57,12 @@ def test_totals_of_half_size_values_are_those_of_the_doubled_values(seed, width,
     values = generator.integers(0, 256, (height, width), np.uint8)
     expected = [int(doubled(values)[regions.only(number) > 0].sum()) for number in range(regions.count)]
     assert regions.totals(values, half_size=True).tolist() == expected
+
+
+@settings(max_examples=60, deadline=None, derandomize=True)
+@given(st.integers(0, 10**6), st.integers(1, 70), st.integers(1, 9), st.integers(0, 3), st.integers(1, 2))
+def test_growing_and_eroding_agree_with_opencv(seed, width, height, reach, stride):
+    values = np.random.default_rng(seed).integers(0, 256, (height, width), np.uint8)[:, ::stride]
+    square = np.ones((2 * reach + 1, 2 * reach + 1), np.uint8)
+    assert (grown(values, reach) == cv2.dilate(values, square)).all()
+    assert (eroded(values, reach) == cv2.erode(values, square)).all()
