@@ -11,12 +11,13 @@ import csv
 import sys
 import tempfile
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import av
 import numpy as np
 from synthetic import read_video, shoot, write_video
-from timing import COMMAND, row, run
+from timing import COMMAND, best_of, row, run
 
 SAMPLE = Path(__file__).resolve().parent.parent / "sample_data" / "courtyard.mp4"
 VIDEOS = (".avi", ".mkv", ".mov", ".mp4")
@@ -74,11 +75,12 @@ class Bench:
 
 def scan(bench):
     for name, path in (("night-gate", bench.footage / "night-gate.mp4"), ("quiet 1080p", bench.quiet())):
-        ours, floor = bench.command("scan", path), run(sys.executable, "-c", DECODE, path)
-        row(f"`scan`, {name}", f"{ours.cpu / floor.cpu:.1f}× the CPU time of decoding ({ours.cpu:.0f} s)", "≤ 3×")
-        if bench.dvr_scan:
-            peer = run(bench.dvr_scan, "-i", path, "-so", "-q")
-            ratios = f"{peer.wall / ours.wall:.1f}× faster, {peer.cpu / ours.cpu:.1f}× in CPU time ({ours.wall:.0f} s)"
+        contenders = [partial(bench.command, "scan", path), partial(run, sys.executable, "-c", DECODE, path)]
+        contenders += [partial(run, bench.dvr_scan, "-i", path, "-so", "-q")] if bench.dvr_scan else []
+        ours, floor, *peers = best_of(*contenders)
+        row(f"`scan`, {name}", f"{ours.cpu / floor.cpu:.2f}× the CPU time of decoding ({ours.cpu:.1f} s)", "≤ 3×")
+        for peer in peers:
+            ratios = f"{peer.wall / ours.wall:.1f}× faster, {peer.cpu / ours.cpu:.1f}× in CPU time ({ours.wall:.1f} s)"
             row("the same, against `dvr-scan -so`", ratios, "≥ 4×")
 
 

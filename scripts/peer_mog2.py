@@ -9,8 +9,8 @@ from pathlib import Path
 import cv2
 from synthetic import read_video
 
-from glimps_video.api.prefetch import ahead
 from glimps_video.pixels.picture import Picture
+from glimps_video.threads import ahead
 from glimps_video.video.write import FOR_BROWSERS, MaskWriter, VideoLayout, VideoWriter
 
 

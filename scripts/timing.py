@@ -31,3 +31,9 @@ def run(*command, folder=None, **environment):
 
 def row(what, measured, target=""):
     print(f"| {what} | {measured} | {target} |", flush=True)
+
+
+def best_of(*contenders, turns=3):
+    """The least cost of each. They take turns, since other work can slow a shared machine by half for a while."""
+    costs = [[contender() for contender in contenders] for _ in range(turns)]
+    return [Cost(*map(min, zip(*own, strict=True))) for own in zip(*costs, strict=True)]

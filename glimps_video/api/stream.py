@@ -2,15 +2,14 @@
 
 from collections.abc import Generator
 from contextlib import closing
-from dataclasses import replace
 
 from ..camera.camera import Camera
 from ..errors import Notices
 from ..objects.sightings import Sightings
 from ..objects.split_frame import SplitFrame
 from ..settings import Selection
+from ..threads import ahead
 from ..video.source import NoFrames, Source
-from .prefetch import ahead
 
 
 def split_frames(
@@ -29,7 +28,7 @@ def split_frames(
             camera.wait(seconds)
             if last and skims and frame.is_real and not camera.next_may_count:
                 camera.tally.repeat()
-                last = replace(last, index=frame.index, time=frame.time, seconds=seconds)
+                last = last.again(frame.index, frame.time, seconds)
             else:
                 picture = picture or converter.picture(frame.decoded)
                 split = camera.split(picture, frame.index + 1, frame.time) if frame.is_real else camera.unseen()

@@ -24,11 +24,16 @@ def _spread(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
     return cv2.resize((total + _COARSER_WEIGHT * around) / (weight + _COARSER_WEIGHT), (width, height))
 
 
-def relit(picture: Picture, background: Picture) -> Picture:
-    """The background under the frame's light; the same object if the light does not seem to differ."""
+def relit(picture: Picture, background: Picture, texture: tuple[np.ndarray, float] | None = None) -> Picture:
+    """The background under the frame's light; the same object if the light does not seem to differ.
+
+    `texture` is their `same_texture` at half size, if that is at hand.
+    """
     luma, back = halved(picture.luma), halved(background.luma)
-    same, kept = same_texture(luma, back)
-    if kept < LEAST_TEXTURE_KEPT or np.mean(cv2.absdiff(luma, back)[same] > _LEAST_ERROR) < _LEAST_WRONG:
+    same, kept = texture or same_texture(luma, back)
+    if kept < LEAST_TEXTURE_KEPT or np.count_nonzero(
+        same & (cv2.absdiff(luma, back) > _LEAST_ERROR)
+    ) < _LEAST_WRONG * np.count_nonzero(same):
         return background
     tint = picture.chroma.astype(np.float32) - background.chroma
     change = np.dstack([np.log((luma + np.float32(1)) / (back + np.float32(1))), *tint])

@@ -53,14 +53,17 @@ def train(
         require_fps(fps)
     with terminal_session(quiet, debug) as terminal:
         from ..api.learn import learn_across
+        from ..runs.batch import usable_cores
         from ..runs.plan import clips_of
+        from ..threads import cores_to_use
         from ..video.source import Source
 
         _check_destination(out)
         notices = Notices()
         warn = partial(terminal.complain, "warning")
         sources = [Source(clip, fps) for path in inputs for clip, _ in clips_of(path, out, warn)]
-        model = learn_across(sources, selection, settings, notices, terminal.progress, report_damage=True)
+        with cores_to_use(usable_cores()):
+            model = learn_across(sources, selection, settings, notices, terminal.progress, report_damage=True)
         model.save(out)
         for notice in notices.all():
             warn(f"{sources[0].path}: {notice.message}" if len(sources) == 1 else notice.message)

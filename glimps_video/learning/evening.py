@@ -8,6 +8,7 @@ from ..background.relight import relit
 from ..pixels.likeness import same_texture
 from ..pixels.masks import doubled, halved
 from ..pixels.picture import NEUTRAL, Picture, flat_mask
+from ..threads import for_each
 from .subspace import fit_visible
 
 _LEAST_KEPT = 0.05  # of the plate's texture
@@ -24,13 +25,16 @@ def exposed(samples: np.ndarray, plate: Picture) -> Basis:
     )
     back = halved(Picture(basis.mean, size_wh).luma)
     visible = np.empty_like(samples)
-    for sample, shown in zip(samples, visible, strict=True):
-        luma = halved(Picture(sample, size_wh).luma)
+
+    def compare(t: int) -> None:
+        luma = halved(Picture(samples[t], size_wh).luma)
         same, kept = same_texture(luma, back)
         if kept < _LEAST_KEPT or np.count_nonzero(same) < _LEAST_PIXELS:
             change = luma - back
             same = np.abs(change - (np.median(change) if back.std() < _PLAIN else 0)) < _PLAIN
-        shown[:] = flat_mask(doubled(same.view(np.uint8)))
+        visible[t] = flat_mask(doubled(same.view(np.uint8)))
+
+    for_each(range(len(samples)), compare)
     basis.states = fit_visible(basis, samples, visible)
     return basis
 
@@ -48,10 +52,13 @@ def _undoing(theta: np.ndarray) -> list[np.ndarray]:
 
 def evened(samples: np.ndarray, plate: Picture) -> np.ndarray:
     """Each sample as it would look in the plate's light."""
-    result, size_wh = np.empty_like(samples), plate.size_wh
-    for sample, theta, target in zip(samples, exposed(samples, plate).states, result, strict=True):
-        picture = Picture(target, size_wh)
-        for plane, table, out in zip(Picture(sample, size_wh).planes, _undoing(theta), picture.planes, strict=True):
+    result, states = np.empty_like(samples), exposed(samples, plate).states
+
+    def even(t: int) -> None:
+        sample, picture = Picture(samples[t], plate.size_wh), Picture(result[t], plate.size_wh)
+        for plane, table, out in zip(sample.planes, _undoing(states[t]), picture.planes, strict=True):
             cv2.LUT(plane, table, dst=out)
-        target[:] = relit(plate, picture).data
+        result[t] = relit(plate, picture).data
+
+    for_each(range(len(samples)), even)
     return result

@@ -10,6 +10,7 @@ from ..pixels.likeness import same_texture
 from ..pixels.masks import doubled, grown, halved, share
 from ..pixels.picture import Picture, flat_mask, light_of
 from ..pixels.regions import Regions
+from ..threads import for_each
 
 MARGIN = 2  # pixels hidden around each region
 _LIT_SHARE = 0.3  # of a region: with so much texture kept, it is light
@@ -25,12 +26,16 @@ def residual_of(basis: Basis, sample: np.ndarray, theta: np.ndarray) -> Residual
 
 def _allowing_for_light(residual: Residual, usual: Sensitivity) -> tuple[Residual, Sensitivity, np.ndarray | None]:
     """Light keeps texture and objects do not, so the residual where texture is kept shows how far light goes."""
-    if (background := relit(residual.picture, residual.background)) is not residual.background:
+    luma = halved(residual.picture.luma)
+    same, kept = same_texture(luma, halved(residual.background.luma))
+    if (background := relit(residual.picture, residual.background, (same, kept))) is not residual.background:
         residual = Residual.of(residual.picture, background)
-    same, kept = same_texture(halved(residual.picture.luma), halved(residual.background.luma))
+        same, kept = same_texture(luma, halved(background.luma))
     if kept < LEAST_TEXTURE_KEPT:
         return residual, usual, None
-    errors = np.quantile(np.abs(residual.smooth[:, same][:, ::4]), _LIGHT_QUANTILE, axis=1)
+    errors = np.quantile(
+        np.abs(residual.smooth.reshape(3, -1).take(np.flatnonzero(same)[::4], axis=1)), _LIGHT_QUANTILE, axis=1
+    )
     return residual, usual.widened(float(errors[0] ** 2), float(errors[1:].max() ** 2)), same.view(np.uint8)
 
 
@@ -47,8 +52,9 @@ def hide_foreground(basis: Basis, samples: np.ndarray, admit_light: bool) -> np.
     """Flat masks of the pixels to learn from."""
     visible = np.empty_like(samples)
     usual = FOR_LEARNING.in_light(light_of(Picture(basis.mean, basis.size_wh).luma))
-    for t, theta in enumerate(basis.states):
-        residual, sensitivity, lit = residual_of(basis, samples[t], theta), usual, None
+
+    def hide(t: int) -> None:
+        residual, sensitivity, lit = residual_of(basis, samples[t], basis.states[t]), usual, None
         if admit_light:
             residual, sensitivity, lit = _allowing_for_light(residual, usual)
         labels = label(residual, (basis.variance, basis.coarse_variance), sensitivity)
@@ -61,4 +67,6 @@ def hide_foreground(basis: Basis, samples: np.ndarray, admit_light: bool) -> np.
         if labels.ghosts is not None:
             hidden = hidden | (labels.ghosts if lit is None else _without_patches_of_light(labels.ghosts, lit))
         visible[t] = flat_mask(~grown(hidden, MARGIN))
+
+    for_each(range(len(samples)), hide)
     return visible

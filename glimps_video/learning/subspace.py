@@ -24,15 +24,15 @@ def fit_visible(basis: Basis, samples: np.ndarray, visible: np.ndarray) -> np.nd
     precision = np.full(basis.columns, 0.5)
     precision[:EXPOSURE_COLUMNS] = 0.05, 0.05, 2
     for row, chosen in enumerate((places, chroma_places(places, basis.size_wh))):
-        columns = rows_at(basis.mean, basis.components, chosen)
+        columns, mean = rows_at(basis.mean, basis.components, chosen), basis.mean.take(chosen)
         for t, sample in enumerate(samples):
-            x, trust = sample[chosen] - basis.mean[chosen], (visible[t, chosen] > 0).astype(F)
+            x, trust = sample.take(chosen) - mean, (visible[t].take(chosen) > 0).astype(F)
             theta, weights = np.zeros(basis.columns), trust
             shown = np.flatnonzero(trust)[::3]
             for _ in range(4 if len(shown) else 0):
                 theta = ridge_fit(columns, x, weights, precision)
                 errors = np.abs(errors_of(columns, x, theta))
-                median = np.partition(errors[shown], len(shown) // 2)[len(shown) // 2]
+                median = np.partition(errors.take(shown), len(shown) // 2)[len(shown) // 2]
                 weights = trust / (1 + np.square(errors / (3 * median + 1)))
             states[t, row] = theta
     return states

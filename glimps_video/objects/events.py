@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -61,12 +61,12 @@ class Activity:
     def add(self, frame: SplitFrame) -> None:
         self.start, self.end = self.start if self.frames else frame.time, frame.time + self._interval
         self.frames += 1
-        self._share_sum += int(frame.areas.sum()) / frame.mask.size
+        self._share_sum += frame.sightings.area / frame.mask.size
         if self._counted is None or (frame.split.counts and frame.split is not self._counted.split):
             self._counted = frame
-        else:
-            frame = replace(self._counted, index=frame.index, time=frame.time, seconds=frame.seconds)
-        self._moments.add(frame, self.thumbnail_of(frame) if (frame.areas >= self._rules.min_area).any() else None)
+        elif frame.split is not self._counted.split:
+            frame = self._counted.again(frame.index, frame.time, frame.seconds)
+        self._moments.add(frame, self.thumbnail_of(frame) if frame.sightings.largest >= self._rules.min_area else None)
 
     def finish(self) -> None:
         """Call after the last frame."""
@@ -80,7 +80,7 @@ class Activity:
             self._open.end = self._open.end if paused else moment.time
         if self._open and moment.time - self._open.end > self._rules.gap + _ROUNDING:
             self._end_event()
-        objects = zip(moment.histories, moment.sightings.areas, strict=True)
+        objects = zip(moment.histories, moment.sightings.areas.tolist(), strict=True)
         self._was_active = any(area >= self._rules.min_area and history.is_visit for history, area in objects)
         if self._was_active:
             end = moment.time + self._interval

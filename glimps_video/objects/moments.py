@@ -41,7 +41,7 @@ class Moment:
     @property
     def area(self) -> int:
         """Of all its foreground."""
-        return int(self.sightings.areas.sum())
+        return self.sightings.area
 
 
 class Moments:

@@ -1,6 +1,7 @@
 """What one frame shows of each of its objects, in a few numbers that can be kept and compared."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -35,6 +36,14 @@ class Sightings:
         spread = np.hypot(across - down, 2 * slant)
         elongations = np.sqrt((across + down + spread) / np.maximum(across + down - spread, 1 / 6))
         return cls(areas, boxes, np.column_stack([x, y]) + 0.5, np.column_stack(colour), colour[0] > back, elongations)
+
+    @cached_property
+    def area(self) -> int:
+        return int(self.areas.sum())
+
+    @cached_property
+    def largest(self) -> float:
+        return float(self.areas.max(initial=-1))
 
     def __len__(self) -> int:
         return len(self.areas)

@@ -48,6 +48,10 @@ class SplitFrame:
     is_bt709: bool = False
     """Whether its pictures are to be shown so."""
 
+    def again(self, index: int, time: float, seconds: float) -> "SplitFrame":
+        """As a stand-in for a later frame."""
+        return SplitFrame(index, time, seconds, self.picture, self.split, self.sightings, self.is_bt709)
+
     @property
     def mask(self) -> np.ndarray:
         return self.split.mask

@@ -5,6 +5,7 @@ from itertools import count
 
 import numpy as np
 
+from .assignment import cheapest_pairs
 from .sightings import Sightings
 
 _HIDDEN_SECONDS = 2.0  # for which an established track is looked for once it is gone
@@ -71,14 +72,9 @@ def _costs(tracks: list[_Track], seen: Sightings, overlaps: np.ndarray) -> np.nd
 
 def _pairs(costs: np.ndarray) -> dict[int, int]:
     """The track for each object that has one."""
-    possible = costs < _NEVER
-    if possible.sum(axis=0).max() <= 1 and possible.sum(axis=1).max() <= 1:
-        return {int(row): int(track) for track, row in np.argwhere(possible)}
-    from scipy.optimize import linear_sum_assignment  # a slow import, which most clips never need
-
     # Leaving a pair out has a finite cost, or two poor pairs would always beat one good one.
-    tracks, rows = linear_sum_assignment(np.minimum(costs - 2 * _FIRST_REACH, 0))
-    return {int(row): int(track) for track, row in zip(tracks, rows, strict=True) if possible[track, row]}
+    pairs = cheapest_pairs(np.fmin(costs - 2 * _FIRST_REACH, 0))
+    return {row: track for track, row in pairs if costs[track, row] < _NEVER}
 
 
 class Tracker:

@@ -22,11 +22,13 @@ _STREAK = 3.0  # length over width
 _IN_PLACE = 0.25  # times its size
 _BLINKS = 3  # appearances in one place
 
+Box = list[int]  # left, top, right, bottom
+
 
 @dataclass(eq=False)
 class History:
     first_frame: int
-    first_box: np.ndarray
+    first_box: Box
     ended: float = 0.0
     sightings: int = 0
     seconds: float = 0.0
@@ -40,7 +42,7 @@ class History:
     """The farthest that it has been from its first place, in units of its size."""
     steady_travel: float = 0.0
     seconds_under_way: float = 0.0
-    last_advance: tuple[float, np.ndarray] | None = None
+    last_advance: tuple[float, Box] | None = None
     """The time and the box."""
     last_frame: int = -2
     has_travelled: bool = False
@@ -56,7 +58,7 @@ class History:
         """Whether it is more than a streak, a speck, or a piece that broke off for a moment."""
         return self.is_visit or self.seconds >= _TRAVEL_SECONDS
 
-    def note_move_to(self, box: np.ndarray, interval: float) -> None:
+    def note_move_to(self, box: Box, interval: float) -> None:
         gain = max(_moved(self.first_box, box) - self.travel, 0.0)
         self.travel, self.steady_travel = self.travel + gain, self.steady_travel + min(gain, _LONGEST_STRIDE)
         since, place = self.last_advance = self.last_advance or (self.ended, box)
@@ -76,9 +78,11 @@ class History:
         return self.sightings >= _SEEN_SHARE * (self.last_frame - self.first_frame)
 
 
-def _moved(first: np.ndarray, second: np.ndarray) -> float:
+def _moved(first: Box, second: Box) -> float:
     """How far a box has moved as a whole, in units of its size."""
-    (left, top, right, bottom), (x, y, far_x, far_y) = first.tolist(), second.tolist()
+    (left, top, right, bottom), (x, y, far_x, far_y) = first, second
+    if first == second:
+        return 0.0
     edges = (x - left, far_x - right), (y - top, far_y - bottom)
     shift = math.hypot(*(min(abs(near), abs(far)) * (near * far > 0) for near, far in edges))
     return shift / math.sqrt(min((right - left) * (bottom - top), (far_x - x) * (far_y - y)))
@@ -94,18 +98,16 @@ class Visits:
         """The history of each of a frame's objects, which goes on growing."""
         self._frames += 1
         self._histories = {n: each for n, each in self._histories.items() if time - each.ended <= PATIENCE}
-        large, streaks = seen.areas >= self._large_area, seen.brighter & (seen.elongations > _STREAK)
-        histories = []
-        for row, number in enumerate(track_ids.tolist()):
-            box = seen.boxes_xyxy[row]
-            known = self._histories.get(number)
-            is_solid = bool(large[row] and (not streaks[row] or (known and known.seconds >= _TRAVEL_SECONDS)))
+        histories, columns = [], (track_ids, seen.boxes_xyxy, seen.areas, seen.brighter, seen.elongations)
+        for number, box, area, is_bright, elongation in zip(*(column.tolist() for column in columns), strict=True):
+            known, is_streak = self._histories.get(number), is_bright and elongation > _STREAK
+            is_solid = area >= self._large_area and (not is_streak or bool(known and known.seconds >= _TRAVEL_SECONDS))
             history = known or self._resumed(box, is_solid) or History(self._frames, box)
             history.flashes += history.last_frame < self._frames - 1
             history.ended, history.last_frame = time, self._frames
             history.sightings += 1
             history.seconds += self._interval
-            history.bright_sightings += bool(seen.brighter[row])
+            history.bright_sightings += is_bright
             history.solid_sightings += is_solid
             if not history.has_travelled:
                 history.note_move_to(box, self._interval)
@@ -113,8 +115,10 @@ class Visits:
             histories.append(history)
         return histories
 
-    def _resumed(self, box: np.ndarray, is_solid: bool) -> History | None:
+    def _resumed(self, box: Box, is_solid: bool) -> History | None:
         """That of something which lately came and went in just this place, as a lamp does."""
-        slack = _IN_PLACE * np.sqrt((box[2:] - box[:2]).prod())
+        slack = _IN_PLACE * math.sqrt((box[2] - box[0]) * (box[3] - box[1]))
         earlier = (each for each in self._histories.values() if is_solid and each.solid_sightings)
-        return next((e for e in earlier if e.travel < _IN_PLACE and np.abs(e.first_box - box).max() <= slack), None)
+        return next(
+            (e for e in earlier if e.travel < _IN_PLACE and np.abs(np.subtract(e.first_box, box)).max() <= slack), None
+        )

@@ -12,7 +12,6 @@ import av
 import numpy as np
 
 from ..api.learn import learn_around, learn_from
-from ..api.prefetch import ahead
 from ..api.progress import Progress, no_progress
 from ..api.stream import split_frames
 from ..background.model import Model
@@ -26,6 +25,7 @@ from ..export.writers import open_exports
 from ..objects.events import Activity
 from ..objects.split_frame import SplitFrame
 from ..pixels.matrices import as_shown
+from ..threads import ahead, cores_to_use
 from ..video.source import Source
 from ..video.watched import watched_pixels
 from ..video.write import VideoLayout, write_still
@@ -35,16 +35,18 @@ from .result_folder import record_name, staged
 from .shared_models import shared_model, teach
 
 _QUEUED_PIXELS = 8_000_000
+_SKIMMED = 4  # times as many, where most are passed over and decoding must run on through each look
 _STAGES = 4  # decoding, splitting, writing the mask, and writing the rest
 
 
 def run_job(job: Job, progress: Progress = no_progress) -> Outcome:
     """Any failure becomes the outcome, so that it costs this clip alone."""
     try:
-        if job.teachers:
-            teach(job, progress)
-            return Outcome(job, "done")
-        return outcome_of(job, _run(job, progress))
+        with cores_to_use(job.cores):
+            if job.teachers:
+                teach(job, progress)
+                return Outcome(job, "done")
+            return outcome_of(job, _run(job, progress))
     except GlimpsError as error:
         message, trace = str(error), traceback.format_exc()
     except OSError as error:
@@ -147,7 +149,9 @@ class _Pass:
         recipe, source, activity = self._job.recipe, self._source, self.activity
         depth = min(max(_QUEUED_PIXELS // math.prod(source.size_wh), 1), 8) if self._job.cores > 1 else 0
         skims = recipe.command == "scan" and "tracks" not in recipe.exports
-        frames = split_frames(source, recipe.selection, self.camera, self._to.notices, depth, skims)
+        frames = split_frames(
+            source, recipe.selection, self.camera, self._to.notices, depth * (_SKIMMED if skims else 1), skims
+        )
         expected = source.expected_frames(recipe.selection)
         with ExitStack() as stack:
             exports = open_exports(recipe.command, recipe.exports, self._to, activity, stack)

@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Callable, Generator, Iterator
+from contextlib import ExitStack, closing
 from fractions import Fraction
 from functools import cached_property
-from itertools import islice
+from itertools import cycle, islice
 from pathlib import Path
 
 import av
@@ -13,7 +14,8 @@ from av.video.frame import PictureType
 
 from ..errors import Notices
 from ..settings import DEFAULT_FPS, Selection
-from .clock import DEEPEST_REORDER, Clock
+from ..threads import ahead, has_spare_cores
+from .clock import DEEPEST_REORDER
 from .decode import Decoder, Stamped
 from .keys import Key, KeyIndex, TimedPacket, index_keys, timed_packets
 from .packets import Report
@@ -23,6 +25,7 @@ _FRAMES_WORTH_A_JUMP = 30
 _FRAMES_WORTH_AN_INDEX = 500
 _MOST_SAMPLES_A_KEY = 8
 _DECODED_SHARE = 0.25  # of the frames after a key frame, through which its samples are spread
+_DECODERS = 2  # that take samples by turns
 _PAST_THE_KEY = 8  # frames among which a sample is taken, since a key frame's noise is unlike the others'
 
 
@@ -86,14 +89,31 @@ class VideoFile:
                 damage.add(code, message, frame, time)
         nearest = np.abs(places - np.linspace(places[0], places[-1], count)[:, None]).argmin(axis=1)
         step = max(round(_DECODED_SHARE * np.ptp(places) / count), 1)
+        picks = []
+        for turn, (number, samples) in enumerate(zip(*np.unique(nearest, return_counts=True), strict=True)):
+            first, room = turn % _PAST_THE_KEY, (end - keys[number].time) * self.rate
+            picks.append((keys[number], range(first, int(min(first + (samples - 1) * step + 1, room)), step)))
+        with ExitStack() as stack:
+            # Which decoder takes a key is fixed, since what one makes of damage may depend on what it saw before.
+            shares = (self._picked(picks[number::_DECODERS]) for number in range(_DECODERS))
+            decoded = [stack.enter_context(closing(ahead(share, int(has_spare_cores())))) for share in shares]
+            for (key, _), share in zip(picks, cycle(decoded)):
+                for item in iter(share.__next__, None):
+                    if isinstance(item, av.VideoFrame):
+                        yield item
+                    else:
+                        damage.add("damaged-frame", item, *key.clock.next_place)
+
+    def _picked(self, picks: list[tuple[Key, range]]) -> Generator[av.VideoFrame | str | None, None, None]:
+        """For each key: those frames after it, the messages on damaged frames, and None."""
         with self.decoder() as decoder:
-            for turn, (number, samples) in enumerate(zip(*np.unique(nearest, return_counts=True), strict=True)):
-                decoder.go_to(keys[number].place)
-                room = (end - keys[number].time) * self.rate
-                first = turn % _PAST_THE_KEY
-                frames = decoder.frames(_reporter(damage, keys[number].clock))
-                stop = int(min(first + (samples - 1) * step + 1, room))
-                yield from (each.frame for each in islice(frames, first, stop, step))
+            for key, chosen in picks:
+                decoder.go_to(key.place)
+                reports: list[tuple[str, str]] = []
+                frames = decoder.frames(lambda *report, to=reports: to.append(report))
+                yield from (each.frame for each in islice(frames, chosen.start, chosen.stop, chosen.step))
+                yield from (message for code, message in reports if code == "damaged-frame")  # the index has the rest
+                yield None
 
     def keys(self, until: float, progress: Callable[[int], None] = lambda _: None) -> KeyIndex:
         if until > self._index.until:
@@ -114,11 +134,3 @@ class VideoFile:
         with self.decoder() as decoder:
             frames = islice(decoder.frames(), DEEPEST_REORDER)
             return [(stamp, frame.pict_type, real and not frame.interlaced_frame) for frame, stamp, real in frames]
-
-
-def _reporter(damage: Notices, clock: Clock) -> Report:
-    def report(code: str, message: str) -> None:
-        if code == "damaged-frame":  # the index has found the other kinds
-            damage.add(code, message, *clock.next_place)
-
-    return report

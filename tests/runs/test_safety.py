@@ -12,10 +12,10 @@ import pytest
 from clips import masks_of, snapshot
 from processes import start, wait_for
 
-from glimps_video.api.prefetch import ahead
 from glimps_video.camera.camera import Camera
 from glimps_video.runs import drafts
 from glimps_video.runs.signals import unwind_on
+from glimps_video.threads import ahead
 from glimps_video.video.convert import Converter
 from glimps_video.video.write import VideoWriter
 
