@@ -1,16 +1,14 @@
-"""Work side by side: the stages of a pipeline, or the turns of a loop. No result depends on how many threads run."""
+"""Run the stages of a pipeline side by side, with a bounded queue between each two."""
 
 import queue
 import threading
-from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Generator, Iterator
 from contextlib import closing, contextmanager, suppress
 from contextvars import ContextVar
 from typing import TypeVar
 
 Item = TypeVar("Item")
 
-_MOST_THREADS = 4  # more would only wait for Python's lock
 _CORES = ContextVar("cores", default=1)  # unless a command grants more: the library leaves a host's cores alone
 
 
@@ -25,19 +23,6 @@ def cores_to_use(cores: int) -> Iterator[None]:
 
 def has_spare_cores() -> bool:
     return _CORES.get() > 1
-
-
-def for_each(items: Iterable[Item], work: Callable[[Item], None]) -> None:
-    """In any order, so no turn may read what another writes."""
-    if not has_spare_cores():
-        for item in items:
-            work(item)
-        return
-    pool = ThreadPoolExecutor(min(_CORES.get(), _MOST_THREADS))
-    try:
-        list(pool.map(work, items))
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 def ahead(items: Generator[Item, None, None], depth: int) -> Generator[Item, None, None]:

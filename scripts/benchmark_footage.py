@@ -17,7 +17,7 @@ from pathlib import Path
 import av
 import numpy as np
 from synthetic import read_video, shoot, write_video
-from timing import COMMAND, best_of, row, run
+from timing import COMMAND, in_turns, row, run
 
 SAMPLE = Path(__file__).resolve().parent.parent / "sample_data" / "courtyard.mp4"
 VIDEOS = (".avi", ".mkv", ".mov", ".mp4")
@@ -77,7 +77,7 @@ def scan(bench):
     for name, path in (("night-gate", bench.footage / "night-gate.mp4"), ("quiet 1080p", bench.quiet())):
         contenders = [partial(bench.command, "scan", path), partial(run, sys.executable, "-c", DECODE, path)]
         contenders += [partial(run, bench.dvr_scan, "-i", path, "-so", "-q")] if bench.dvr_scan else []
-        ours, floor, *peers = best_of(*contenders)
+        ours, floor, *peers = in_turns(*contenders)
         row(f"`scan`, {name}", f"{ours.cpu / floor.cpu:.2f}× the CPU time of decoding ({ours.cpu:.1f} s)", "≤ 3×")
         for peer in peers:
             ratios = f"{peer.wall / ours.wall:.1f}× faster, {peer.cpu / ours.cpu:.1f}× in CPU time ({ours.wall:.1f} s)"

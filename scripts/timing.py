@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import time
+from statistics import fmean
 from typing import NamedTuple
 
 COMMAND = (sys.executable, "-m", "glimps_video")
@@ -33,7 +34,7 @@ def row(what, measured, target=""):
     print(f"| {what} | {measured} | {target} |", flush=True)
 
 
-def best_of(*contenders, turns=3):
-    """The least cost of each. They take turns, since other work can slow a shared machine by half for a while."""
+def in_turns(*contenders, turns=3):
+    """The mean cost of each. Other work can slow a shared machine by half for a while, which must meet them alike."""
     costs = [[contender() for contender in contenders] for _ in range(turns)]
-    return [Cost(*map(min, zip(*own, strict=True))) for own in zip(*costs, strict=True)]
+    return [Cost(*map(fmean, zip(*own, strict=True))) for own in zip(*costs, strict=True)]

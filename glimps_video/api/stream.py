@@ -26,15 +26,16 @@ def split_frames(
             # Nothing is known to have stayed put through a gap in the recording.
             seconds = 0.0 if last is None else min(max(frame.time - last.time, 0.0), longest_step)
             camera.wait(seconds)
-            if last and skims and frame.is_real and not camera.next_may_count:
+            counts = camera.next_may_count or not frame.is_real
+            if last and skims and not counts:
                 camera.tally.repeat()
-                last = last.again(frame.index, frame.time, seconds)
+                last = last.held(frame.index, frame.time, seconds)
             else:
                 picture = picture or converter.picture(frame.decoded)
                 split = camera.split(picture, frame.index + 1, frame.time) if frame.is_real else camera.unseen()
                 known = last.sightings if last and split is last.split else None
                 seen = Sightings.of(split.regions, picture, split.background) if known is None else known
-                last = SplitFrame(frame.index, frame.time, seconds, picture, split, seen, converter.is_bt709)
+                last = SplitFrame(frame.index, frame.time, seconds, picture, split, seen, converter.is_bt709, counts)
             yield last
     if last is None:
         raise NoFrames.of(source, selection)

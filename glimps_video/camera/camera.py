@@ -86,7 +86,7 @@ class Camera:
 
     def split(self, picture: Picture, frame: int, time: float) -> Split:
         """`frame` and `time` serve only to place warnings. While nothing stirs, the answer is an earlier Split."""
-        glance, counts = Glance(picture, self.analysis_wh[0]), self.next_may_count
+        glance, counts = Glance(picture, self.analysis_wh), self.next_may_count
         # The earlier frame is one that had a look, so slow change adds up.
         look = self._counted if counts else self._latest
         if look and self._rested < _LONGEST_REST and look.serves_for(glance):
@@ -108,7 +108,7 @@ class Camera:
         return Split(np.zeros(self._size_wh[::-1], np.uint8), self.still(), everything)
 
     def _look(self, views: Views, picture: Picture, glance: Glance, frame: int, time: float) -> _Look:
-        counts, small = views is self._views, picture.resized(self.analysis_wh)
+        counts, small = views is self._views, glance.for_analysis()
         analysis = views.analyse(picture, small, self._rested, frame, time)
         if counts and self._pan_watch.is_panning(small.luma):
             message = "the camera moves, which is outside what the method can do: masks are unreliable while it moves"
@@ -119,7 +119,7 @@ class Camera:
         mask, background = self._enlarged(picture, small, analysis, views.current.view.detail)
         is_urgent = self._takes_every_frame or (analysis.is_astray and not analysis.is_blank)
         stir = views.current.stir if analysis.holds and not is_urgent else None
-        return _Look(Split(mask, background, analysis.disturbed, counts), glance, stir, is_urgent)
+        return _Look(Split(mask, background, analysis.disturbed), glance, stir, is_urgent)
 
     def _enlarged(
         self, picture: Picture, small: Picture, analysis: Analysis, detail: Picture | None

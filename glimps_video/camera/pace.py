@@ -1,7 +1,7 @@
 """How many frames may count: a brief stir is followed frame by frame, and a lasting one a few times a second."""
 
-_LOOKS_A_SECOND = 6.0
-_MOST_SAVED = 250.0  # looks: twelve seconds or more of video at 25 or 30 frames a second
+_LOOKS_A_SECOND = 4.0
+_MOST_SAVED = 250.0  # looks: about ten seconds of video at 25 or 30 frames a second
 
 
 class Pace:

@@ -20,8 +20,6 @@ class Split:
     """From a Camera that is `for_masks_alone`, only its luma under the mask can be relied on."""
     disturbed: np.ndarray | None
     """A small mask of what inpainting must cover, from a Camera that is `for_inpainting`."""
-    counts: bool = True
-    """False for a frame that a scan may skip, on which neither later results nor events depend."""
 
     @cached_property
     def regions(self) -> Regions:

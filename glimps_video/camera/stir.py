@@ -5,7 +5,7 @@ import numpy as np
 
 from ..background.basis import Basis
 from ..pixels.masks import grown, halved
-from ..pixels.picture import Picture
+from ..pixels.picture import Picture, Size, halved_towards, shrink
 
 _DEVIATIONS, _LEVELS = 4.0, 1.5  # under what an object needs, and above what noise does between two frames
 _WINDOW = 3  # half-size pixels of analysis, over which the coarse noise was measured too
@@ -14,18 +14,33 @@ _WINDOW = 3  # half-size pixels of analysis, over which the coarse noise was mea
 class Glance:
     """A frame smoothed, at about half the size of analysis: halving is far quicker than reaching that size exactly."""
 
-    def __init__(self, picture: Picture, analysis_width: int) -> None:
-        self._picture, self._width = picture, analysis_width // 2
+    def __init__(self, picture: Picture, analysis_wh: Size) -> None:
+        self._sources, self._analysis_wh = list(picture.planes), analysis_wh
+        self._picture = picture
         self._planes: dict[int, np.ndarray] = {}
 
     def plane(self, number: int) -> np.ndarray:
         """Made on demand, since luma mostly settles the question."""
         if number not in self._planes:
-            plane = self._picture.planes[number]
-            while plane.shape[1] > 2**0.5 * self._width and len(plane) > 1:
+            plane, width = self._near_analysis(number), self._analysis_wh[0] // 2
+            while plane.shape[1] > 2**0.5 * width and len(plane) > 1:
                 plane = halved(plane[: len(plane) // 2 * 2, : plane.shape[1] // 2 * 2])
-            self._planes[number] = cv2.blur(plane, (round(_WINDOW * plane.shape[1] / self._width),) * 2)
+            self._planes[number] = cv2.blur(plane, (round(_WINDOW * plane.shape[1] / width),) * 2)
         return self._planes[number]
+
+    def for_analysis(self) -> Picture:
+        if self._picture.size_wh == self._analysis_wh:
+            return self._picture
+        small = Picture.empty(self._analysis_wh)
+        for number, target in enumerate(small.planes):
+            target[:] = shrink(self._near_analysis(number), target.shape[::-1])
+        return small
+
+    def _near_analysis(self, number: int) -> np.ndarray:
+        """After the halvings that both sizes need."""
+        (width, height), divisor = self._analysis_wh, 2 if number else 1
+        self._sources[number] = halved_towards(self._sources[number], (width // divisor, height // divisor))
+        return self._sources[number]
 
 
 class StirWatch:

@@ -8,7 +8,6 @@ from ..background.relight import relit
 from ..pixels.likeness import same_texture
 from ..pixels.masks import doubled, halved
 from ..pixels.picture import NEUTRAL, Picture, flat_mask
-from ..threads import for_each
 from .subspace import fit_visible
 
 _LEAST_KEPT = 0.05  # of the plate's texture
@@ -25,16 +24,13 @@ def exposed(samples: np.ndarray, plate: Picture) -> Basis:
     )
     back = halved(Picture(basis.mean, size_wh).luma)
     visible = np.empty_like(samples)
-
-    def compare(t: int) -> None:
-        luma = halved(Picture(samples[t], size_wh).luma)
+    for sample, shown in zip(samples, visible, strict=True):
+        luma = halved(Picture(sample, size_wh).luma)
         same, kept = same_texture(luma, back)
         if kept < _LEAST_KEPT or np.count_nonzero(same) < _LEAST_PIXELS:
             change = luma - back
             same = np.abs(change - (np.median(change) if back.std() < _PLAIN else 0)) < _PLAIN
-        visible[t] = flat_mask(doubled(same.view(np.uint8)))
-
-    for_each(range(len(samples)), compare)
+        shown[:] = flat_mask(doubled(same.view(np.uint8)))
     basis.states = fit_visible(basis, samples, visible)
     return basis
 
@@ -52,13 +48,10 @@ def _undoing(theta: np.ndarray) -> list[np.ndarray]:
 
 def evened(samples: np.ndarray, plate: Picture) -> np.ndarray:
     """Each sample as it would look in the plate's light."""
-    result, states = np.empty_like(samples), exposed(samples, plate).states
-
-    def even(t: int) -> None:
-        sample, picture = Picture(samples[t], plate.size_wh), Picture(result[t], plate.size_wh)
-        for plane, table, out in zip(sample.planes, _undoing(states[t]), picture.planes, strict=True):
+    result, size_wh = np.empty_like(samples), plate.size_wh
+    for sample, theta, target in zip(samples, exposed(samples, plate).states, result, strict=True):
+        picture = Picture(target, size_wh)
+        for plane, table, out in zip(Picture(sample, size_wh).planes, _undoing(theta), picture.planes, strict=True):
             cv2.LUT(plane, table, dst=out)
-        result[t] = relit(plate, picture).data
-
-    for_each(range(len(samples)), even)
+        target[:] = relit(plate, picture).data
     return result

@@ -10,7 +10,6 @@ from ..pixels.likeness import same_texture
 from ..pixels.masks import doubled, grown, halved, share
 from ..pixels.picture import Picture, flat_mask, light_of
 from ..pixels.regions import Regions
-from ..threads import for_each
 
 MARGIN = 2  # pixels hidden around each region
 _LIT_SHARE = 0.3  # of a region: with so much texture kept, it is light
@@ -52,9 +51,8 @@ def hide_foreground(basis: Basis, samples: np.ndarray, admit_light: bool) -> np.
     """Flat masks of the pixels to learn from."""
     visible = np.empty_like(samples)
     usual = FOR_LEARNING.in_light(light_of(Picture(basis.mean, basis.size_wh).luma))
-
-    def hide(t: int) -> None:
-        residual, sensitivity, lit = residual_of(basis, samples[t], basis.states[t]), usual, None
+    for t, theta in enumerate(basis.states):
+        residual, sensitivity, lit = residual_of(basis, samples[t], theta), usual, None
         if admit_light:
             residual, sensitivity, lit = _allowing_for_light(residual, usual)
         labels = label(residual, (basis.variance, basis.coarse_variance), sensitivity)
@@ -67,6 +65,4 @@ def hide_foreground(basis: Basis, samples: np.ndarray, admit_light: bool) -> np.
         if labels.ghosts is not None:
             hidden = hidden | (labels.ghosts if lit is None else _without_patches_of_light(labels.ghosts, lit))
         visible[t] = flat_mask(~grown(hidden, MARGIN))
-
-    for_each(range(len(samples)), hide)
     return visible

@@ -9,7 +9,6 @@ import numpy as np
 
 from ..pixels.jit import pixel_kernel
 from ..pixels.picture import WHITE, Picture, Size, light_of
-from ..threads import for_each
 from .looks import median
 
 _BLOCK = 8  # pixels: smaller than an object, and large enough to hold some texture
@@ -48,19 +47,6 @@ def _recurrence(patches: np.ndarray, colours: np.ndarray, scratch: np.ndarray, s
             score[s] += likeness
 
 
-def _score_row(luma: np.ndarray, chroma: np.ndarray, row: int, gain: float, scores: np.ndarray) -> None:
-    """For each sample and each block of one row, taken with a margin."""
-    top, count = max(row * _BLOCK - 2, 0), len(luma)
-    band = np.ascontiguousarray(luma[:, top : top + _BLOCK + 4].transpose(0, 2, 1)) * np.float32(gain)
-    tints = chroma[:, :, top // 2 : top // 2 + _BLOCK // 2 + 2].mean(axis=2).transpose(2, 0, 1).copy() * gain
-    for column in range(scores.shape[1]):
-        left = max(column * _BLOCK - 2, 0)
-        patches = band[:, left : left + _BLOCK + 4].copy().reshape(count, -1)
-        colours = tints[left // 2 : left // 2 + _BLOCK // 2 + 2].mean(axis=0)
-        _recurrence(patches, colours, np.empty((2, count)), score := np.zeros(count))
-        scores[:, column] = score
-
-
 def _nearness_in_light(luma: np.ndarray, scores: np.ndarray) -> np.ndarray:
     """How like the clearest frame's light each frame's is, so that the plate is not a patchwork of day and dusk."""
     levels = np.stack([cv2.resize(frame, scores.shape[:0:-1], interpolation=cv2.INTER_AREA) for frame in luma])
@@ -80,7 +66,12 @@ def first_plate(samples: np.ndarray, size_wh: Size) -> Picture:
     chroma = samples[:, width * height :].reshape(count, 2, height // 2, width // 2)
     grid = -(-height // _BLOCK), -(-width // _BLOCK)
     scores, gain = np.empty((count, *grid), np.float32), 1 / light_of(luma)
-    for_each(range(grid[0]), lambda row: _score_row(luma, chroma, row, gain, scores[:, row]))
+    for row, column in np.ndindex(grid):
+        top, left = max(row * _BLOCK - 2, 0), max(column * _BLOCK - 2, 0)
+        patches = luma[:, top : top + _BLOCK + 4, left : left + _BLOCK + 4].reshape(count, -1).astype(np.float32)
+        colours = chroma[:, :, top // 2 :, left // 2 :][:, :, : _BLOCK // 2 + 2, : _BLOCK // 2 + 2].mean(axis=(2, 3))
+        _recurrence(patches * np.float32(gain), colours * gain, np.empty((2, count)), score := np.zeros(count))
+        scores[:, row, column] = score
     scores = (scores + 0.01) / (scores.max(axis=0) + 0.01)
     # A frame that is clear around a block is likelier to be clear in it.
     for score in scores:

@@ -27,13 +27,13 @@ def fit_visible(basis: Basis, samples: np.ndarray, visible: np.ndarray) -> np.nd
         columns, mean = rows_at(basis.mean, basis.components, chosen), basis.mean.take(chosen)
         for t, sample in enumerate(samples):
             x, trust = sample.take(chosen) - mean, (visible[t].take(chosen) > 0).astype(F)
-            theta, weights = np.zeros(basis.columns), trust
-            shown = np.flatnonzero(trust)[::3]
-            for _ in range(4 if len(shown) else 0):
+            shown = np.flatnonzero(trust > 0)[::3]
+            theta = ridge_fit(columns, x, trust, precision)
+            for _ in range(3 if len(shown) else 0):
+                errors = errors_of(columns, x, theta)
+                (sizes := np.abs(errors.take(shown))).sort()
+                weights = trust / (1 + np.square(errors / (3 * sizes[len(shown) // 2] + 1)))
                 theta = ridge_fit(columns, x, weights, precision)
-                errors = np.abs(errors_of(columns, x, theta))
-                median = np.partition(errors.take(shown), len(shown) // 2)[len(shown) // 2]
-                weights = trust / (1 + np.square(errors / (3 * median + 1)))
             states[t, row] = theta
     return states
 

@@ -62,10 +62,10 @@ class Activity:
         self.start, self.end = self.start if self.frames else frame.time, frame.time + self._interval
         self.frames += 1
         self._share_sum += frame.sightings.area / frame.mask.size
-        if self._counted is None or (frame.split.counts and frame.split is not self._counted.split):
+        if frame.counts or self._counted is None:
             self._counted = frame
-        elif frame.split is not self._counted.split:
-            frame = self._counted.again(frame.index, frame.time, frame.seconds)
+        else:
+            frame = self._counted.held(frame.index, frame.time, frame.seconds)
         self._moments.add(frame, self.thumbnail_of(frame) if frame.sightings.largest >= self._rules.min_area else None)
 
     def finish(self) -> None:

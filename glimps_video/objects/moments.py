@@ -53,7 +53,7 @@ class Moments:
 
     def add(self, frame: SplitFrame, thumbnail: np.ndarray | None = None) -> None:
         numbers = self._numbering.of(frame)
-        histories = self._visits.add(frame.time, frame.sightings, numbers)
+        histories = self._visits.add(frame.time, frame.sightings, numbers, frame.counts)
         self._waiting.append(Moment(frame.time, frame.number, frame.sightings, numbers, histories, thumbnail))
         while frame.time - self._waiting[0].time > PATIENCE:
             self._settle(self._waiting.popleft())

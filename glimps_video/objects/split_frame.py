@@ -47,10 +47,12 @@ class SplitFrame:
     sightings: Sightings
     is_bt709: bool = False
     """Whether its pictures are to be shown so."""
+    counts: bool = True
+    """False for a frame that a scan may pass over, on which neither later results nor events depend."""
 
-    def again(self, index: int, time: float, seconds: float) -> "SplitFrame":
-        """As a stand-in for a later frame."""
-        return SplitFrame(index, time, seconds, self.picture, self.split, self.sightings, self.is_bt709)
+    def held(self, index: int, time: float, seconds: float) -> "SplitFrame":
+        """As a stand-in for a later frame that does not count."""
+        return SplitFrame(index, time, seconds, self.picture, self.split, self.sightings, self.is_bt709, False)
 
     @property
     def mask(self) -> np.ndarray:

@@ -12,7 +12,8 @@ _TRAVEL_SECONDS = 0.5  # streaks that happen to line up do not keep it up for th
 _BRIGHT_TRAVEL_SECONDS = 1.5  # rain and insects are lit by the camera's own lamp, and some drift slowly
 _LONGEST_HALT = 0.4  # seconds that count towards those: a codec can keep a drop's last image for long
 _FLASH_SECONDS = 0.2  # one close to the lens is large, but gone as soon
-_TRAVEL_SIGHTINGS = 4
+_FLASH_LOOKS = 4  # where frames are passed over, fewer may be as many different drops
+_TRAVEL_LOOKS = 4
 _SEEN_SHARE = 0.7  # of the frames that a track spans
 _TRAVEL = 0.75  # times its size, by both sides of its box: a shape that changes in place moves only one
 _ADVANCE = 0.2  # times its size: less is the wavering of its outline
@@ -31,6 +32,8 @@ class History:
     first_box: Box
     ended: float = 0.0
     sightings: int = 0
+    looks: int = 0
+    """Those that did not merely stand in for a frame that was passed over."""
     seconds: float = 0.0
     """For which those frames lasted."""
     bright_sightings: int = 0
@@ -50,7 +53,7 @@ class History:
     @property
     def is_visit(self) -> bool:
         blinks = self.flashes >= _BLINKS and self.travel < _IN_PLACE and not self._is_mostly_seen
-        is_flash = self._is_bright and self.seconds < _FLASH_SECONDS
+        is_flash = self._is_bright and (self.seconds < _FLASH_SECONDS or self.looks < min(_FLASH_LOOKS, self.sightings))
         return self.has_travelled or (2 * self.solid_sightings > self.sightings and not (blinks or is_flash))
 
     @property
@@ -66,7 +69,7 @@ class History:
             self.seconds_under_way += min(self.ended - since, max(_LONGEST_HALT, interval))
             self.last_advance = self.ended, box
         seconds = _BRIGHT_TRAVEL_SECONDS if self._is_bright else _TRAVEL_SECONDS
-        lasted = self.seconds_under_way >= seconds and self.sightings >= _TRAVEL_SIGHTINGS
+        lasted = self.seconds_under_way >= seconds and self.looks >= _TRAVEL_LOOKS
         self.has_travelled = lasted and self._is_mostly_seen and self.steady_travel >= _TRAVEL
 
     @property
@@ -94,8 +97,8 @@ class Visits:
         self._histories: dict[int, History] = {}
         self._frames = 0
 
-    def add(self, time: float, seen: Sightings, track_ids: np.ndarray) -> list[History]:
-        """The history of each of a frame's objects, which goes on growing."""
+    def add(self, time: float, seen: Sightings, track_ids: np.ndarray, is_seen: bool = True) -> list[History]:
+        """Each object's history, which goes on growing. Unless `is_seen`, `seen` is of an earlier frame."""
         self._frames += 1
         self._histories = {n: each for n, each in self._histories.items() if time - each.ended <= PATIENCE}
         histories, columns = [], (track_ids, seen.boxes_xyxy, seen.areas, seen.brighter, seen.elongations)
@@ -106,6 +109,7 @@ class Visits:
             history.flashes += history.last_frame < self._frames - 1
             history.ended, history.last_frame = time, self._frames
             history.sightings += 1
+            history.looks += is_seen
             history.seconds += self._interval
             history.bright_sightings += is_bright
             history.solid_sightings += is_solid

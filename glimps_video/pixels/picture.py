@@ -43,10 +43,15 @@ def pad_even(image: np.ndarray) -> np.ndarray:
     return np.ascontiguousarray(image)
 
 
-def shrink(plane: np.ndarray, size_wh: Size) -> np.ndarray:
-    """Average down to `size_wh`. OpenCV is fast only at halving and at interpolation, so use those."""
+def halved_towards(plane: np.ndarray, size_wh: Size) -> np.ndarray:
     while plane.shape[1] >= 2 * size_wh[0] and plane.shape[0] >= 2 * size_wh[1]:
         plane = cv2.resize(plane, (plane.shape[1] // 2, plane.shape[0] // 2), interpolation=cv2.INTER_LINEAR)
+    return plane
+
+
+def shrink(plane: np.ndarray, size_wh: Size) -> np.ndarray:
+    """Average down to `size_wh`. OpenCV is fast only at halving and at interpolation, so use those."""
+    plane = halved_towards(plane, size_wh)
     return plane if plane.shape[1::-1] == size_wh else cv2.resize(plane, size_wh, interpolation=cv2.INTER_LINEAR)
 
 

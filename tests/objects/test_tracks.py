@@ -7,9 +7,11 @@ import pytest
 from clips import SCENE, box_mask, film
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.optimize import linear_sum_assignment
 from synthetic import read_video, write_video
 
 from glimps_video import segment
+from glimps_video.objects.assignment import cheapest_pairs
 from glimps_video.objects.sightings import Sightings
 from glimps_video.objects.tracker import Tracker
 from glimps_video.pixels.masks import mask_of
@@ -71,3 +73,12 @@ def test_the_export_the_library_and_the_overlay_agree(segmented, tmp_path):
     assert challenge.tolist() == [[f, n, x + 1, y + 1, w, h, 1, -1, -1, -1] for f, n, x, y, w, h in expected]
     label = list(read_video(result / "overlay.mp4", "gray"))[10][16:28, 38:50]
     assert label.min() < 40 and label.max() > 190
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_pairing_is_as_cheap_as_scipys(seed):
+    generator = np.random.default_rng(seed)
+    costs = np.minimum(generator.normal(size=generator.integers(1, 12, 2)).round(seed % 3), 0)
+    rows, columns = zip(*cheapest_pairs(costs), strict=True)
+    assert len(set(rows)) == len(set(columns)) == min(costs.shape)
+    assert costs[rows, columns].sum() == pytest.approx(costs[linear_sum_assignment(costs)].sum())
