@@ -73,3 +73,14 @@ def test_blank_frames_give_empty_masks_a_warning_and_no_event(segmented, tmp_pat
 def test_a_brief_crossing_of_a_small_zone_makes_an_event(segmented, tmp_path):
     frames, _ = film(40, lambda t: box_mask(3 * t, 60, 6, 7), colour=(20, 20, 20))
     assert record_of(segmented(write_video(tmp_path / "clip.mp4", frames), "--roi", "60,30,24,60"))["events"] == 1
+
+
+def test_drops_on_the_lens_make_no_event_when_frames_are_passed_over(cli, tmp_path):
+    def drops(t):
+        return streak(3 * t) | box_mask(20 + 9 * (t // 6 % 3) + t // 36 % 4 * 30, 50, 14) & (
+            t % 36 < 12 and t % 6 < 4 and t > 360
+        )
+
+    frames, _ = film(650, drops, colour=(250, 250, 250))
+    cli("scan", write_video(tmp_path / "clip.mp4", frames), "-o", tmp_path)
+    assert record_of(tmp_path / "clip")["events"] == 0

@@ -2,6 +2,7 @@
 
 import json
 
+import numpy as np
 import pytest
 from clips import (
     SCENE,
@@ -41,6 +42,24 @@ def test_scan_prints_the_events_and_looks_at_few_quiet_frames(cli, visits, tmp_p
     cli("scan", visits, "-o", tmp_path, "--ignore", "0,0,1,0.6")
     assert events_of(tmp_path / "visits") == []
     assert cli("scan", visits, "-o", tmp_path, "--export", "coco").status == 2
+
+
+@pytest.mark.parametrize("scale", [1, 0.5])
+def test_in_a_lasting_stir_scan_passes_over_frames_and_finds_the_very_events_of_segment(
+    cli, segmented, tmp_path, scale
+):
+    def specks_and_visits(t):
+        visitor = crossing(t) & (100 <= t < 140 or 503 <= t < 561)
+        return visitor | box_mask(*np.random.default_rng(t).integers((0, 80), (150, 110)), 6)
+
+    frames, truth = film(650, specks_and_visits)
+    clip = write_video(tmp_path / "clip.mp4", frames)
+    result = segmented(clip, "--export", "events", "--scale", scale)
+    cli("scan", clip, "-o", tmp_path / "scan", "--scale", scale)
+    assert (tmp_path / "scan/clip/events.csv").read_bytes() == (result / "events.csv").read_bytes()
+    np.testing.assert_allclose(events_of(result), [(4, 5.6), (20.12, 22.44)], atol=0.26)
+    assert record_of(tmp_path / "scan/clip")["repeated_frames"] > 280
+    assert f_measure(masks_of(result)[503:561], truth[503:561]) > 0.9  # segment still looks at each frame
 
 
 @pytest.mark.parametrize(("exports", "place"), [("coco", ""), ("events", "scan")])

@@ -9,6 +9,7 @@ from synthetic import write_video
 
 from glimps_video.errors import Notices
 from glimps_video.settings import Selection
+from glimps_video.threads import cores_to_use
 from glimps_video.video.source import Source
 
 STEADY = np.arange(40) / 25
@@ -89,6 +90,8 @@ def test_samples_are_true_frames_from_the_whole_clip(tmp_path, kind):
     numbers = [number_on(frame) for frame in Source(path).samples(Selection(), 10)]
     np.testing.assert_allclose(numbers, np.linspace(0, 990, 10), atol=230 if kind == "few keys" else 25)
     assert (np.diff(numbers) > 0).all()
+    with cores_to_use(2):
+        assert [number_on(frame) for frame in Source(path).samples(Selection(), 10)] == numbers
 
 
 @pytest.mark.parametrize(
