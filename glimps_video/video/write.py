@@ -1,7 +1,7 @@
 """Encode videos that keep the source's times and pixel shape, and stills."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
 from typing import cast
@@ -18,7 +18,6 @@ from .files import open_container, url_of
 
 MAKER = "glimps-video"  # in each video's comment tag
 _TICK = Fraction(1, 90_000)
-_COARSER_TICKS = Fraction(1, 1000), Fraction(1, 100)
 _MOST_TICKS = 2**31 - 1  # that a frame of MP4 or QuickTime can last
 _BT601, _BT709 = 6, 1
 
@@ -40,11 +39,12 @@ class Encoding:
     pixel_format: str
     options: dict[str, str]
     container_options: dict[str, str]
-    tick: Fraction = _TICK
+    ticks: tuple[Fraction, ...] = (_TICK, Fraction(1, 1000), Fraction(1, 100))
+    """The finest that spans the longest gap is taken."""
 
 
-LOSSLESS_GREY = Encoding(
-    "ffv1", "gray", {"level": "3", "slicecrc": "0", "g": "1"}, {"write_crc32": "0"}, Fraction(1, 1000)
+_LOSSLESS_GREY = Encoding(
+    "ffv1", "gray", {"level": "3", "slicecrc": "0", "g": "1"}, {"write_crc32": "0"}, (Fraction(1, 1000),)
 )
 # The next preset takes twice as long. A rate factor would spend ever more bytes on the noise of a still scene.
 _H264 = {"preset": "ultrafast", "qp": "21", "x264-params": "cabac=1:deblock=0,0"}
@@ -57,26 +57,20 @@ class VideoWriter:
 
     def __init__(self, path: Path, layout: VideoLayout, encoding: Encoding) -> None:
         self._path, self._layout, self._encoding, self._last_pts = path, layout, encoding, -1
-        ticks = (encoding.tick,) if encoding is LOSSLESS_GREY else (encoding.tick, *_COARSER_TICKS)
+        ticks = encoding.ticks
         self._tick = next((tick for tick in ticks if layout.longest_gap < tick * _MOST_TICKS), ticks[-1])
         self._duration = min(max(round(1 / layout.rate / self._tick), 1), _MOST_TICKS)
         self._last: av.VideoFrame | None = None
-        timescale = {} if encoding is LOSSLESS_GREY else {"video_track_timescale": str(self._tick.denominator)}
+        timescale = {"video_track_timescale": str(self._tick.denominator)} if len(ticks) > 1 else {}
         self._container = av.open(url_of(path), "w", container_options=encoding.container_options | timescale)
         self._container.metadata["comment"] = MAKER
-        options = dict(encoding.options)
-        if encoding is LOSSLESS_GREY and min(layout.size_wh) < 16:
-            options["level"] = "1"  # too small to cut into slices
-        rate = Fraction(layout.rate).limit_denominator(10_000)
+        options, rate = dict(encoding.options), Fraction(layout.rate).limit_denominator(10_000)
         stream = self._container.add_stream(encoding.codec, rate=rate, options=options, time_base=self._tick)
         self._stream = cast(av.VideoStream, stream)
         codec = self._stream.codec_context
         codec.width, codec.height = even(layout.size_wh) if encoding is FOR_BROWSERS else layout.size_wh
         codec.pix_fmt, codec.time_base, codec.thread_count = encoding.pixel_format, self._tick, layout.threads
         codec.sample_aspect_ratio = layout.pixel_aspect
-        self._needs_aspect = encoding is LOSSLESS_GREY and layout.pixel_aspect != 1
-        if self._needs_aspect:
-            self._stream.metadata["title"] = matroska.ROOM
         if encoding is FOR_BROWSERS:
             codec.colorspace, codec.color_range = _BT709 if layout.is_bt709 else _BT601, ColorRange.MPEG
         else:
@@ -89,8 +83,6 @@ class VideoWriter:
         if failure is None:
             with self._container:
                 self._mux(None)
-            if self._needs_aspect:
-                matroska.set_display_aspect(self._path, Fraction(*self._layout.size_wh) * self._layout.pixel_aspect)
         else:
             with suppress(av.FFmpegError):  # the first error is the one to report
                 self._container.close()
@@ -121,9 +113,17 @@ class MaskWriter(VideoWriter):
     """Its frames are independent, so a mask like the last needs no encoding, which costs more than decoding."""
 
     def __init__(self, path: Path, layout: VideoLayout) -> None:
-        super().__init__(path, layout, LOSSLESS_GREY)
+        level = {"level": "1"} if min(layout.size_wh) < 16 else {}  # too small to cut into slices
+        super().__init__(path, layout, replace(_LOSSLESS_GREY, options=_LOSSLESS_GREY.options | level))
+        if layout.pixel_aspect != 1:
+            self._stream.metadata["title"] = matroska.ROOM
         self._mask: np.ndarray | None = None
         self._encoded = b""
+
+    def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
+        super().__exit__(failure)
+        if failure is None and self._layout.pixel_aspect != 1:
+            matroska.set_display_aspect(self._path, Fraction(*self._layout.size_wh) * self._layout.pixel_aspect)
 
     def write(self, image: np.ndarray | Picture, time: float) -> None:
         """The array must not be changed afterwards."""
