@@ -92,25 +92,32 @@ def same_events(bench):
 
 
 def segment(bench):
+    def contender(out, checkout):
+        bench.command("segment", path, "--end", "1", out=out, folder=checkout)  # to compile
+        return partial(bench.command, "segment", path, out=out, folder=checkout)
+
     path = bench.footage / "night-gate.mp4"
-    ours, size = bench.command("segment", path), (bench.work / "out/night-gate/background.mp4").stat().st_size
+    ours, *olds = in_turns(contender("out", None), *[contender("earlier", bench.earlier)] if bench.earlier else [])
+    size = (bench.work / "out/night-gate/background.mp4").stat().st_size
     row("`segment`, night-gate", f"{ours.wall:.0f} s; background.mp4 {size / 1e6:.1f} MB")
-    if bench.earlier:
-        bench.command("segment", path, "--end", "1", out="earlier", folder=bench.earlier)  # to compile
-        old = bench.command("segment", path, out="earlier", folder=bench.earlier)
+    for old in olds:
         share = size / (bench.work / "earlier/night-gate/background.mp4").stat().st_size
         ratios = f"{old.wall / ours.wall:.2f}× faster, {old.cpu / ours.cpu:.2f}× in CPU time; {share:.0%} of the size"
         row("the same, against the earlier release", ratios, "≥ 1.5×; ≤ 33%")
 
 
 def first_run(bench):
-    def seconds(checkout):
+    def uncached(checkout):
         with tempfile.TemporaryDirectory() as cache:
-            return bench.command("segment", SAMPLE, out="first", folder=checkout, NUMBA_CACHE_DIR=cache).wall
+            return bench.command("segment", SAMPLE, out="first", folder=checkout, NUMBA_CACHE_DIR=cache)
 
-    row("the sample, nothing cached", f"{(ours := seconds(None)):.0f} s")
-    if bench.earlier:
-        row("the same, against the earlier release", f"{ours / seconds(bench.earlier):.0%} of the time", "≤ 50%")
+    cached = partial(bench.command, "segment", SAMPLE, out="first")
+    cached()
+    earlier = [partial(uncached, bench.earlier)] if bench.earlier else []
+    later, ours, *olds = in_turns(cached, partial(uncached, None), *earlier)
+    row("the sample, nothing cached", f"{ours.wall:.0f} s, and {later.wall:.0f} s afterwards")
+    for old in olds:
+        row("the same, against the earlier release", f"{ours.wall / old.wall:.0%} of the time", "≤ 50%")
 
 
 def late_start(bench):

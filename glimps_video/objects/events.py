@@ -66,7 +66,8 @@ class Activity:
             self._counted = frame
         else:
             frame = self._counted.held(frame.index, frame.time, frame.seconds)
-        self._moments.add(frame, self.thumbnail_of(frame) if frame.sightings.largest >= self._rules.min_area else None)
+        thumbnail = self.thumbnail_of(frame) if frame.sightings.largest >= self._rules.min_area else None
+        self._moments.add(frame, thumbnail, is_seen=frame.counts)
 
     def finish(self) -> None:
         """Call after the last frame."""

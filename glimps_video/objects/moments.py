@@ -51,9 +51,9 @@ class Moments:
         self._numbering, self._visits, self._settle = Numbering(), Visits(interval, watched_pixels), settle
         self._waiting: deque[Moment] = deque()
 
-    def add(self, frame: SplitFrame, thumbnail: np.ndarray | None = None) -> None:
+    def add(self, frame: SplitFrame, thumbnail: np.ndarray | None = None, is_seen: bool = True) -> None:
         numbers = self._numbering.of(frame)
-        histories = self._visits.add(frame.time, frame.sightings, numbers, frame.counts)
+        histories = self._visits.add(frame.time, frame.sightings, numbers, is_seen)
         self._waiting.append(Moment(frame.time, frame.number, frame.sightings, numbers, histories, thumbnail))
         while frame.time - self._waiting[0].time > PATIENCE:
             self._settle(self._waiting.popleft())

@@ -1,6 +1,6 @@
 """The one way in which kernels are compiled.
 
-Their callers make all their arrays, scratch included: making arrays and counting references double the compiling.
+Their callers make all their arrays, scratch included: making arrays and counting references slow the compiler.
 """
 
 from collections.abc import Callable
