@@ -35,6 +35,7 @@ from .result_folder import record_name, staged
 from .shared_models import shared_model, teach
 
 _QUEUED_PIXELS = 8_000_000
+_SKIMMED = 4  # times as many, where most frames cost little and decoding should run on through the others
 _STAGES = 4  # decoding, splitting, writing the mask, and writing the rest
 
 
@@ -148,7 +149,9 @@ class _Pass:
         recipe, source, activity = self._job.recipe, self._source, self.activity
         depth = min(max(_QUEUED_PIXELS // math.prod(source.size_wh), 1), 8) if self._job.cores > 1 else 0
         skims = recipe.command == "scan" and "tracks" not in recipe.exports
-        frames = split_frames(source, recipe.selection, self.camera, self._to.notices, depth, skims)
+        frames = split_frames(
+            source, recipe.selection, self.camera, self._to.notices, depth * (_SKIMMED if skims else 1), skims
+        )
         expected = source.expected_frames(recipe.selection)
         with ExitStack() as stack:
             exports = open_exports(recipe.command, recipe.exports, self._to, activity, stack)

@@ -25,7 +25,7 @@ _FRAMES_WORTH_A_JUMP = 30
 _FRAMES_WORTH_AN_INDEX = 500
 _MOST_SAMPLES_A_KEY = 8
 _DECODED_SHARE = 0.25  # of the frames after a key frame, through which its samples are spread
-_DECODERS = 2  # that take samples by turns
+_DECODERS, _QUEUED = 2, 4  # that take samples by turns, and the frames by which each may be ahead
 _PAST_THE_KEY = 8  # frames among which a sample is taken, since a key frame's noise is unlike the others'
 
 
@@ -96,7 +96,7 @@ class VideoFile:
         with ExitStack() as stack:
             # Which decoder takes a key is fixed, since what one makes of damage may depend on what it saw before.
             shares = (self._picked(picks[number::_DECODERS]) for number in range(_DECODERS))
-            decoded = [stack.enter_context(closing(ahead(share, int(has_spare_cores())))) for share in shares]
+            decoded = [stack.enter_context(closing(ahead(share, _QUEUED * has_spare_cores()))) for share in shares]
             for (key, _), share in zip(picks, cycle(decoded)):
                 for item in iter(share.__next__, None):
                     if isinstance(item, av.VideoFrame):
