@@ -31,9 +31,8 @@ def relit(picture: Picture, background: Picture, texture: tuple[np.ndarray, floa
     """
     luma, back = halved(picture.luma), halved(background.luma)
     same, kept = texture or same_texture(luma, back)
-    if kept < LEAST_TEXTURE_KEPT or np.count_nonzero(
-        same & (cv2.absdiff(luma, back) > _LEAST_ERROR)
-    ) < _LEAST_WRONG * np.count_nonzero(same):
+    wrong = same & (cv2.absdiff(luma, back) > _LEAST_ERROR)
+    if kept < LEAST_TEXTURE_KEPT or np.count_nonzero(wrong) < _LEAST_WRONG * np.count_nonzero(same):
         return background
     tint = picture.chroma.astype(np.float32) - background.chroma
     change = np.dstack([np.log((luma + np.float32(1)) / (back + np.float32(1))), *tint])

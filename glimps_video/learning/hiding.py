@@ -32,9 +32,8 @@ def _allowing_for_light(residual: Residual, usual: Sensitivity) -> tuple[Residua
         same, kept = same_texture(luma, halved(background.luma))
     if kept < LEAST_TEXTURE_KEPT:
         return residual, usual, None
-    errors = np.quantile(
-        np.abs(residual.smooth.reshape(3, -1).take(np.flatnonzero(same)[::4], axis=1)), _LIGHT_QUANTILE, axis=1
-    )
+    some = residual.smooth.reshape(3, -1).take(np.flatnonzero(same)[::4], axis=1)
+    errors = np.quantile(np.abs(some), _LIGHT_QUANTILE, axis=1)
     return residual, usual.widened(float(errors[0] ** 2), float(errors[1:].max() ** 2)), same.view(np.uint8)
 
 

@@ -80,8 +80,7 @@ class KernelCache(FunctionCache):
 
     def _load(self, signature: Any, context: Any) -> Any:
         with suppress(Exception):  # what cannot be loaded is compiled again
-            rtsys.initialize(
-                context
-            )  # all that loaded code needs; numba would ready its whole compiler, in half a second
+            # This is all that loaded code needs. numba would ready its whole compiler, which takes half a second.
+            rtsys.initialize(context)
             return self._load_overload(signature, context)
         return None

@@ -6,7 +6,6 @@ from ..pixels.jit import inner_kernel, pixel_kernel
 
 _MISSES_ALLOWED = 3  # entries differ in slope, so a few near neighbours on the line may disagree
 
-
 Scratch = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 
