@@ -33,6 +33,10 @@ class Weighing(NamedTuple):
     inlier_share: float
 
 
+def best_supported(*candidates: Weighing) -> Weighing:
+    return max(candidates, key=lambda candidate: candidate.support)
+
+
 @pixel_kernel
 def _subtract(columns: np.ndarray, theta: np.ndarray, errors: np.ndarray) -> None:
     for j in range(len(theta)):
@@ -131,7 +135,7 @@ def best_start(
     columns: np.ndarray, x: np.ndarray, rarity: np.ndarray, starts: np.ndarray, limits: np.ndarray
 ) -> np.ndarray:
     """Of the known states, the best supported, or that under a gain and offset which minimal subsets vote for."""
-    best = known = max((weigh(columns, x, rarity, start, 1.5) for start in starts), key=lambda each: each.support)
+    best = known = best_supported(*(weigh(columns, x, rarity, start, 1.5) for start in starts))
     exposure, rest = np.ascontiguousarray(columns[:2, :_VOTERS].T, float), known.errors[:_VOTERS].astype(float)
     worth, pool = np.log(np.maximum(rarity[:_VOTERS], 1), dtype=float), np.arange(len(rest))
     # Seeded by the frame, so that the next frame draws other pixels and yet runs repeat.
@@ -141,7 +145,7 @@ def best_start(
         if propose(exposure, rest, worth, pool, 0.7, state, scratch, change[:2]) > 0:
             start = known.theta + change
             start[:2] = np.minimum(np.maximum(start[:2], limits[0, :2]), limits[1, :2])
-            best = max(best, weigh(columns, x, rarity, start, 1.5), key=lambda each: each.support)
+            best = best_supported(best, weigh(columns, x, rarity, start, 1.5))
     return best.theta
 
 

@@ -14,7 +14,7 @@ from ..solver.milp import SteppingMilp
 from ..solver.program import Status
 from .basis import EXPOSURE_COLUMNS, PIVOT, SPAN, WAY_BACK, Basis
 from .budget import HighsBudget
-from .consensus import Weighing, best_start, refine, trusted_fit
+from .consensus import Weighing, best_start, best_supported, refine, trusted_fit
 from .sample import SAMPLE_SIZE, Sample, Sites, chroma_places, rarities, spread_places
 
 Step = Literal["proved", "searched", "highs"]
@@ -57,10 +57,6 @@ class FrameFit:
     widening: float
     """How many times noisier than usual the inliers are."""
     highs: HighsOutcome | None
-
-
-def _best(*candidates: Weighing) -> Weighing:
-    return max(candidates, key=lambda candidate: candidate.support)
 
 
 class Fitter:
@@ -119,7 +115,7 @@ class Fitter:
         count = min(_ERASURE_SIZE, len(sample.x))
         kept, greedy, misfit = sample.erased(count, round(self._settings.erase * count))
         agrees = sample.distance(greedy, steady.theta) < _SAME_FIT
-        best = steady if agrees else _best(steady, self._refined(sample, greedy, _FAR))
+        best = steady if agrees else best_supported(steady, self._refined(sample, greedy, _FAR))
         # The proof speaks only of the kept pixels, so θ must hold on most of the whole sample too.
         holds = (best.support > _CLEAR_SUPPORT or self._plain) and best.inlier_share > _MAJORITY
         proved = bool(holds and misfit <= _MILP_TAU**2)
@@ -151,7 +147,7 @@ class Fitter:
     def _searched(self, sample: Sample, best: Weighing) -> Weighing:
         known = np.vstack([best.theta, self._states])
         start = best_start(sample.columns, sample.x, sample.rarity, known, self._limits)
-        return _best(best, self._refined(sample, start, _NEAR), self._refined(sample, start, _FAR))
+        return best_supported(best, self._refined(sample, start, _NEAR), self._refined(sample, start, _FAR))
 
     def _refined(self, sample: Sample, start: np.ndarray, widening: float) -> Weighing:
         return refine(sample.columns, sample.x, sample.rarity, start, self._limits, widening)

@@ -76,8 +76,8 @@ class Report:
     def add(self, item: SplitFrame) -> None:
         if not self._posters:
             self._posters = [shrink(image, self._heat_wh) for image in (outlined(item), item.background_bgr)]
-        self._timeline.add(item.time - self._activity.start, item.areas.sum())
-        if len(item.areas):
+        self._timeline.add(item.time - self._activity.start, item.sightings.area)
+        if len(item.sightings):
             cv2.accumulate(shrink(item.mask, self._heat_wh), self._heat)
 
     def write(self, has_videos: bool, clips: list[dict[str, Any]]) -> None:

@@ -71,10 +71,6 @@ class SplitFrame:
     def background_bgr(self) -> np.ndarray:
         return as_shown(self.split.background, self.is_bt709).to_array((self.mask.shape[1], self.mask.shape[0]))
 
-    @property
-    def areas(self) -> np.ndarray:
-        return self.sightings.areas
-
     @cached_property
     def objects(self) -> list[Object]:
         return objects_of(self.split.regions)
