@@ -3,11 +3,12 @@
 import math
 from collections.abc import Sized
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 from .checks import described, require, require_number, spelled
 
 Solver = Literal["auto", "milp"]
+Labelling = Literal["learned", "residual"]
 
 DEFAULT_FPS = 25.0
 MOST_RANK = 16
@@ -22,6 +23,7 @@ class Settings:
     threshold: float | None = None
     keep_shadows: bool = False
     absorb_after: float = 180.0
+    labels: Labelling | None = None
 
     def __post_init__(self) -> None:
         require_number(self.rank, "rank", f"from 1 to {MOST_RANK}", lambda n: n in range(1, MOST_RANK + 1), True)
@@ -31,6 +33,13 @@ class Settings:
         require_number(self.threshold, "threshold", "above 0 and at most 255", lambda level: 0 < level <= 255, True)
         require(not isinstance(self.keep_shadows, Sized), "keep-shadows", "True or False", described(self.keep_shadows))
         require_number(self.absorb_after, "absorb-after", "a positive number of seconds", lambda s: 0 < s < math.inf)
+        is_known = self.labels is None or (isinstance(self.labels, str) and self.labels in get_args(Labelling))
+        require(is_known, "labels", "learned or residual", self.labels)
+        require(self.labels != "learned" or self.threshold is None, "labels", "residual with a threshold", self.labels)
+
+    @property
+    def labelling(self) -> Labelling:
+        return self.labels or ("learned" if self.threshold is None else "residual")
 
 
 @dataclass(frozen=True, kw_only=True)

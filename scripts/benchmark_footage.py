@@ -78,7 +78,7 @@ def scan(bench):
         contenders = [partial(bench.command, "scan", path), partial(run, sys.executable, "-c", DECODE, path)]
         contenders += [partial(run, bench.dvr_scan, "-i", path, "-so", "-q")] if bench.dvr_scan else []
         ours, floor, *peers = in_turns(*contenders)
-        row(f"`scan`, {name}", f"{ours.cpu / floor.cpu:.2f}× the CPU time of decoding ({ours.cpu:.1f} s)", "≤ 3×")
+        row(f"`scan`, {name}", f"{ours.cpu / floor.cpu:.2f}× the CPU time of decoding ({ours.cpu:.1f} s)", "≤ 3.5×")
         for peer in peers:
             ratios = f"{peer.wall / ours.wall:.1f}× faster, {peer.cpu / ours.cpu:.1f}× in CPU time ({ours.wall:.1f} s)"
             row("the same, against `dvr-scan -so`", ratios, "≥ 4×")

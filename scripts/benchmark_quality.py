@@ -1,14 +1,13 @@
 """Score a folder of labelled scenes, beside OpenCV's MOG2 and KNN.
 
-    python scripts/benchmark_quality.py SCENES [--mechanisms | --copies WORK] [--keep FOLDER]
+    python scripts/benchmark_quality.py SCENES [--held-out WEIGHTS] [--mechanisms | --copies WORK] [--keep FOLDER]
 
-Each scene is a folder with input.mp4, truth.mkv (CDnet's labels) and perhaps the true background.png.
+Each scene is a folder with input.mp4, truth.mkv (CDnet's labels) and perhaps the true background.png. WEIGHTS is the
+last round's folder from train_network.py on the same scenes: each scene is then labelled by weights that never saw it.
 """
 
 import argparse
 import json
-import subprocess
-import sys
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import nullcontext
@@ -21,23 +20,23 @@ import numpy as np
 from copies import KINDS, copy_of
 from mechanisms import STAND_INS, without
 from synthetic import read_video
+from training.folds import fold_of, scenes_in, using
 
 from glimps_video import Segmenter, segment, train
 from glimps_video.api.learn import learn_from
 from glimps_video.api.stream import split_frames
 from glimps_video.camera.camera import Camera
 from glimps_video.errors import Notices
+from glimps_video.foreground.network import WEIGHTS
 from glimps_video.runs.evaluation import Counts
+from glimps_video.runs.job import Job, Recipe
+from glimps_video.runs.one_clip import run_job
 from glimps_video.runs.process import use_one_thread_in_libraries
 from glimps_video.settings import Selection, Settings
 from glimps_video.video.source import Source
 
 OPENING_FRAMES = 200  # or a quarter of a shorter clip
 PEERS = {"MOG2": cv2.createBackgroundSubtractorMOG2, "KNN": cv2.createBackgroundSubtractorKNN}
-
-
-def command(*arguments):
-    return subprocess.check_output([sys.executable, "-m", "glimps_video", *map(str, arguments)], text=True)
 
 
 def f_measure(masks, scene):
@@ -64,11 +63,12 @@ def past_only_score(scene, frames):
 
 
 def score_scene(scene, out):
-    command("segment", scene / "input.mp4", "-o", out / scene.name, "--quiet", "--force")
-    result = out / scene.name / "input"
+    result = out / scene.name
+    if error := run_job(Job(scene / "input.mp4", result, Recipe())).error:
+        raise RuntimeError(error)
     record = json.loads((result / "run.json").read_text())
     row = {name: peer_score(name, scene) for name in PEERS}
-    row["default (whole clip)"] = json.loads(command("evaluate", result, scene / "truth.mkv", "--json"))["f_measure"]
+    row["default (whole clip)"] = f_measure(read_video(result / "mask.mkv", "gray"), scene)
     row["past-only"] = past_only_score(scene, record["frames"]["processed"])
     row.update({f"{step} frames": count for step, count in record["solver"].items()})
     row["improved frames"] = record["highs_improved"]
@@ -96,6 +96,11 @@ def copy_scores(scene, work):
     return dict(zip(["original", *KINDS], scores, strict=True))
 
 
+def _with_weights(score, scene, weights):
+    with using(weights):
+        return score(scene)
+
+
 def print_row(*cells):
     print("| " + " | ".join(cells) + " |", flush=True)
 
@@ -111,13 +116,13 @@ def print_scenes(scenes, rows):
         )
 
 
-def print_mechanisms(scenes, pool, mechanisms):
-    full = np.array(list(pool.map(partial(scores_without, mechanism=None), scenes)))
+def print_mechanisms(scenes, on_scenes, mechanisms):
+    full = np.array(on_scenes(scores_without, mechanism=None))
     print_row("switched off", "mean F, whole clip", "mean F, past-only", "largest loss")
     print_row(*["---"] * 4)
     print_row("nothing", *(f"{mean:.3f}" for mean in full.mean(axis=0)), "")
     for mechanism in mechanisms:
-        change = np.array(list(pool.map(partial(scores_without, mechanism=mechanism), scenes))) - full
+        change = np.array(on_scenes(scores_without, mechanism=mechanism)) - full
         scene, column = np.unravel_index(change.argmin(), change.shape)
         worst = f"{scenes[scene].name}{', past-only' * column} {change.min():+.3f}"
         print_row(mechanism, *(f"{mean:+.3f}" for mean in change.mean(axis=0)), worst)
@@ -126,20 +131,27 @@ def print_mechanisms(scenes, pool, mechanisms):
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("scenes", type=Path)
+    parser.add_argument("--held-out", type=Path, metavar="WEIGHTS", help="cross-validate")
     parser.add_argument("--mechanisms", nargs="*", choices=STAND_INS, help="instead, what these (or all) are worth")
     parser.add_argument("--copies", type=Path, metavar="WORK", help="instead, score altered copies, kept here")
     parser.add_argument("--keep", type=Path, help="keep the command's results here")
     arguments = parser.parse_args()
-    scenes = sorted(truth.parent for truth in arguments.scenes.glob("*/truth.mkv"))
+    scenes = scenes_in(arguments.scenes)
     if not scenes:
         parser.error(f"no scene with a truth.mkv in {arguments.scenes}")
+    held_out = arguments.held_out
+    weights = [held_out / f"{fold_of(scene, scenes)}.onnx" if held_out else WEIGHTS for scene in scenes]
     with ProcessPoolExecutor(initializer=use_one_thread_in_libraries) as pool, tempfile.TemporaryDirectory() as scratch:
+
+        def on_scenes(score, **options):
+            return list(pool.map(partial(_with_weights, partial(score, **options)), scenes, weights))
+
         if arguments.copies:
-            print_scenes(scenes, list(pool.map(partial(copy_scores, work=arguments.copies), scenes)))
+            print_scenes(scenes, on_scenes(copy_scores, work=arguments.copies))
         elif arguments.mechanisms is None:
-            print_scenes(scenes, list(pool.map(partial(score_scene, out=arguments.keep or Path(scratch)), scenes)))
+            print_scenes(scenes, on_scenes(score_scene, out=arguments.keep or Path(scratch)))
         else:
-            print_mechanisms(scenes, pool, arguments.mechanisms or STAND_INS)
+            print_mechanisms(scenes, on_scenes, arguments.mechanisms or STAND_INS)
 
 
 if __name__ == "__main__":

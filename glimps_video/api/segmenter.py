@@ -10,7 +10,7 @@ from ..camera.camera import Camera, require_size
 from ..checks import require, require_number, seconds_of
 from ..errors import Notice, Notices
 from ..pixels.picture import Picture, checked_frame
-from ..settings import DEFAULT_FPS, Settings, Solver, require_fps
+from ..settings import DEFAULT_FPS, Labelling, Settings, Solver, require_fps
 from .arguments import PathLike, model_of, watched_mask
 
 
@@ -31,9 +31,11 @@ class Segmenter:
         roi: an H×W array that is nonzero where foreground is wanted.
         solver: "milp" takes every frame to HiGHS.
         erase: the share of sampled pixels that greedy erasure drops.
-        threshold: a fixed inlier threshold in grey levels, in place of each pixel's measured noise.
+        threshold: a fixed inlier threshold in grey levels, in place of each pixel's measured noise. It implies
+            `labels="residual"`.
         keep_shadows: count cast shadows as foreground.
         absorb_after: the seconds after which something that stays still joins the background.
+        labels: "learned", the default, is the network. "residual" is the paper's test, pixel by pixel.
     """
 
     def __init__(
@@ -47,6 +49,7 @@ class Segmenter:
         threshold: float | None = None,
         keep_shadows: bool = False,
         absorb_after: float | str = Settings.absorb_after,
+        labels: Labelling | None = None,
     ) -> None:
         model = model_of(model)
         require(fps is not None, "fps", "the frames that arrive in a second", fps)
@@ -57,6 +60,7 @@ class Segmenter:
             threshold=threshold,
             keep_shadows=keep_shadows,
             absorb_after=seconds_of(absorb_after, "absorb-after"),
+            labels=labels,
         )
         self._model, self._interval, self._notices = model, 1 / fps, Notices()
         self._camera = Camera(model, settings, watched_mask(roi, model.size_wh, self._notices), self._notices)

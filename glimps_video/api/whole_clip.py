@@ -16,7 +16,7 @@ from ..errors import GlimpsError, Notice, Notices
 from ..learning.trainer import Trainer
 from ..objects.moments import Numbering
 from ..pixels.picture import Picture, checked_frame
-from ..settings import Selection, Settings, Solver, require_fps
+from ..settings import Labelling, Selection, Settings, Solver, require_fps
 from ..video.source import Source
 from .arguments import PathLike, model_of, path_of, selection_of, watched_mask
 from .learn import learn_across, learn_around
@@ -108,6 +108,7 @@ def segment(
     threshold: float | None = None,
     keep_shadows: bool = False,
     absorb_after: float | str = Settings.absorb_after,
+    labels: Labelling | None = None,
 ) -> Iterator[FrameResult]:
     """Yield a result for each frame of a video or a folder of images: the masks that the command would write.
 
@@ -121,6 +122,7 @@ def segment(
         threshold=threshold,
         keep_shadows=keep_shadows,
         absorb_after=seconds_of(absorb_after, "absorb-after"),
+        labels=labels,
     )
     selection, notices = selection_of(start, end, every), Notices()
     require_fps(fps)

@@ -8,7 +8,6 @@ form around neutral, with an offset for each of its two planes in place of offse
 """
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -83,15 +82,6 @@ def contrast_of(theta: np.ndarray) -> np.ndarray:
     return 1 + theta[:, 0] / SPAN
 
 
-class Shade(NamedTuple):
-    """The colour of a view's deep shadows: above black, `level` plus a `share` of the background's brightness."""
-
-    level: float
-    share: float
-    blue: float
-    red: float
-
-
 @dataclass(eq=False)
 class Basis:
     """Everything learned about one view, at the size of analysis."""
@@ -109,7 +99,8 @@ class Basis:
     """float32, 3 planes of half size: the same for the residual after smoothing."""
     usual: int | None = None
     """Which of the states shows the empty scene in its usual light."""
-    shade: Shade | None = None
+    shade: np.ndarray | None = None
+    """A colour of shadows that older model files hold. It is only kept, to be saved again."""
 
     @property
     def columns(self) -> int:

@@ -54,8 +54,6 @@ class FrameFit:
     supported: bool
     """False when no θ beat chance, so that the last frame's stands."""
     inlier_share: float
-    widening: float
-    """How many times noisier than usual the inliers are."""
     highs: HighsOutcome | None
 
 
@@ -99,17 +97,17 @@ class Fitter:
         best, step, highs = self._climb(sample, steady)
         if best is not steady and self._follows_an_occluder(picture, sample, best.theta, steady.theta):
             best = steady
-        inlier_share, widening = best.inlier_share, 1.0
+        inlier_share = best.inlier_share
         if inlier_share < _NEARLY_ALL:
-            supports = [sample.weighed(best.theta, wider).support for wider in _WIDENINGS]
-            if max(supports) > _CLEAR_SUPPORT:
-                best, widening = best._replace(support=max(supports)), _WIDENINGS[int(np.argmax(supports))]
+            support = max(sample.weighed(best.theta, wider).support for wider in _WIDENINGS)
+            if support > _CLEAR_SUPPORT:
+                best = best._replace(support=support)
         supported = best.support > _LEAST_SUPPORT or (self._plain and inlier_share > 0.5)
         self._last_support = best.support
         if supported:
             self.theta = np.array([best.theta, self._fit_chroma(picture, best)])
         background = self._basis.render(self.theta, picture)
-        return FrameFit(self.theta, background, step, supported, inlier_share, widening, highs)
+        return FrameFit(self.theta, background, step, supported, inlier_share, highs)
 
     def _climb(self, sample: Sample, steady: Weighing) -> tuple[Weighing, Step, HighsOutcome | None]:
         count = min(_ERASURE_SIZE, len(sample.x))

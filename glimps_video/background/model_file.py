@@ -12,7 +12,7 @@ from ..atomic import replacing
 from ..errors import GlimpsError, cause_of
 from ..pixels.picture import Picture, Size, check_size, even
 from ..settings import MOST_RANK
-from .basis import EXPOSURE_COLUMNS, Basis, Shade
+from .basis import EXPOSURE_COLUMNS, Basis
 from .view import MOST_VIEWS, View
 
 FORMAT_VERSION = 1
@@ -34,7 +34,7 @@ def write_model(path: str | os.PathLike[str], size_wh: Size, views: list[View], 
         if view.basis.usual is not None:
             arrays[f"usual_{number}"] = np.array(view.basis.usual, np.int64)
         if view.basis.shade is not None:
-            arrays[f"shade_{number}"] = np.array(view.basis.shade)
+            arrays[f"shade_{number}"] = view.basis.shade
         if view.detail is not None:
             arrays[f"detail_{number}"] = view.detail.data
     if is_bt709:
@@ -85,7 +85,7 @@ def _read_view(archive: zipfile.ZipFile, number: int, size_wh: Size, analysis_wh
         if basis.usual not in range(len(basis.states)):
             raise ValueError("the usual state is not among the states")
     if f"shade_{number}.npy" in archive.namelist():
-        basis.shade = Shade(*_read(archive, f"shade_{number}", np.float64, 4).tolist())
+        basis.shade = _read(archive, f"shade_{number}", np.float64, 4)
     if min(basis.variance.min(), basis.coarse_variance.min()) < 0:
         raise ValueError("a variance is negative")
     if analysis_wh == size_wh:

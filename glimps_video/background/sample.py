@@ -92,6 +92,13 @@ class Sample:
         return kept > 0, theta, misfit
 
 
+def inlier_threshold(variance: np.ndarray, threshold: float | None) -> np.ndarray:
+    """τ in levels for each pixel: from its noise, or the user's `threshold` in grey levels."""
+    if threshold is None:
+        return np.maximum(_TAU_IN_SIGMAS * np.sqrt(variance), _LEAST_TAU)
+    return np.full(variance.shape, max(threshold * LEVELS_PER_GREY, 0.5), F)
+
+
 class Sites:
     """Fixed places in the picture, with what the basis says of them. Call `refresh` after the basis adapts."""
 
@@ -101,10 +108,7 @@ class Sites:
 
     def refresh(self) -> None:
         basis, places = self._basis, self.places
-        if self._threshold is None:
-            self.tau = np.maximum(_TAU_IN_SIGMAS * np.sqrt(basis.variance[places]), _LEAST_TAU)
-        else:
-            self.tau = np.full(len(places), max(self._threshold * LEVELS_PER_GREY, 0.5), F)
+        self.tau = inlier_threshold(basis.variance[places], self._threshold)
         self.mean, self.columns = basis.mean.take(places), rows_at(basis.mean, basis.components, places) / self.tau
 
     def scaled(self, levels: np.ndarray) -> np.ndarray:

@@ -126,7 +126,6 @@ class Adapter:
             clear &= ~grown(ghosts, 2)
         errors = cv2.absdiff(picture.data, residual.background.data).ravel()
         _follow(self._basis, fit, picture, errors, residual.smooth, clear)
-        self._lighting.grow_used_to(fit.theta)
         absorbed = self._absorb(picture, fit, labels.mask, ghosts)
         self._fitter.refresh()
         return absorbed

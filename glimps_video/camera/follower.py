@@ -8,7 +8,7 @@ import numpy as np
 from ..background.align import Aligned, Aligner
 from ..background.fit import Fitter, FrameFit
 from ..background.view import View
-from ..foreground.label import Labels, disturbed_by
+from ..foreground.label import Labels
 from ..pixels.blank import is_blank, is_faded, is_lively, plainness, range_of
 from ..pixels.likeness import visible_share
 from ..pixels.masks import above, share
@@ -96,10 +96,10 @@ class ViewFollower:
         background = self._lighting.light(aligned.picture, fit)
         visible = self._visible_share(aligned.picture, background, fit)
 
-        labels = self._labeller.label(aligned, background, fit, self._lighting.colour_error(fit.theta))
+        labels = self._labeller.label(aligned, background)
 
         adapts = self._may_adapt and self._adapter.is_due(seconds) and not _is_lost(fit, visible)
-        disturbed = disturbed_by(labels.mask, labels.trace) if adapts or self._for_inpainting else None
+        disturbed = labels.disturbed() if adapts or self._for_inpainting else None
         absorbed = adapts and disturbed is not None and self._adapter.adapt(aligned, fit, labels, disturbed)
         holds = not absorbed and labels.ghosts is None
         return Analysis(fit, *_moved_back(aligned, labels, disturbed), adapts, aligned.shift_xy, visible, holds)

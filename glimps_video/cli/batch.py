@@ -18,7 +18,7 @@ from ..video.zones import Zone
 from .options import as_usage_errors
 from .terminal import Terminal, terminal_session
 
-_SETTINGS = ("rank", "scale", "solver", "erase", "threshold", "keep_shadows", "absorb_after")
+_SETTINGS = ("rank", "scale", "solver", "erase", "threshold", "keep_shadows", "absorb_after", "labels")
 
 
 def _recipe(command: Command, given: dict[str, Any]) -> Recipe:

@@ -9,6 +9,7 @@ import typer
 
 from ..checks import parse_time
 from ..errors import GlimpsError
+from ..settings import Labelling
 
 
 def _time(text: str) -> float:
@@ -62,7 +63,12 @@ AbsorbAfter = Annotated[
     float, typer.Option(metavar="SECONDS", help="What stays still for this long joins the background.")
 ]
 Threshold = Annotated[
-    float | None, typer.Option(help="Inlier threshold in grey levels.", show_default="from each pixel's noise")
+    float | None,
+    typer.Option(help="Inlier threshold in grey levels; implies --labels residual.", show_default="from the noise"),
+]
+Labels = Annotated[
+    Labelling | None,
+    typer.Option(help="What makes the mask: the network, or the paper's test of each pixel.", show_default="learned"),
 ]
 TrainStart = Annotated[float | None, time_option("Learn from here.", "a minute before --start")]
 TrainEnd = Annotated[float | None, time_option("Learn up to here.", "a minute after --end")]

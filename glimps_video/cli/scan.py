@@ -30,6 +30,7 @@ def scan(
     fps: options.Fps = None,
     keep_shadows: options.KeepShadows = False,
     absorb_after: options.AbsorbAfter = Settings.absorb_after,
+    labels: options.Labels = None,
     threshold: options.Threshold = None,
     rank: options.Rank = None,
     scale: options.Scale = None,

@@ -27,6 +27,7 @@ def segment(
     fps: options.Fps = None,
     keep_shadows: options.KeepShadows = False,
     absorb_after: options.AbsorbAfter = Settings.absorb_after,
+    labels: options.Labels = None,
     threshold: options.Threshold = None,
     solver: Annotated[Literal["auto", "milp"], typer.Option(help="milp takes every frame to HiGHS.")] = Settings.solver,
     erase: Annotated[float, typer.Option(help="Share of sampled pixels that erasure drops.")] = Settings.erase,

@@ -9,10 +9,8 @@ from ..pixels.masks import doubled, eroded, grown, halved, mask_of
 from ..pixels.picture import Picture
 
 _QUIET_SHARE = 0.04  # of the samples: the least in which a place must be uncovered
-_DEVIATION_OF_QUIET = 1.6  # times the mean error in those quietest samples
 _COARSE_SHARE = 0.3  # of the variance, that smoothing leaves
 _STEPS = 4  # to a level, in the first estimate
-_GROWTH = 3  # a round: objects that one round misses must not blind the next
 _BORROWED_FRAMES = 3  # the weight of its neighbours' noise beside a pixel's own
 _TRAIL_REACH = 7  # half-size pixels: half the width of the widest trail
 _QUIET_AROUND = 2.5  # times the median variance
@@ -41,7 +39,7 @@ def guess_noise(basis: Basis, samples: np.ndarray) -> None:
     quiet = np.zeros(samples.shape[1], np.uint8)
     for bit in (128, 64, 32, 16, 8, 4, 2, 1):  # a binary search for the quantile is far quicker than sorting
         quiet += np.uint8(bit) * ((errors < quiet + np.uint8(bit)).sum(axis=0, dtype=np.uint8) <= rank)
-    basis.variance = np.square(quiet * F(_DEVIATION_OF_QUIET / _STEPS) + F(0.5))
+    basis.variance = np.square(quiet / F(_STEPS) + F(0.5))
     noise = Picture(basis.variance, basis.size_wh)
     basis.coarse_variance = np.stack([noise.luma[::2, ::2], *noise.chroma]) * F(_COARSE_SHARE)
 
@@ -63,9 +61,9 @@ class NoiseMeter:
         basis = self._basis
         planes = (Picture(flat, basis.size_wh).planes for flat in (basis.variance, *self._fine))
         for target, squares, counts in zip(*planes, strict=True):
-            target[:] = np.minimum(self._variance(squares, counts), _GROWTH * (target + 1))
+            target[:] = self._variance(squares, counts)
         for target, sums in zip(basis.coarse_variance, self._coarse, strict=True):
-            target[:] = np.minimum(self._variance(*sums.reshape(2, *target.shape)), _GROWTH * (target + 1))
+            target[:] = self._variance(*sums.reshape(2, *target.shape))
 
     def _variance(self, squares: np.ndarray, counts: np.ndarray) -> np.ndarray:
         """A pixel that was seldom seen borrows from its neighbours."""

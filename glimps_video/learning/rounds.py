@@ -10,7 +10,6 @@ from .empty_scene import EmptyScene
 from .evening import exposed
 from .hiding import hide_foreground, residual_of
 from .noise import NoiseMeter, clear_trails, guess_noise
-from .shadows import shade_of
 from .subspace import relearn
 
 _MOST_COMPONENTS = (2, 4, 6)  # in each round; spare ones would learn the objects that early rounds miss
@@ -25,7 +24,7 @@ def learn_basis(scene: EmptyScene, rank: int | None) -> tuple[Basis, np.ndarray]
     clear_trails(basis)
     borrow_noise(basis, scene.mostly_covered, scene.pieced)
     for most in _MOST_COMPONENTS:
-        visible = hide_foreground(basis, samples, admit_light=most < _MOST_COMPONENTS[-1])
+        visible = hide_foreground(basis, samples)
         for shown, in_frame in zip(visible, scene.in_frame, strict=True):
             shown &= flat_mask(doubled(in_frame & ~scene.pieced))
         relearn(basis, samples, visible, None if rank is None else rank - 1, most)
@@ -38,6 +37,5 @@ def learn_basis(scene: EmptyScene, rank: int | None) -> tuple[Basis, np.ndarray]
         borrow_noise(basis, scene.mostly_covered, scene.pieced)
     empty = np.array([share(shown) > _EMPTY for shown in visible])  # a large object sways the camera's exposure
     basis.usual = basis.central_state(empty if empty.mean() >= _ENOUGH_EMPTY else 1.0)
-    basis.shade = shade_of(basis, samples, visible)
     visible[scene.shaken] = 0
     return basis, visible

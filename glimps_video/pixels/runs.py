@@ -19,13 +19,13 @@ def _root(parent: np.ndarray, run: int) -> int:
 
 @kernel
 def _find_runs(
-    mask: np.ndarray, inside: bool, edges: np.ndarray, parent: np.ndarray, runs: np.ndarray, areas: np.ndarray
+    mask: np.ndarray, edges: np.ndarray, parent: np.ndarray, runs: np.ndarray, areas: np.ndarray
 ) -> tuple[int, int]:
     """Returns the numbers of runs and of regions, or -1 if there is too little room."""
     height, width = mask.shape
-    count, above, touch = 0, 0, int(inside)
+    count = above = 0
     for y in range(height):
-        row, row_start, found, x, state = mask[y], count, 0, 0, not inside
+        row, row_start, found, x, state = mask[y], count, 0, 0, False
         while x + WORD <= width:
             bits = np.int64(set_bits(row, x))
             changes, state = (bits ^ (bits << 1 | state)) & (1 << WORD) - 1, bool(bits >> WORD - 1)
@@ -42,10 +42,10 @@ def _find_runs(
         for edge in range(0, found, 2):
             start, stop = edges[edge], edges[edge + 1]
             runs[count, ROW], runs[count, START], runs[count, STOP], parent[count] = y, start, stop, count
-            while above < row_start and runs[above, STOP] + touch <= start:
+            while above < row_start and runs[above, STOP] < start:
                 above += 1
             other = above
-            while other < row_start and runs[other, START] < stop + touch:
+            while other < row_start and runs[other, START] <= stop:
                 first, second = _root(parent, other), _root(parent, count)
                 parent[max(first, second)] = min(first, second)
                 other += 1
@@ -62,15 +62,12 @@ def _find_runs(
     return count, regions
 
 
-def find_runs(mask: np.ndarray, inside: bool) -> tuple[np.ndarray, np.ndarray]:
-    """Runs of set (or, without `inside`, clear) pixels, a row each: ROW, START, STOP, REGION; and the regions' areas.
-
-    Set pixels connect across corners; clear ones do not, so a hole is what an outline encloses.
-    """
+def find_runs(mask: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Runs of set pixels, a row each: ROW, START, STOP, REGION; and the areas of the 8-connected regions."""
     room, edges = _USUAL_RUNS, np.empty(mask.shape[1] + 2, np.int32)
     while True:
         runs, areas = np.empty((room, 4), np.int32), np.empty(room)
-        count, regions = _find_runs(np.ascontiguousarray(mask), inside, edges, np.empty(room, np.int32), runs, areas)
+        count, regions = _find_runs(np.ascontiguousarray(mask), edges, np.empty(room, np.int32), runs, areas)
         if count >= 0:
             return runs[:count].copy(), areas[:regions].copy()
         room *= 8
@@ -85,43 +82,10 @@ def paint(mask: np.ndarray, runs: np.ndarray, chosen: np.ndarray, level: int) ->
 
 
 @kernel
-def add_totals(runs: np.ndarray, values: np.ndarray, halvings: int, totals: np.ndarray) -> None:
-    """For each region, the sum over it of `values`: uint8, at the mask's size or halved once."""
+def add_totals(runs: np.ndarray, values: np.ndarray, totals: np.ndarray) -> None:
+    """For each region, the sum over it of `values`: uint8, at the mask's size."""
     for run in range(len(runs)):
-        start, last = runs[run, START], runs[run, STOP] - 1
-        total, row = 0, values[runs[run, ROW] >> halvings, start >> halvings : (last >> halvings) + 1]
+        total, row = 0, values[runs[run, ROW], runs[run, START] : runs[run, STOP]]
         for x in range(len(row)):
             total += row[x]
-        if halvings:  # each value stands for two pixels, but those at the ends may stand for one
-            total = 2 * total - (start & 1) * row[0] - (~last & 1) * row[-1]
         totals[runs[run, REGION]] += total
-
-
-@kernel
-def mark_at_border(runs: np.ndarray, height: int, width: int, marks: np.ndarray) -> None:
-    """The regions that touch the picture's border."""
-    for run in range(len(runs)):
-        if (
-            (runs[run, ROW] == 0)
-            | (runs[run, ROW] == height - 1)
-            | (runs[run, START] == 0)
-            | (runs[run, STOP] == width)
-        ):
-            marks[runs[run, REGION]] = True
-
-
-@kernel
-def raise_peaks(runs: np.ndarray, values: np.ndarray, peaks: np.ndarray) -> None:
-    """For each region, the greatest of `values`: uint8, at the mask's size."""
-    for run in range(len(runs)):
-        peak, row = peaks[runs[run, REGION]], values[runs[run, ROW], runs[run, START] : runs[run, STOP]]
-        for x in range(len(row)):
-            peak = max(peak, row[x])
-        peaks[runs[run, REGION]] = peak
-
-
-@kernel
-def fill(plane: np.ndarray, runs: np.ndarray, values: np.ndarray) -> None:
-    """Give each region's pixels its value."""
-    for run in range(len(runs)):
-        plane[runs[run, ROW], runs[run, START] : runs[run, STOP]] = values[runs[run, REGION]]

@@ -10,14 +10,11 @@ from contextlib import contextmanager, suppress
 
 import numpy as np
 
-from ..background.basis import Basis, Shade
+from ..background.basis import Basis
 from ..background.consensus import best_start
 from ..background.view import View
 from ..camera.follower import ViewFollower
-from ..foreground.cast_shadows import Shadows
 from ..foreground.inpaint import Inpainter
-from ..foreground.score import Residual
-from ..foreground.tidy import trim
 from ..learning.subspace import relearn
 from ..objects.sightings import Sightings
 from ..pixels.jit import F, kernels_on_disk
@@ -70,10 +67,8 @@ def _compile_ahead() -> None:
     picture = Picture(np.random.default_rng(0).integers(0, 256, 64 * 96, np.uint8), (64, 64))
     mean, halves = picture.data.astype(F), np.ones((3, 32, 32), F)
     basis = Basis((64, 64), mean, np.zeros((0, len(mean)), np.int16), np.zeros((1, 2, 3)), np.ones_like(mean), halves)
-    rows, mask, residual = np.ones((3, 64), F), above(picture.luma, 127), Residual.of(picture, picture)
+    rows, mask = np.ones((3, 64), F), above(picture.luma, 127)
     samples = np.stack([picture.data, picture.data[::-1]])
-    Shadows.within(mask, residual, Shade(0.0, 0.0, 0.0, 0.0))
-    trim(mask, 0, residual)
     relearn(basis.adaptable(), samples, np.full_like(samples, 255), None, 0)
     best_start(rows, rows[0], rows[0], np.zeros((1, 3)), np.zeros((3, 3)))
     Inpainter().inpaint(picture, picture, mask)

@@ -16,7 +16,7 @@ from .job import Job, Outcome, Recipe
 FORMAT_VERSION = 1
 NAME = "run.json"
 SCAN_NAME = "scan.json"  # for a scan's record, where run.json is segment's
-_LIBRARIES = ("numpy", "numba", "av", "pyomo", "highspy")
+_LIBRARIES = ("numpy", "numba", "av", "pyomo", "highspy", "onnxruntime")
 _DIGESTED_BYTES = 1 << 18
 
 
@@ -49,6 +49,7 @@ def identity_of(source: Path) -> dict[str, Any]:
 def settings_of(recipe: Recipe) -> dict[str, Any]:
     """Keyed by the command's options."""
     settings = {**asdict(recipe.settings), **asdict(recipe.selection)}
+    del settings["labels"]  # keys that came later go last
     for name, zones in (("roi", recipe.roi), ("ignore", recipe.ignore)):
         settings[name] = [identity_of(zone.image) if zone.image else list(zone.numbers) for zone in zones]
     return {
@@ -61,6 +62,7 @@ def settings_of(recipe: Recipe) -> dict[str, Any]:
         **{f"event_{name}": value for name, value in asdict(recipe.events).items()},
         "clip_margin": recipe.clip_margin,
         "same_camera": recipe.same_camera,
+        "labels": recipe.settings.labelling,
     }
 
 

@@ -43,6 +43,11 @@ def test_a_model_of_format_1_still_works():
     assert f_measure([result.mask for result in map(Segmenter(model).apply, frames)], truth) > 0.9
 
 
+def test_a_colour_of_shadows_in_an_older_model_is_saved_again(saved, tmp_path):
+    Model.load(rewritten(saved, tmp_path / "older.npz", shade_0=[20.0, 0, 131, 126])).save(tmp_path / "again.npz")
+    assert np.load(tmp_path / "again.npz")["shade_0"].tolist() == [20, 0, 131, 126]
+
+
 def test_a_record_of_format_1_is_read_and_its_keys_are_still_written(segmented, clip, tmp_path):
     def keys(value):
         return {(key, *rest) for key in value for rest in keys(value[key])} if isinstance(value, dict) else {()}

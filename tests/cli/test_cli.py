@@ -124,7 +124,7 @@ def test_times(text, seconds):
         *("--rank 0", "--rank 99", "--erase 1", "--erase nan", "--threshold -1", "--scale 0", "--scale 2", "--fps 0"),
         *("--every 0", "--jobs 0", "--absorb-after 0", "--start -1", "--start 1:75", "--start 5 --end 2", "--end 0"),
         *("--export gif", "--solver best", "--roi 1,2,3", "--roi 0,0,0,5", "--ignore absent.png", "--event-gap -1"),
-        "--model m.npz --rank 2",
+        *("--model m.npz --rank 2", "--labels rules", "--labels learned --threshold 20"),
     ],
 )
 def test_values_out_of_range_are_usage_errors(cli, clip, tmp_path, options):

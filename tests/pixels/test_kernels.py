@@ -5,7 +5,7 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from glimps_video.pixels.masks import doubled, eroded, grown, mask_of, mean_above
+from glimps_video.pixels.masks import eroded, grown, mask_of
 from glimps_video.pixels.picture import Picture
 from glimps_video.pixels.regions import Regions
 from glimps_video.pixels.stretch import stretch
@@ -15,16 +15,7 @@ from glimps_video.pixels.stretch import stretch
 @given(st.integers(0, 10**6), st.integers(1, 70), st.integers(1, 30), st.floats(0, 1))
 def test_regions_agree_with_opencv(seed, width, height, density):
     mask = (np.random.default_rng(seed).random((height, width)) < density).astype(np.uint8) * 255
-    for inside, connectivity in ((True, 8), (False, 4)):
-        areas = cv2.connectedComponentsWithStats(mask if inside else ~mask, connectivity=connectivity)[2][1:, 4]
-        assert sorted(Regions.of(mask, inside).areas) == sorted(areas)
-
-
-@settings(max_examples=30, deadline=None, derandomize=True)
-@given(st.integers(0, 10**6), st.integers(1, 30), st.integers(1, 30))
-def test_the_mean_filter_agrees_with_opencv(seed, width, height):
-    values = np.random.default_rng(seed).integers(0, 256, (height, width), np.uint8)
-    assert (mean_above(values, 120) == 255 * (cv2.blur(values, (3, 3)) > 120)).all()
+    assert sorted(Regions.of(mask).areas) == sorted(cv2.connectedComponentsWithStats(mask)[2][1:, 4])
 
 
 @settings(max_examples=30, deadline=None, derandomize=True)
@@ -51,12 +42,12 @@ def test_stretching_agrees_with_opencv_and_is_the_same_in_any_box(seed, width, h
 
 @settings(max_examples=30, deadline=None, derandomize=True)
 @given(st.integers(0, 10**6), st.integers(1, 20), st.integers(1, 10), st.floats(0, 1))
-def test_totals_of_half_size_values_are_those_of_the_doubled_values(seed, width, height, density):
+def test_totals_are_the_sums_over_each_region(seed, width, height, density):
     generator = np.random.default_rng(seed)
-    regions = Regions.of(mask_of(generator.random((2 * height, 2 * width)) < density))
+    regions = Regions.of(mask_of(generator.random((height, width)) < density))
     values = generator.integers(0, 256, (height, width), np.uint8)
-    expected = [int(doubled(values)[regions.only(number) > 0].sum()) for number in range(regions.count)]
-    assert regions.totals(values, half_size=True).tolist() == expected
+    expected = [int(values[regions.only(number) > 0].sum()) for number in range(regions.count)]
+    assert regions.totals(values).tolist() == expected
 
 
 @settings(max_examples=60, deadline=None, derandomize=True)

@@ -1,0 +1,223 @@
+"""An endless, seeded stream of training examples: crops of the dumps, mostly with something made up in them."""
+
+from collections import defaultdict
+
+import cv2
+import numpy as np
+
+from glimps_video.foreground.features import features_of
+from glimps_video.foreground.residual import Noise, Residual
+from glimps_video.pixels.masks import halved
+from glimps_video.pixels.picture import BLACK, NEUTRAL, Picture
+
+from . import made_up, shapes
+from .dumps import BACK_Y, CHROMA, FINE, MASK, OBJECT, PREVIOUS, SHADOW, TRUTH, VARIANCES, Y
+from .made_up import Crop
+from .shapes import log_uniform
+
+EMPTY = "empty"  # the name of the dumps that have no objects
+_GRID = 3  # pixels between the places where a crop may be centred
+_DRAWN, _FROM_EMPTY = 0.25, 0.05  # shares of the examples
+_LOTS_OF_FRAMES = 40  # a scene with fewer is drawn less often
+_THIN_WEIGHT = 3  # of a pixel in a tail, a corner or a tiny thing
+_BATCHES_KEPT = 80
+# With the share of the examples that get each:
+_SCENERY = (
+    (made_up.sway, 0.1),
+    (made_up.foliage, 0.08),
+    (made_up.ripples, 0.1),
+    (made_up.patches, 0.12),
+    (made_up.glow, 0.05),
+    (made_up.screen, 0.025),
+    (made_up.another_hour, 0.1),
+)
+_FOREGROUND = (
+    (made_up.overexposed, 0.03),
+    (made_up.rain, 0.06),
+    (made_up.snow, 0.03),
+    (made_up.web, 0.03),
+    (made_up.dim, 0.18),
+    (made_up.compress, 0.12),
+)
+
+
+def _is_in_background(planes, window):
+    """Where next to no residual is left. An object there was learned, and to find it is no task for a labeller."""
+    frame, back = (np.ascontiguousarray(planes[plane]) for plane in (Y, BACK_Y))
+    return cv2.blur(cv2.absdiff(frame, back), (window, window)) < 2 + 0.5 * np.sqrt(VARIANCES[planes[FINE]])
+
+
+class _Frame:
+    """One frame of a dump, with the places that are worth a crop."""
+
+    def __init__(self, planes):
+        self.planes, some = planes, planes[:, ::_GRID, ::_GRID]
+        is_object, is_background = (some[TRUTH] == OBJECT) & ~_is_in_background(some, 5), some[TRUTH] <= SHADOW
+        differs = np.square(some[Y] - some[BACK_Y].astype(np.float32)) > 12 * VARIANCES[some[FINE]] + 25
+        wrong = np.where(some[MASK] > 0, is_background, is_object)
+        self.objects, self.mistakes, self.lookalikes = (
+            (np.argwhere(where) * _GRID).astype(np.int16) for where in (is_object, wrong, differs & is_background)
+        )
+
+    def around(self, generator, places, side):
+        height, width = self.planes.shape[1:]
+        centre = places[generator.integers(len(places))] if len(places) else generator.integers((height, width))
+        top, left = centre + generator.integers(-side // 3, side // 3 + 1, 2) - side // 2
+        top, left = (2 * (max(min(start, most - side), 0) // 2) for start, most in ((top, height), (left, width)))
+        part = self.planes[:, top : top + side, left : left + side]
+        if part.shape[1:] != (side, side):
+            part = np.pad(part, ((0, 0), (0, side - part.shape[1]), (0, side - part.shape[2])), "symmetric")
+        part = np.ascontiguousarray(part)
+        return cv2.flip(part.reshape(-1, side), 1).reshape(part.shape) if generator.random() < 0.5 else part
+
+
+def _crop_of(planes):
+    pictures, objects, truth = planes[:FINE].astype(np.float32), planes[TRUTH] == OBJECT, planes[TRUTH]
+    variances = cv2.LUT(planes[FINE : CHROMA + 1].reshape(3, -1), VARIANCES).reshape(3, *truth.shape)
+    objects &= ~_is_in_background(planes, 5 * _GRID) if objects.any() else False
+    frame, back, scored = pictures[Y:BACK_Y], pictures[BACK_Y:PREVIOUS], objects | (truth <= SHADOW)
+    # Without what casts it, a deep shadow cannot be told from a dark animal, and to lose that would be worse.
+    deep = frame[0] - BLACK < 0.5 * (back[0] - BLACK) - 15
+    if np.count_nonzero(objects) < 0.5 * np.count_nonzero(deep):
+        scored &= objects | ~deep
+    return Crop(frame, back, pictures[PREVIOUS], variances, objects, np.zeros_like(objects), scored)
+
+
+def _drawn(generator, side):
+    scene, masks = shapes.drawn_scene(generator, side), np.zeros((3, side, side), bool)
+    masks[-1] = True
+    crop = Crop(scene.copy(), scene, scene[0].copy(), np.full((3, side, side), 0.03, np.float32), *masks)
+    made_up.grain(crop, generator, log_uniform(generator, 0.1, 5), 1.0)
+    return crop
+
+
+def _recolour(crop, generator):
+    angle, saturation = generator.uniform(0, 2 * np.pi), generator.uniform(0.5, 1.3) * (generator.random() > 0.3)
+    turn = saturation * np.float32([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
+    for planes in (crop.frame, crop.back):
+        blue, red = planes[1:] - NEUTRAL
+        planes[1], planes[2] = (NEUTRAL + row[0] * blue + row[1] * red for row in turn)
+    crop.variances[2] *= saturation**2
+
+
+def _misjudge_noise(crop, generator):
+    """As learning's first round does, or a model from another day."""
+    if generator.random() < 0.3:
+        crop.variances[:] = np.minimum(
+            crop.variances, 2 * np.median(crop.variances[:, ::8, ::8], (1, 2))[:, None, None]
+        )
+    crop.variances *= log_uniform(generator, 0.25, 2.5)
+
+
+def _as_picture(planes):
+    flat = np.concatenate([planes[0].ravel(), halved(planes[1]).ravel(), halved(planes[2]).ravel()])
+    return Picture(_as_levels(flat), planes.shape[:0:-1])
+
+
+def _as_levels(values):
+    return cv2.add(values, 0, dtype=cv2.CV_8U).reshape(values.shape)
+
+
+def _cells(mask):
+    """Four planes of half size, as the network gives them."""
+    return [mask[y::2, x::2] for y in (0, 1) for x in (0, 1)]
+
+
+def _as_example(crop, generator):
+    """The features, and for each output its target and its weight."""
+    half = crop.side // 2
+    coarse = np.stack([crop.variances[plane, ::2, ::2] for plane in (1, 2, 2)])
+    residual = Residual.of(_as_picture(crop.frame), _as_picture(crop.back))
+    features = features_of(residual, Noise(crop.variances[0], coarse), _as_levels(crop.previous), (0, 0, half, half))
+    if generator.random() < 0.15:  # a window may pass the picture's edge
+        bottom, right = half - generator.integers(8, size=2)
+        features[:, bottom:] = features[:, :, right:] = crop.scored[2 * bottom :] = crop.scored[:, 2 * right :] = 0
+    thin = cv2.morphologyEx(crop.objects.view(np.uint8), cv2.MORPH_TOPHAT, np.ones((5, 5), np.uint8))
+    weights = crop.scored * (1 + np.uint8(_THIN_WEIGHT - 1) * thin)
+    targets = [*_cells(crop.objects), crop.ghosts[::2, ::2]]
+    return features, np.stack(targets), np.stack([*_cells(weights), crop.scored[::2, ::2]])
+
+
+class Examples:
+    def __init__(self, paths, seed):
+        """A dump's name is its scene's, then @ and anything."""
+        self._generator, scenes = np.random.default_rng(seed), defaultdict(list)
+        for path in sorted(paths):
+            scenes[path.name.rpartition("@")[0]] += map(_Frame, np.asarray(np.load(path, mmap_mode="r")))
+        self._recent = defaultdict(list)
+        self._empty, self._scenes = scenes.pop(EMPTY, []), list(scenes.values())
+        weights = np.array([min(len(frames) / _LOTS_OF_FRAMES, 1) ** 0.5 for frames in self._scenes])
+        self._shares = np.cumsum(weights / weights.sum())
+        donors = ([frame for frame in frames if 15 < len(frame.objects) < 1500] for frames in self._scenes)
+        self._donors = [frames for frames in donors if frames]
+
+    def _any(self, things):
+        return things[self._generator.integers(len(things))]
+
+    def _chance(self, share):
+        return self._generator.random() < share
+
+    def _real(self, side):
+        is_empty = self._empty and self._chance(_FROM_EMPTY)
+        frame = self._any(
+            self._empty if is_empty else self._scenes[self._shares.searchsorted(self._generator.random())]
+        )
+        places = self._any(
+            [frame.objects, frame.objects, frame.objects, frame.mistakes, frame.mistakes, frame.lookalikes, ()]
+        )
+        return _crop_of(frame.around(self._generator, places if len(places) else frame.lookalikes, side))
+
+    def _thing(self):
+        """A silhouette and what fills it: a real object's, or drawn."""
+        if self._donors and self._chance(0.45):
+            frame = self._any(self._any(self._donors))
+            planes = frame.around(self._generator, frame.objects, shapes.SIDE)
+            shape = (planes[TRUTH] == OBJECT).astype(np.float32)
+            if shape.sum() > 60:
+                surface = planes[Y:BACK_Y] - planes[Y:BACK_Y, shape > 0].mean(axis=1, dtype=np.float32)[:, None, None]
+                return shape, surface * np.float32(self._generator.uniform(0.4, 1.3) * self._any([1, 1, -1]))
+        if self._chance(0.25):
+            surface = self._any(self._any(self._scenes)).around(self._generator, (), shapes.SIDE)[BACK_Y:PREVIOUS]
+            return shapes.silhouette(self._generator), surface - surface.mean((1, 2), np.float32, keepdims=True)
+        return shapes.silhouette(self._generator), shapes.surface(self._generator)
+
+    def _populate(self, crop):
+        generator = self._generator
+        if self._chance(0.12):
+            made_up.ghost(crop, generator, *self._thing(), log_uniform(generator, 14, 1.2 * crop.side))
+        if self._chance(0.3 if crop.objects.any() else 0.65):
+            size = log_uniform(generator, *self._any([(3, 7), (5, 30), (10, 80), (10, 80), (20, 2 * crop.side)]))
+            for _ in range(self._any([1, 1, 1, 2, 3])):
+                made_up.paste(crop, generator, *self._thing(), size * generator.uniform(0.7, 1.4))
+
+    def one(self, side):
+        generator, is_drawn = self._generator, self._chance(_DRAWN)
+        crop = _drawn(generator, side) if is_drawn else self._real(side)
+        if self._chance(0.4):
+            _recolour(crop, generator)
+        if is_drawn or self._chance(0.75):
+            if self._chance(0.08):  # night, in which lamps and what they light are far brighter than the scene
+                made_up.dim(crop, generator)
+            for change, share in _SCENERY:
+                if self._chance(share):
+                    change(crop, generator)
+            self._populate(crop)
+            for change, share in _FOREGROUND:
+                if self._chance(share):
+                    change(crop, generator)
+            if self._chance(0.12):
+                made_up.grain(crop, generator, log_uniform(generator, 1, 7), self._any([1, 1, 0.3]))
+        if self._chance(0.2):
+            _misjudge_noise(crop, generator)
+        if self._chance(0.1):  # the first frame of a clip, or one whose neighbour is long past
+            crop.previous[:] = crop.back[0] if self._chance(0.7) else crop.frame[0]
+        return _as_example(crop, generator)
+
+    def batch(self, side, count):
+        """Mostly of recent examples, since making one takes as long as learning from it."""
+        recent = self._recent[side]
+        fresh = [self.one(side) for _ in range(count // 3 if len(recent) >= 20 * count else count)]
+        chosen = fresh + [self._any(recent) for _ in range(count - len(fresh))]
+        recent += fresh
+        del recent[: -_BATCHES_KEPT * count]
+        return [np.stack(part) for part in zip(*chosen, strict=True)]
