@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from ..background.sample import inlier_threshold
-from ..pixels.masks import above, doubled, eroded, grown, halved, mask_of
+from ..pixels.masks import above, doubled, eroded, grown, halved, mask_of, share
 from ..pixels.regions import Regions
 from .network import EVEN_ODDS, STEPS_A_LOGIT, odds_in
 from .residual import UNIT, Noise, Residual
@@ -14,7 +14,10 @@ from .windows import windows_around
 
 _CANDIDATE = 4 * UNIT  # the score around which the network runs
 _LIKELY, _SURE = EVEN_ODDS - STEPS_A_LOGIT // 2, EVEN_ODDS + 2 * STEPS_A_LOGIT  # for a region, and for its seed
-DISTURBED = 3 * UNIT  # a place above this differs from the background
+_DISTURBED = 3 * UNIT  # a place above this differs from the background
+_GLARING = 12 * UNIT  # a score that no background reaches
+_CALM = 0.03  # the share of a frame that may be disturbed besides its objects: light and surf are more widespread
+_LASTING = 0.5  # of an outlier's residual, that the frame before must have had there too: rain has none
 
 
 @dataclass(frozen=True)
@@ -26,18 +29,35 @@ class Labels:
     ghosts: np.ndarray | None = None
     """Where the background shows something that the frame does not."""
 
+    def glaring(self) -> np.ndarray:
+        """At half size: the outliers of a calm frame, whatever the network takes them for."""
+        regions = Regions.of(above(self.score, _DISTURBED))
+        is_calm = share(regions.mask & ~halved(self.mask)) < _CALM
+        return regions.painted(is_calm & (regions.totals(above(self.score, _GLARING)) > 0))
+
     def disturbed(self) -> np.ndarray:
         """At half size: the mask, with the shadows, reflections and halos that touch it, and a margin."""
         objects = above(halved(self.mask), 0)
         if not cv2.countNonZero(objects):
             return objects
-        regions = Regions.of(above(self.score, DISTURBED) | grown(objects, 1))
+        regions = Regions.of(above(self.score, _DISTURBED) | grown(objects, 1))
         return grown(regions.painted(regions.totals(objects) > 0), 1)
 
 
 def _seeded(odds: np.ndarray) -> np.ndarray:
     regions = Regions.of(above(odds, _LIKELY))
     return regions.painted(regions.totals(above(odds, _SURE)) > 0)
+
+
+def _add_overlooked(labels: Labels, previous: np.ndarray, ghosts: np.ndarray) -> None:
+    """A glaring outlier that lasts, and stands alone. The network can be sure that a dim, soft animal is a glow."""
+    known = halved(labels.mask) | ghosts
+    if not cv2.hasNonZero(above(labels.score, _GLARING) & ~grown(known, 2)):
+        return
+    regions, (picture, background) = Regions.of(labels.glaring()), (labels.residual.picture, labels.residual.background)
+    now, before = (halved(cv2.absdiff(luma, background.luma)) for luma in (picture.luma, previous))
+    chosen = (regions.totals(known) == 0) & (regions.totals(np.minimum(now, before)) > _LASTING * regions.totals(now))
+    labels.mask[:] |= doubled(regions.painted(chosen) & above(labels.score, _GLARING // 2))
 
 
 def _shadows_of(mask: np.ndarray, residual: Residual, noise: Noise) -> np.ndarray:
@@ -54,7 +74,7 @@ def learned_labels(
     previous: np.ndarray,
     watched: np.ndarray | None = None,
     keep_shadows: bool = False,
-    needs_seed: bool = True,
+    for_learning: bool = False,
 ) -> Labels:
     """`previous` is the luma of an earlier frame."""
     score = residual.score(noise)
@@ -62,10 +82,10 @@ def learned_labels(
     if watched is not None:
         candidates &= above(halved(watched), 0)
     odds = odds_in(windows_around(candidates), residual, noise, previous)
-    mask, ghosts = (
-        _seeded(odds.objects) if needs_seed else above(odds.objects, EVEN_ODDS),
-        above(odds.ghosts, EVEN_ODDS),
-    )
+    mask, ghosts = above(odds.objects, EVEN_ODDS), above(odds.ghosts, EVEN_ODDS)
+    if not for_learning:
+        mask = _seeded(odds.objects)
+        _add_overlooked(Labels(residual, score, mask), previous, ghosts)
     if keep_shadows and cv2.hasNonZero(mask):
         mask |= _shadows_of(mask, residual, noise)
     if watched is not None:

@@ -63,6 +63,15 @@ def test_a_dark_animal_alone_on_a_plain_floor_is_no_shadow(angle, length):
     assert mask_for(train(film(30, nothing, lambda t: floor)[0]), picture)[body > 0].mean() > 0.7
 
 
+def test_a_dim_soft_animal_in_a_calm_view_is_found():
+    night, generator = 30 + 0.2 * SCENE.mean(axis=2, keepdims=True).repeat(3, axis=2), np.random.default_rng(0)
+    segmenter = Segmenter(train([shoot(night, generator, 0.7) for _ in range(30)]))
+    for t in range(4):
+        body = cv2.ellipse(np.zeros((120, 160), np.float32), (60 + t, 60), (11, 5), 0, 0, 360, 1, -1)
+        mask = segmenter.apply(shoot(night + 22 * cv2.GaussianBlur(body, (0, 0), 2)[..., None], generator, 0.7)).mask
+    assert f_measure(mask, body > 0) > 0.7
+
+
 def test_streaks_of_rain_are_not_foreground(empty):
     def rain(t, picture):
         streaks = np.zeros(picture.shape[:2], np.float32)
