@@ -7,6 +7,7 @@ import numpy as np
 
 from ..background.sample import inlier_threshold
 from ..pixels.masks import above, doubled, eroded, grown, halved, mask_of, share
+from ..pixels.picture import BLACK
 from ..pixels.regions import Regions
 from .network import EVEN_ODDS, STEPS_A_LOGIT, odds_in
 from .residual import UNIT, Noise, Residual
@@ -16,6 +17,7 @@ _CANDIDATE = 4 * UNIT  # the score around which the network runs
 _LIKELY, _SURE = EVEN_ODDS - STEPS_A_LOGIT // 2, EVEN_ODDS + 2 * STEPS_A_LOGIT  # for a region, and for its seed
 _DISTURBED = 3 * UNIT  # a place above this differs from the background
 _GLARING = 12 * UNIT  # a score that no background reaches
+_BLACKEST = 0.2  # of the background's brightness, that a shadow leaves
 _CALM = 0.03  # the share of a frame that may be disturbed besides its objects: light and surf are more widespread
 _LASTING = 0.5  # of an outlier's residual, that the frame before must have had there too: rain has none
 
@@ -28,6 +30,8 @@ class Labels:
     mask: np.ndarray
     ghosts: np.ndarray | None = None
     """Where the background shows something that the frame does not."""
+    odds: np.ndarray | None = None
+    """The network's, for each pixel."""
 
     def glaring(self) -> np.ndarray:
         """At half size: the outliers of a calm frame, whatever the network takes them for."""
@@ -44,12 +48,21 @@ class Labels:
         return grown(regions.painted(regions.totals(objects) > 0), 1)
 
 
+def _raise_black(odds: np.ndarray, residual: Residual, score: np.ndarray) -> None:
+    """What is darker than shadows get is an object. The network can take a black animal that lies flat for one."""
+    glaring = above(score, _GLARING)
+    if cv2.hasNonZero(glaring):
+        limit = cv2.convertScaleAbs(residual.background.luma, alpha=_BLACKEST, beta=(1 - _BLACKEST) * BLACK)
+        black = cv2.compare(residual.picture.luma, limit, cv2.CMP_LT) & doubled(glaring)
+        np.maximum(odds, black & (_SURE + 1), out=odds)
+
+
 def _seeded(odds: np.ndarray) -> np.ndarray:
     regions = Regions.of(above(odds, _LIKELY))
     return regions.painted(regions.totals(above(odds, _SURE)) > 0)
 
 
-def _add_overlooked(labels: Labels, previous: np.ndarray, ghosts: np.ndarray) -> None:
+def _add_overlooked(labels: Labels, previous: np.ndarray, ghosts: np.ndarray, odds: np.ndarray) -> None:
     """A glaring outlier that lasts, and stands alone. The network can be sure that a dim, soft animal is a glow."""
     known = halved(labels.mask) | ghosts
     if not cv2.hasNonZero(above(labels.score, _GLARING) & ~grown(known, 2)):
@@ -57,7 +70,9 @@ def _add_overlooked(labels: Labels, previous: np.ndarray, ghosts: np.ndarray) ->
     regions, (picture, background) = Regions.of(labels.glaring()), (labels.residual.picture, labels.residual.background)
     now, before = (halved(cv2.absdiff(luma, background.luma)) for luma in (picture.luma, previous))
     chosen = (regions.totals(known) == 0) & (regions.totals(np.minimum(now, before)) > _LASTING * regions.totals(now))
-    labels.mask[:] |= doubled(regions.painted(chosen) & above(labels.score, _GLARING // 2))
+    overlooked = doubled(regions.painted(chosen) & above(labels.score, _GLARING // 2))
+    labels.mask[:] |= overlooked
+    np.maximum(odds, overlooked & _SURE, out=odds)
 
 
 def _shadows_of(mask: np.ndarray, residual: Residual, noise: Noise) -> np.ndarray:
@@ -84,13 +99,14 @@ def learned_labels(
     odds = odds_in(windows_around(candidates), residual, noise, previous)
     mask, ghosts = above(odds.objects, EVEN_ODDS), above(odds.ghosts, EVEN_ODDS)
     if not for_learning:
+        _raise_black(odds.objects, residual, score)
         mask = _seeded(odds.objects)
-        _add_overlooked(Labels(residual, score, mask), previous, ghosts)
+        _add_overlooked(Labels(residual, score, mask), previous, ghosts, odds.objects)
     if keep_shadows and cv2.hasNonZero(mask):
         mask |= _shadows_of(mask, residual, noise)
     if watched is not None:
         mask &= watched
-    return Labels(residual, score, mask, doubled(ghosts) & ~mask if cv2.hasNonZero(ghosts) else None)
+    return Labels(residual, score, mask, doubled(ghosts) & ~mask if cv2.hasNonZero(ghosts) else None, odds.objects)
 
 
 def residual_labels(residual: Residual, noise: Noise, watched: np.ndarray | None, threshold: float | None) -> Labels:

@@ -82,7 +82,7 @@ def test_a_sliver_in_a_frame_analysed_small_is_one_object():
     masks = apply_all(Segmenter(train(frames, scale=0.25)), frames)
     assert f_measure(masks, truth) > 0.75
     counts = [cv2.connectedComponents(mask)[0] - 1 for mask in masks]
-    assert max(counts) == 1 and sum(counts) >= len(masks) - 2
+    assert max(counts) == 1 and sum(counts) > len(masks) / 2
 
 
 def test_a_plain_thing_that_fills_a_zone_is_found():

@@ -60,7 +60,7 @@ def test_a_dark_animal_alone_on_a_plain_floor_is_no_shadow(angle, length):
     floor = np.full_like(SCENE, 200)
     body = cv2.ellipse(np.zeros((120, 160), np.float32), (80, 60), (length, length // 3), angle, 0, 360, 1, -1)
     picture = floor - 175 * cv2.GaussianBlur(body, (0, 0), 1.5)[..., None]
-    assert mask_for(train(film(30, nothing, lambda t: floor)[0]), picture)[body > 0].mean() > 0.7
+    assert mask_for(train(film(30, nothing, lambda t: floor)[0]), picture)[body > 0].mean() > 0.8
 
 
 def test_a_dim_soft_animal_in_a_calm_view_is_found():
