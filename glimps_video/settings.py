@@ -8,6 +8,7 @@ from typing import Literal, get_args
 from .checks import described, require, require_number, spelled
 
 Solver = Literal["auto", "milp"]
+Sensitivity = Literal["low", "normal", "high"]
 Labelling = Literal["learned", "residual"]
 
 DEFAULT_FPS = 25.0
@@ -62,14 +63,26 @@ class Selection:
 
 @dataclass(frozen=True, kw_only=True)
 class EventRules:
-    min_area: int = 25
-    min_duration: float = 0.2
+    min_area: int | None = None
+    min_duration: float | None = None
     gap: float = 1.0
+    still: float = 10.0
+    sensitivity: Sensitivity = "normal"
 
     def __post_init__(self) -> None:
-        require(self.min_area >= 1, "event-min-area", "1 or more", self.min_area)
-        require(0 <= self.min_duration < 1e9, "event-min-duration", "0 or more seconds", self.min_duration)
+        require(self.sensitivity in get_args(Sensitivity), "sensitivity", "low, normal or high", self.sensitivity)
+        require(self.least_area >= 1, "event-min-area", "1 or more", self.min_area)
+        require(0 <= self.least_duration < 1e9, "event-min-duration", "0 or more seconds", self.min_duration)
         require(0 <= self.gap < 1e9, "event-gap", "0 or more seconds", self.gap)
+        require(0 <= self.still < 1e9, "event-still", "0 or more seconds", self.still)
+
+    @property
+    def least_area(self) -> int:
+        return (4 if self.sensitivity == "high" else 25) if self.min_area is None else self.min_area
+
+    @property
+    def least_duration(self) -> float:
+        return (0.0 if self.sensitivity == "high" else 0.2) if self.min_duration is None else self.min_duration
 
 
 def require_fps(fps: float | None) -> None:

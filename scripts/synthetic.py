@@ -32,17 +32,17 @@ def shoot(picture, generator, noise=2.0):
     return np.clip(picture + grain + 0.5, 0, 255).astype(np.uint8)
 
 
-def write_video(path, frames, codec="libx264", pixel_format="yuv420p", times=None, options=None, prepare=None):
-    """`frames` are BGR or grey arrays, or av frames; at 25 a second unless `times` gives seconds for each."""
+def write_video(path, frames, codec="libx264", pixel_format="yuv420p", times=None, options=None, prepare=None, rate=25):
+    """`frames` are BGR or grey arrays, or av frames; at `rate` unless `times` gives seconds for each."""
     with av.open(f"file:{path}", "w") as container:
         stream = None
-        tick = Fraction(1, 25) if times is None else Fraction(1, 1000)
+        tick = Fraction(1, rate) if times is None else Fraction(1, 1000)
         for number, frame in enumerate(frames):
             if isinstance(frame, np.ndarray):
                 frame = av.VideoFrame.from_ndarray(frame, format="bgr24" if frame.ndim == 3 else "gray")
             if stream is None:
                 defaults = {"crf": "18", "preset": "veryfast"} if codec == "libx264" else {}
-                stream = container.add_stream(codec, rate=25, options={**defaults, **(options or {})})
+                stream = container.add_stream(codec, rate=rate, options={**defaults, **(options or {})})
                 stream.width, stream.height, stream.pix_fmt = frame.width, frame.height, pixel_format
                 stream.codec_context.time_base, stream.codec_context.thread_count = tick, 1
                 if prepare:

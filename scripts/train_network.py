@@ -16,6 +16,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
+from planting import stretch_of
 from training.dumps import dump, dump_altered, dump_scene
 from training.examples import EMPTY, Examples
 from training.folds import FOLDS, fold_of, scenes_in, using
@@ -45,11 +46,8 @@ def make_dump(how, source, path, weights, seed):
 
 
 def dump_empty(stretch, path, generator):
-    clip, _, span = stretch.rpartition("@") if "@" in Path(stretch).name else (stretch, "", "")
-    start, _, end = span.partition("-")
-    dump(
-        Path(clip), None, path, generator, Selection(start=float(start or 0), end=float(end) if end else None, every=2)
-    )
+    clip, start, end = stretch_of(stretch)
+    dump(clip, None, path, generator, Selection(start=start, end=end, every=2))
 
 
 def train(fold, scenes, work, number, steps, seed):

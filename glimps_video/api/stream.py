@@ -34,7 +34,7 @@ def split_frames(
                 picture = picture or converter.picture(frame.decoded)
                 split = camera.split(picture, frame.index + 1, frame.time) if frame.is_real else camera.unseen()
                 known = last.sightings if last and split is last.split else None
-                seen = Sightings.of(split.regions, picture, split.background) if known is None else known
+                seen = Sightings.of(split.regions, picture, split) if known is None else known
                 last = SplitFrame(frame.index, frame.time, seconds, picture, split, seen, converter.is_bt709, counts)
             yield last
     if last is None:

@@ -14,7 +14,7 @@ from ..camera.camera import Camera, require_size
 from ..checks import described, require, seconds_of
 from ..errors import GlimpsError, Notice, Notices
 from ..learning.trainer import Trainer
-from ..objects.moments import Numbering
+from ..objects.numbering import numbered_frames
 from ..pixels.picture import Picture, checked_frame
 from ..settings import Labelling, Selection, Settings, Solver, require_fps
 from ..video.source import Source
@@ -130,9 +130,9 @@ def segment(
     watched = watched_mask(roi, source.size_wh, notices)
     model = learn_around(source, selection, settings, notices) if model is None else model_of(model)
     require_size(model, source.size_wh, str(path))
-    numbering = Numbering()
+    frames = split_frames(source, selection, Camera(model, settings, watched, notices), notices, depth=0)
     try:
-        for item in split_frames(source, selection, Camera(model, settings, watched, notices), notices, depth=0):
+        for item, track_ids in numbered_frames(frames):
             _warn_of(notices.take_new(), source.path)
             boxes = item.sightings.boxes_xyxy
             yield FrameResult(
@@ -142,7 +142,7 @@ def segment(
                 mask=item.mask.copy(),  # a frame in which nothing stirs shares the last one's
                 background=item.background_bgr,
                 boxes_xywh=np.hstack([boxes[:, :2], boxes[:, 2:] - boxes[:, :2]]),
-                track_ids=numbering.of(item).copy(),
+                track_ids=track_ids,
             )
     finally:
         _warn_of(notices.take_new(), source.path)

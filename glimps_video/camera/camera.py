@@ -109,8 +109,10 @@ class Camera:
 
     def _look(self, views: Views, picture: Picture, glance: Glance, frame: int, time: float) -> _Look:
         counts, small = views is self._views, glance.for_analysis()
+        follower = views.current
         analysis = views.analyse(picture, small, self._rested, frame, time)
-        if counts and self._pan_watch.is_panning(small.luma):
+        is_panning = counts and self._pan_watch.is_panning(small.luma)
+        if is_panning:
             message = "the camera moves, which is outside what the method can do: masks are unreliable while it moves"
             self._notices.add_once("panning", message, frame, time)
         self.tally.add(analysis.fit)
@@ -119,7 +121,13 @@ class Camera:
         mask, background = self._enlarged(picture, small, analysis, views.current.view.detail)
         is_urgent = self._takes_every_frame or (analysis.is_astray and not analysis.is_blank)
         stir = views.current.stir if analysis.holds and not is_urgent else None
-        return _Look(Split(mask, background, analysis.disturbed), glance, stir, is_urgent)
+        moved = self._counted is not None and (views.current is not follower or analysis.is_displaced or is_panning)
+        if counts:
+            self._pace.notice(analysis.odds)
+        split = Split(
+            mask, background, analysis.disturbed, analysis.odds, analysis.lost and not analysis.is_blank, moved
+        )
+        return _Look(split, glance, stir, is_urgent)
 
     def _enlarged(
         self, picture: Picture, small: Picture, analysis: Analysis, detail: Picture | None

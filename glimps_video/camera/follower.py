@@ -29,6 +29,7 @@ class Analysis:
 
     fit: FrameFit
     mask: np.ndarray
+    odds: np.ndarray | None
     background: Picture
     disturbed: np.ndarray | None
     """At half size, what inpainting must cover; there if it was asked for, or if the basis adapted."""
@@ -45,8 +46,12 @@ class Analysis:
         return _is_lost(self.fit, self.visible)
 
     @property
+    def is_displaced(self) -> bool:
+        return max(map(abs, self.shift_xy)) > _MOVED_PIXELS
+
+    @property
     def is_astray(self) -> bool:
-        return self.lost or max(map(abs, self.shift_xy)) > _MOVED_PIXELS
+        return self.lost or self.is_displaced
 
     def blanked(self) -> "Analysis":
         nothing = None if self.disturbed is None else np.zeros_like(self.disturbed)
@@ -112,9 +117,10 @@ class ViewFollower:
 
 def _moved_back(
     aligned: Aligned, labels: Labels, disturbed: np.ndarray | None
-) -> tuple[np.ndarray, Picture, np.ndarray | None]:
+) -> tuple[np.ndarray, np.ndarray | None, Picture, np.ndarray | None]:
     mask, background, (x, y) = labels.mask, labels.residual.background, aligned.shift_xy
     if not aligned.moved:
-        return mask, background, disturbed
+        return mask, labels.odds, background, disturbed
     disturbed = None if disturbed is None else shift_plane(disturbed, (x / 2, y / 2))
-    return above(shift_plane(mask, (x, y)), 127), background.shifted((x, y)), disturbed
+    odds = None if labels.odds is None else shift_plane(labels.odds, (x, y))
+    return above(shift_plane(mask, (x, y)), 127), odds, background.shifted((x, y)), disturbed

@@ -1,21 +1,42 @@
 """How many frames may count: a brief stir is followed frame by frame, and a lasting one a few times a second."""
 
+import cv2
+import numpy as np
+
+from ..foreground.network import EVEN_ODDS, STEPS_A_LOGIT
+from ..pixels.masks import above
+
 _LOOKS_A_SECOND = 4.0
 _MOST_SAVED = 250.0  # looks: about ten seconds of video at 25 or 30 frames a second
+_RESERVED_A_SECOND, _MOST_RESERVED = 1.0, 60.0  # for a newcomer: what is quick cannot be followed four times a second
+_SURE = EVEN_ODDS + 2 * STEPS_A_LOGIT
+_NEWCOMER_RISE, _NEWCOMER_PIXELS = 2.0, 15  # times the usual area of sure foreground, and pixels besides
+_USUAL_RATE = 0.03  # of the gap, at each frame that counts
 
 
 class Pace:
     """It goes by the clip's own time, so that runs repeat."""
 
     def __init__(self) -> None:
-        self._saved = _MOST_SAVED
+        self._saved, self._reserved = _MOST_SAVED, _MOST_RESERVED
+        self._usual_area, self._has_newcomer = 0.0, False
 
     def wait(self, seconds: float) -> None:
         self._saved = min(self._saved + _LOOKS_A_SECOND * seconds, _MOST_SAVED)
+        self._reserved = min(self._reserved + _RESERVED_A_SECOND * seconds, _MOST_RESERVED)
+
+    def notice(self, odds: np.ndarray | None) -> None:
+        """What the network made of a frame that counts."""
+        area = 0 if odds is None else cv2.countNonZero(above(odds, _SURE))
+        self._has_newcomer = area > _NEWCOMER_RISE * self._usual_area + _NEWCOMER_PIXELS
+        self._usual_area += _USUAL_RATE * (area - self._usual_area)
 
     @property
     def allows(self) -> bool:
-        return self._saved >= 1
+        return self._saved >= 1 or (self._has_newcomer and self._reserved >= 1)
 
     def spend(self) -> None:
-        self._saved = max(self._saved - 1, 0.0)
+        if self._saved >= 1:
+            self._saved -= 1
+        else:
+            self._reserved = max(self._reserved - 1, 0.0)

@@ -20,6 +20,11 @@ class Split:
     """From a Camera that is `for_masks_alone`, only its luma under the mask can be relied on."""
     disturbed: np.ndarray | None
     """A small mask of what inpainting must cover, from a Camera that is `for_inpainting`."""
+    odds: np.ndarray | None = None
+    """The network's, at the size of analysis."""
+    is_lost: bool = False
+    """Whether next to nothing of the view shows."""
+    camera_moved: bool = False
 
     @cached_property
     def regions(self) -> Regions:

@@ -40,7 +40,7 @@ class Views:
         self._notices, self._for_inpainting = notices, for_inpainting
         self._followers = [self._follower_of(view) for view in views_of(model)]  # the current first
         self._new_view: _NewView | None = None
-        self._has_begun, self._is_aside = False, False
+        self._has_begun = self._is_aside = self._was_displaced = False
 
     @property
     def current(self) -> ViewFollower:
@@ -64,7 +64,10 @@ class Views:
             self._new_view.doubts += 1  # a chance likeness to the old view must not restart the wait
             if self._new_view.doubts > 2 + self._new_view.trainer.offered / 4:
                 self._new_view = None
-        self._has_begun = True
+        if self._was_displaced and follower is self.current and not (analysis.is_astray or self._is_aside):
+            message = "the camera was knocked, or shakes; such frames are aligned, but their masks are less sure"
+            self._notices.add_once("camera-knocked", message, frame, time)
+        self._has_begun, self._was_displaced = True, analysis.is_displaced
         if blank:
             message = "the picture is blank or faded, or there is no signal; such frames get empty masks"
             self._notices.add_once("blank-frames", message, frame, time)

@@ -19,6 +19,7 @@ from .options import as_usage_errors
 from .terminal import Terminal, terminal_session
 
 _SETTINGS = ("rank", "scale", "solver", "erase", "threshold", "keep_shadows", "absorb_after", "labels")
+_EVENTS = ("min_area", "min_duration", "gap", "still")
 
 
 def _recipe(command: Command, given: dict[str, Any]) -> Recipe:
@@ -38,7 +39,7 @@ def _recipe(command: Command, given: dict[str, Any]) -> Recipe:
             roi=tuple(map(Zone.parse, given["roi"] or ())),
             ignore=tuple(map(Zone.parse, given["ignore"] or ())),
             exports=tuple(sorted(exports - {""})),
-            events=EventRules(**{name: given[f"event_{name}"] for name in ("min_area", "min_duration", "gap")}),
+            events=EventRules(sensitivity=given["sensitivity"], **{name: given[f"event_{name}"] for name in _EVENTS}),
             clip_margin=given["clip_margin"],
             same_camera=given["same_camera"],
         )
@@ -67,6 +68,8 @@ def run_command(
                     sys.stderr.write(outcome.traceback if given["debug"] else "")
                     terminal.complain("error", outcome.error)
         show(terminal, [outcomes[job.target] for job in planned if outcomes[job.target].status != "failed"])
+        if "events.csv" in recipe.entries:
+            _tell_of_dismissed(terminal, list(outcomes.values()), recipe)
         statuses = Counter(outcome.status for outcome in outcomes.values())
         if len(planned) > 1:
             counts = ", ".join(f"{statuses[status]} {status}" for status in ("done", "skipped", "failed"))
@@ -77,6 +80,14 @@ def run_command(
             terminal.say(f"{verb} {outcome.frames} frames. Results are in {outcome.job.target}")
         if statuses["failed"]:
             raise typer.Exit(1)
+
+
+def _tell_of_dismissed(terminal: Terminal, outcomes: list[Outcome], recipe: Recipe) -> None:
+    reasons = sum((Counter(outcome.dismissed) for outcome in outcomes), Counter())
+    if total := reasons.total():
+        kinds = ", ".join(f"{reason} {count}" for reason, count in reasons.most_common())
+        advice = "" if recipe.events.sensitivity == "high" else "; --sensitivity high keeps more"
+        terminal.say(f"Dismissed {total} stretch{'es' * (total > 1)} of activity ({kinds}). See dismissed.csv{advice}.")
 
 
 class _Meter:

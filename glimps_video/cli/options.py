@@ -9,7 +9,7 @@ import typer
 
 from ..checks import parse_time
 from ..errors import GlimpsError
-from ..settings import Labelling
+from ..settings import Labelling, Sensitivity
 
 
 def _time(text: str) -> float:
@@ -72,8 +72,20 @@ Labels = Annotated[
 ]
 TrainStart = Annotated[float | None, time_option("Learn from here.", "a minute before --start")]
 TrainEnd = Annotated[float | None, time_option("Learn up to here.", "a minute after --end")]
-EventMinArea = Annotated[int, typer.Option(metavar="PIXELS", help="Least object that counts as activity.")]
-EventMinDuration = Annotated[float, typer.Option(metavar="SECONDS", help="Least length of an event.")]
+EventSensitivity = Annotated[
+    Sensitivity, typer.Option(help="How much evidence an event needs; high takes the tiny and the fleeting.")
+]
+EventStill = Annotated[
+    float, typer.Option(metavar="SECONDS", help="What has not moved for this long holds no event open.")
+]
+EventMinArea = Annotated[
+    int | None,
+    typer.Option(metavar="PIXELS", help="Least object that counts as activity.", show_default="25; 4 at high"),
+]
+EventMinDuration = Annotated[
+    float | None,
+    typer.Option(metavar="SECONDS", help="Least length of an event.", show_default="0.2; 0 at high, and for stills"),
+]
 EventGap = Annotated[float, typer.Option(metavar="SECONDS", help="Longest lull in an event.")]
 ClipMargin = Annotated[float, typer.Option(metavar="SECONDS", help="What --export clips keeps around an event.")]
 Jobs = Annotated[int, typer.Option("--jobs", "-j", metavar="N", help="Clips to run at a time.")]

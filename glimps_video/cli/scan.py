@@ -36,6 +36,8 @@ def scan(
     scale: options.Scale = None,
     train_start: options.TrainStart = None,
     train_end: options.TrainEnd = None,
+    sensitivity: options.EventSensitivity = EventRules.sensitivity,
+    event_still: options.EventStill = EventRules.still,
     event_min_area: options.EventMinArea = EventRules.min_area,
     event_min_duration: options.EventMinDuration = EventRules.min_duration,
     event_gap: options.EventGap = EventRules.gap,

@@ -4,11 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from ..errors import Notices
 from ..objects.split_frame import SplitFrame
 from ..video.write import VideoLayout
 
 Write = Callable[[SplitFrame], None]
+WriteNumbered = Callable[[SplitFrame, np.ndarray], None]  # also gets a track number for each object
 
 
 @dataclass(frozen=True)

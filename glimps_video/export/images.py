@@ -3,6 +3,7 @@
 import cv2
 import numpy as np
 
+from ..objects.numbering import FIRST_UNCONFIRMED
 from ..objects.split_frame import SplitFrame
 from ..pixels.matrices import as_shown
 from ..pixels.picture import Size, even
@@ -27,11 +28,13 @@ def thumbnail(item: SplitFrame, size_wh: Size) -> np.ndarray:
 
 
 def numbered(item: SplitFrame, track_ids: np.ndarray) -> np.ndarray:
-    """Outlined, with each track's number above its box, or below it where there is no room."""
+    """Outlined, with each confirmed track's number above its box, or below it where there is no room."""
     image = outlined(item)
     scale, font = max(len(image) / 900, 0.35), cv2.FONT_HERSHEY_SIMPLEX
     stroke = max(round(2 * scale), 1)
     for number, (left, top, _, bottom) in zip(track_ids, item.sightings.boxes_xyxy.tolist(), strict=True):
+        if number >= FIRST_UNCONFIRMED:
+            continue
         width, height = cv2.getTextSize(str(number), font, scale, stroke)[0]
         gap = 3 + stroke
         x, y = min(left, image.shape[1] - width), top - gap if top > height + gap else bottom + gap + height

@@ -10,10 +10,10 @@ _ENTRIES = {
     "yolo": ["labels", "data.yaml"],
     "frames": ["images"],
     "mot": ["det"],
-    "events": ["events.csv"],
+    "events": ["events.csv", "dismissed.csv"],
     "overlay": ["overlay.mp4"],
     "cutout": ["cutout.mov"],
-    "report": ["report.html", "thumbnail.jpg", "events.csv"],
+    "report": ["report.html", "thumbnail.jpg", "events.csv", "dismissed.csv"],
     "tracks": ["tracks.csv", "tracks.txt"],
     "clips": ["clips"],
 }

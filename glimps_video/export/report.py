@@ -70,7 +70,7 @@ class Report:
         self._posters: list[np.ndarray] = []
         self._largest: list[tuple[int, int, float, float, bytes]] = []
         self._last: tuple[object, np.ndarray] = None, self._heat
-        activity.thumbnail_of = self._thumbnail_of
+        activity.visits.thumbnail_of = self._thumbnail_of
         activity.listeners.append(self._keep_thumbnail)
 
     def add(self, item: SplitFrame) -> None:

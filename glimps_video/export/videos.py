@@ -7,11 +7,10 @@ from dataclasses import replace
 import cv2
 
 from ..foreground.inpaint import Inpainter
-from ..objects.moments import Numbering
 from ..objects.split_frame import SplitFrame
 from ..pixels.picture import Picture
 from ..video.write import FOR_BROWSERS, WITH_ALPHA, MaskWriter, VideoWriter
-from .destination import Destination, Write
+from .destination import Destination, Write, WriteNumbered
 from .images import numbered
 
 
@@ -31,10 +30,9 @@ def inpainted(to: Destination) -> Iterator[Write]:
 
 
 @contextmanager
-def overlay(to: Destination) -> Iterator[Write]:
-    numbering = Numbering()
+def overlay(to: Destination) -> Iterator[WriteNumbered]:
     with VideoWriter(to.folder / "overlay.mp4", replace(to.layout, is_bt709=False), FOR_BROWSERS) as video:
-        yield lambda item: video.write(Picture.from_array(numbered(item, numbering.of(item))), item.time)
+        yield lambda item, track_ids: video.write(Picture.from_array(numbered(item, track_ids)), item.time)
 
 
 @contextmanager

@@ -1,11 +1,12 @@
 """Open the writers of a result folder."""
 
-from collections.abc import Callable
-from contextlib import AbstractContextManager, ExitStack
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 
 from ..objects.events import Activity
+from ..objects.numbering import Numbered, Numbering
 from . import datasets, videos
-from .destination import Destination, Write
+from .destination import Destination, Write, WriteNumbered
 from .kinds import Command, with_implied
 from .tables import events_csv, tracks
 
@@ -15,9 +16,24 @@ _PER_FRAME: dict[str, Callable[[Destination], AbstractContextManager[Write]]] = 
     "yolo": datasets.yolo,
     "frames": datasets.source_frames,
     "mot": datasets.mot,
-    "overlay": videos.overlay,
     "cutout": videos.cutout,
 }
+_NUMBERED: dict[str, Callable[[Destination], AbstractContextManager[WriteNumbered]]] = {
+    "overlay": videos.overlay,
+    "tracks": tracks,
+}
+
+
+@contextmanager
+def _numbering(writers: list[WriteNumbered]) -> Iterator[Write]:
+    def pass_on(frames: Iterator[Numbered]) -> None:
+        for frame, track_ids in frames:
+            for write in writers:
+                write(frame, track_ids)
+
+    numbering = Numbering()
+    yield lambda frame: pass_on(numbering.add(frame))
+    pass_on(numbering.finish())
 
 
 def open_exports(
@@ -33,6 +49,6 @@ def open_exports(
         exports.append(datasets.mot_sequence(to))
     if "events" in wanted:
         stack.enter_context(events_csv(to, activity))
-    if "tracks" in wanted:
-        exports.append(tracks(to, activity.watched_pixels))
+    if numbered := [make(to) for kind, make in _NUMBERED.items() if kind in wanted]:
+        exports.append(_numbering([stack.enter_context(export) for export in numbered]))
     return [stack.enter_context(export) for export in exports]

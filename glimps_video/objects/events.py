@@ -1,17 +1,23 @@
-"""Stretches of activity, found as the frames go by. They rest on the frames that count, and on no others."""
+"""Events, and the activity that makes none, found as the frames go by. They rest on the frames that count alone."""
 
 import math
+from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from weakref import WeakSet
 
 import numpy as np
 
 from ..settings import EventRules
-from .moments import Moment, Moments
+from .evidence import Track
+from .score import Reason
 from .split_frame import SplitFrame
+from .visits import Judged, Moment, Visits
 
 _STRIP = 100
 _ROUNDING = 1e-6
+_GAPS = {"objects": 30.0, "camera": 3.0}  # seconds within a row of what is dismissed: a rainy night is to be a few
+_SPARSE = 1.0  # seconds between frames, from which motion cannot be followed
 
 
 @dataclass
@@ -23,19 +29,56 @@ class Event:
     end_frame: int
     peak: Moment
     """The frame with the most foreground."""
+    score: float = 0.0
+    """That of its best track."""
+    box_xyxy: tuple[int, ...] | None = None
+    """Of its largest object at the peak."""
+    tracks: int = 0
+    reasons: Counter[Reason] = field(default_factory=Counter)
+    """Should it be dismissed: the foreground that each reason accounts for."""
+    _counted: WeakSet[Track] = field(default_factory=WeakSet)
+
+    @classmethod
+    def beginning(cls, moment: Moment) -> "Event":
+        return cls(moment.time, moment.time, moment.number, moment.number, moment)
+
+    @property
+    def reason(self) -> Reason:
+        """Only a camera's move has no objects."""
+        return self.reasons.most_common(1)[0][0] if self.reasons else "camera move"
+
+    def extend(self, moment: Moment, objects: list[Judged], interval: float) -> None:
+        self.end, self.end_frame = moment.time + interval, moment.number
+        if moment.area > self.peak.area or moment is self.peak:
+            self.peak, self.box_xyxy = moment, objects[0].sighting.box_xyxy if objects else None
+        for sighting, track, verdict in objects:
+            self.reasons[verdict.reason or "too brief"] += int(sighting.area)
+            self.score, self.tracks = max(self.score, verdict.score), self.tracks + (track not in self._counted)
+            self._counted.add(track)
+
+    def join(self, later: "Event") -> None:
+        self.end, self.end_frame = max(self.end, later.end), max(self.end_frame, later.end_frame)
+        self.score, self.tracks = max(self.score, later.score), self.tracks + later.tracks
+        self.reasons += later.reasons
+        if later.peak.area > self.peak.area:
+            self.peak, self.box_xyxy = later.peak, later.box_xyxy
 
 
 class Activity:
-    def __init__(self, rules: EventRules, interval: float, watched_pixels: int) -> None:
-        self._rules, self._interval, self.watched_pixels = rules, interval, watched_pixels
-        self._moments = Moments(interval, watched_pixels, self._settle)
-        self._counted: SplitFrame | None = None
+    def __init__(self, rules: EventRules, interval: float, is_untimed: bool = False) -> None:
+        """`is_untimed` is for stills of which nobody knows how far apart they are."""
+        self._rules, self._interval = rules, interval
+        self._least_duration = (rules.min_duration or 0.0) if is_untimed else rules.least_duration
+        self.visits = Visits(rules, is_untimed or interval >= _SPARSE - _ROUNDING, self._settle)
         self._open: Event | None = None
+        self._dismissing: dict[str, Event] = {}
         self._was_active, self._share_sum = False, 0.0
         self.listeners: list[Callable[[Event], None]] = []
-        self.thumbnail_of: Callable[[SplitFrame], np.ndarray | None] = lambda _: None
+        self.dismissal_listeners: list[Callable[[Event], None]] = []
         self.spans: list[tuple[float, float]] = []
         """The start and end of each event."""
+        self.dismissed: Counter[str] = Counter()
+        """The rows for each reason."""
         self.frames = 0
         self.start = self.end = 0.0
 
@@ -62,37 +105,45 @@ class Activity:
         self.start, self.end = self.start if self.frames else frame.time, frame.time + self._interval
         self.frames += 1
         self._share_sum += frame.sightings.area / frame.mask.size
-        if frame.counts or self._counted is None:
-            self._counted = frame
-        else:
-            frame = self._counted.held(frame.index, frame.time, frame.seconds)
-        thumbnail = self.thumbnail_of(frame) if frame.sightings.largest >= self._rules.min_area else None
-        self._moments.add(frame, thumbnail, is_seen=frame.counts)
+        self.visits.add(frame)
 
     def finish(self) -> None:
         """Call after the last frame."""
-        self._moments.finish()
+        self.visits.finish()
         self._end_event()
+        self._end_dismissals(math.inf)
 
-    def _settle(self, moment: Moment) -> None:
+    def _settle(self, moment: Moment, objects: list[Judged]) -> None:
         if self._open and self._was_active:
             # A frame lasts until the next, unless the recording pauses between them.
             paused = moment.time - self._open.end > max(self._rules.gap, 1.0)
             self._open.end = self._open.end if paused else moment.time
         if self._open and moment.time - self._open.end > self._rules.gap + _ROUNDING:
             self._end_event()
-        objects = zip(moment.histories, moment.sightings.areas.tolist(), strict=True)
-        self._was_active = any(area >= self._rules.min_area and history.is_visit for history, area in objects)
-        if self._was_active:
-            end = moment.time + self._interval
-            event = self._open = self._open or Event(moment.time, end, moment.number, moment.number, moment)
-            event.end, event.end_frame = end, moment.number
-            if moment.area > event.peak.area:
-                event.peak = moment
+        self._end_dismissals(moment.time)
+        visitors = [each for each in objects if each.verdict.reason is None]
+        self._was_active = bool(visitors)
+        if visitors:
+            self._open = self._open or Event.beginning(moment)
+            self._open.extend(moment, visitors, self._interval)
+        if moment.disturbance and moment.disturbance.is_camera_move:
+            self._dismissing.setdefault("camera", Event.beginning(moment)).extend(moment, [], self._interval)
+        elif objects and not self._open:
+            self._dismissing.setdefault("objects", Event.beginning(moment)).extend(moment, objects, self._interval)
 
     def _end_event(self) -> None:
         event, self._open = self._open, None
-        if event and event.end - event.start >= self._rules.min_duration - _ROUNDING:
+        if event and event.end - event.start >= self._least_duration - _ROUNDING:
             self.spans.append((event.start, event.end))
             for listener in self.listeners:
                 listener(event)
+        elif event and (row := self._dismissing.setdefault("objects", event)) is not event:
+            row.join(event)
+
+    def _end_dismissals(self, time: float) -> None:
+        for kind, row in list(self._dismissing.items()):
+            if time - row.end > _GAPS[kind]:
+                del self._dismissing[kind]
+                self.dismissed[row.reason] += 1
+                for listener in self.dismissal_listeners:
+                    listener(row)

@@ -1,14 +1,32 @@
 """What one frame shows of each of its objects, in a few numbers that can be kept and compared."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from ..camera.split import Split
+from ..foreground.network import EVEN_ODDS, STEPS_A_LOGIT
 from ..pixels.jit import kernel
 from ..pixels.picture import Picture
 from ..pixels.regions import Regions
 from ..pixels.runs import REGION, ROW, START, STOP
+
+_NO_ODDS = np.full((1, 1), EVEN_ODDS + 3 * STEPS_A_LOGIT, np.uint8)  # the residual test has none: an ordinary object's
+
+
+class Sighting(NamedTuple):
+    """One row of `Sightings`."""
+
+    area: float
+    size: float
+    """The root of that."""
+    box_xyxy: tuple[int, ...]
+    centre: complex
+    contrast: float
+    confidence: float
+    elongation: float
 
 
 @dataclass(frozen=True)
@@ -22,20 +40,32 @@ class Sightings:
     """Of mass, as x and y. A pixel's own lies half a pixel beyond its number."""
     colours: np.ndarray
     """The mean Y, U and V."""
-    brighter: np.ndarray
-    """Whether it is, on the whole, than the background."""
+    contrasts: np.ndarray
+    """Its mean distance from the background's luma."""
+    confidences: np.ndarray
+    """The labeller's mean log odds."""
     elongations: np.ndarray
     """Its length over its width, whichever way it lies."""
 
     @classmethod
-    def of(cls, regions: Regions, picture: Picture, background: Picture) -> "Sightings":
-        boxes, sums = np.zeros((regions.count, 4), np.int64), np.zeros((regions.count, 10))
-        _measure(regions.runs, picture.luma, picture.chroma, background.luma, boxes, sums)
-        areas, (x, y, xx, yy, xy, *colour, back) = sums[:, 0], (sums[:, 1:] / sums[:, :1]).T
+    def of(cls, regions: Regions, picture: Picture, split: Split) -> "Sightings":
+        boxes, sums = np.zeros((regions.count, 4), np.int64), np.zeros((regions.count, 11))
+        odds = _NO_ODDS if split.odds is None else split.odds
+        _measure(regions.runs, picture.luma, picture.chroma, split.background.luma, odds, boxes, sums)
+        areas, (x, y, xx, yy, xy, *colour, contrasts, levels) = sums[:, 0], (sums[:, 1:] / sums[:, :1]).T
         across, down, slant = xx - x * x + 1 / 12, yy - y * y + 1 / 12, xy - x * y
         spread = np.hypot(across - down, 2 * slant)
         elongations = np.sqrt((across + down + spread) / np.maximum(across + down - spread, 1 / 6))
-        return cls(areas, boxes, np.column_stack([x, y]) + 0.5, np.column_stack(colour), colour[0] > back, elongations)
+        centres, confidences = np.column_stack([x, y]) + 0.5, (levels - EVEN_ODDS) / STEPS_A_LOGIT
+        return cls(areas, boxes, centres, np.column_stack(colour), contrasts, confidences, elongations)
+
+    def among(self, rows: np.ndarray) -> "Sightings":
+        return Sightings(*(getattr(self, column.name)[rows] for column in fields(self)))
+
+    def one(self, row: int) -> Sighting:
+        area, box, centre = self.areas.item(row), tuple(self.boxes_xyxy[row].tolist()), complex(*self.centres[row])
+        more = self.contrasts.item(row), self.confidences.item(row), self.elongations.item(row)
+        return Sighting(area, area**0.5, box, centre, *more)
 
     @cached_property
     def area(self) -> int:
@@ -51,9 +81,15 @@ class Sightings:
 
 @kernel
 def _measure(
-    runs: np.ndarray, luma: np.ndarray, chroma: np.ndarray, back: np.ndarray, boxes: np.ndarray, sums: np.ndarray
+    runs: np.ndarray,
+    luma: np.ndarray,
+    chroma: np.ndarray,
+    back: np.ndarray,
+    odds: np.ndarray,
+    boxes: np.ndarray,
+    sums: np.ndarray,
 ) -> None:
-    """Boxes, and the sums of 1, x, y, x², y², xy, the three planes and the background's luma."""
+    """Boxes, and the sums of 1, x, y, x², y², xy, the three planes, the contrast and the odds, which may be smaller."""
     for run in range(len(runs)):
         y, start, stop = int(runs[run, ROW]), int(runs[run, START]), int(runs[run, STOP])
         box, total = boxes[runs[run, REGION]], sums[runs[run, REGION]]
@@ -63,9 +99,11 @@ def _measure(
         length, x = stop - start, (start + stop - 1) / 2
         for column, mean in enumerate((1.0, x, float(y), x * x + (length * length - 1) / 12, float(y * y), x * y)):
             total[column] += length * mean
-        seen = blue = red = expected = 0
+        seen = blue = red = contrast = levels = 0.0
+        row, step = odds[y * len(odds) // len(luma)], (odds.shape[1] << 16) // luma.shape[1]
         for place in range(start, stop):
-            seen, expected = seen + luma[y, place], expected + back[y, place]
+            seen, contrast = seen + luma[y, place], contrast + abs(float(luma[y, place]) - float(back[y, place]))
             blue, red = blue + chroma[0, y >> 1, place >> 1], red + chroma[1, y >> 1, place >> 1]
-        for column, level in enumerate((seen, blue, red, expected)):
+            levels += max(float(row[place * step >> 16]), float(EVEN_ODDS))
+        for column, level in enumerate((seen, blue, red, contrast, levels)):
             total[6 + column] += level

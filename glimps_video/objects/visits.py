@@ -1,128 +1,159 @@
-"""Which tracks are visits, rather than rain, insects, a clock or a lamp. What is in doubt counts as a visit."""
+"""Follow the foreground from frame to frame, and hold each frame back until the verdicts on its tracks can be given."""
 
 import math
-from dataclasses import dataclass
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from .sightings import Sightings
+from ..camera.split import Split
+from ..settings import EventRules
+from .evidence import PATIENCE, Evidence, Neighbours, Track
+from .score import Reason, reason_for, score_of
+from .sightings import Sighting, Sightings
+from .split_frame import SplitFrame
+from .stillness import CHANGE_SECONDS, Stillness
+from .template import Template
+from .tracker import Tracker
 
-PATIENCE = 5.0  # seconds: how long after a sighting its verdict may be asked for, and may still change
-_TRAVEL_SECONDS = 0.5  # streaks that happen to line up do not keep it up for this long
-_BRIGHT_TRAVEL_SECONDS = 1.5  # rain and insects are lit by the camera's own lamp, and some drift slowly
-_LONGEST_HALT = 0.4  # seconds that count towards those: a codec can keep a drop's last image for long
-_FLASH_SECONDS = 0.2  # one close to the lens is large, but gone as soon
-_FLASH_LOOKS = 4  # where frames are passed over, fewer may be as many different drops
-_TRAVEL_LOOKS = 4
-_SEEN_SHARE = 0.7  # of the frames that a track spans
-_TRAVEL = 0.75  # times its size, by both sides of its box: a shape that changes in place moves only one
-_ADVANCE = 0.2  # times its size: less is the wavering of its outline
-_LONGEST_STRIDE = 0.2  # times its size, that count in a frame: a number that hops to another speck has not travelled
-_LARGE = 0.003  # of the pixels watched: more than a digit of a clock
-_STREAK = 3.0  # length over width
-_IN_PLACE = 0.25  # times its size
-_BLINKS = 3  # appearances in one place
+_MOST_FOLLOWED = 100  # objects of a frame, the largest
+_NEWS_SECONDS = 1.0  # what has not changed by this age was there all along
+_CHANGED_SHARE, _CHANGED_PIXELS = 0.01, 3  # of an object, for it to have moved
+_VERDICT_SECONDS = 0.5  # for which one stands
+_LEAST_SCORES = {"low": 0.85, "normal": 0.5, "high": 0.15}
 
-Box = list[int]  # left, top, right, bottom
+
+class Verdict(NamedTuple):
+    score: float
+    reason: Reason | None
+    """None for a visit."""
+
+
+class Judged(NamedTuple):
+    sighting: Sighting
+    track: Track
+    verdict: Verdict
 
 
 @dataclass(eq=False)
-class History:
-    first_frame: int
-    first_box: Box
-    ended: float = 0.0
-    sightings: int = 0
-    looks: int = 0
-    """Those that did not merely stand in for a frame that was passed over."""
-    seconds: float = 0.0
-    """For which those frames lasted."""
-    bright_sightings: int = 0
-    solid_sightings: int = 0
-    """Those in which it was large, and not a bright streak that had just appeared."""
-    flashes: int = 0
-    """How many times it has appeared, counting earlier tracks in the same place."""
-    travel: float = 0.0
-    """The farthest that it has been from its first place, in units of its size."""
-    steady_travel: float = 0.0
-    seconds_under_way: float = 0.0
-    last_advance: tuple[float, Box] | None = None
-    """The time and the box."""
-    last_frame: int = -2
-    has_travelled: bool = False
+class Disturbance:
+    """A run of frames in which the view was displaced or out of sight."""
 
-    @property
-    def is_visit(self) -> bool:
-        blinks = self.flashes >= _BLINKS and self.travel < _IN_PLACE and not self._is_mostly_seen
-        is_flash = self._is_bright and (self.seconds < _FLASH_SECONDS or self.looks < min(_FLASH_LOOKS, self.sightings))
-        return self.has_travelled or (2 * self.solid_sightings > self.sightings and not (blinks or is_flash))
-
-    @property
-    def is_confirmed(self) -> bool:
-        """Whether it is more than a streak, a speck, or a piece that broke off for a moment."""
-        return self.is_visit or self.seconds >= _TRAVEL_SECONDS
-
-    def note_move_to(self, box: Box, interval: float) -> None:
-        gain = max(_moved(self.first_box, box) - self.travel, 0.0)
-        self.travel, self.steady_travel = self.travel + gain, self.steady_travel + min(gain, _LONGEST_STRIDE)
-        since, place = self.last_advance = self.last_advance or (self.ended, box)
-        if _moved(place, box) >= _ADVANCE:
-            self.seconds_under_way += min(self.ended - since, max(_LONGEST_HALT, interval))
-            self.last_advance = self.ended, box
-        seconds = _BRIGHT_TRAVEL_SECONDS if self._is_bright else _TRAVEL_SECONDS
-        lasted = self.seconds_under_way >= seconds and self.looks >= _TRAVEL_LOOKS
-        self.has_travelled = lasted and self._is_mostly_seen and self.steady_travel >= _TRAVEL
-
-    @property
-    def _is_bright(self) -> bool:
-        return 2 * self.bright_sightings > self.sightings
-
-    @property
-    def _is_mostly_seen(self) -> bool:
-        return self.sightings >= _SEEN_SHARE * (self.last_frame - self.first_frame)
+    is_camera_move: bool = False
 
 
-def _moved(first: Box, second: Box) -> float:
-    """How far a box has moved as a whole, in units of its size."""
-    (left, top, right, bottom), (x, y, far_x, far_y) = first, second
-    if first == second:
-        return 0.0
-    edges = (x - left, far_x - right), (y - top, far_y - bottom)
-    shift = math.hypot(*(min(abs(near), abs(far)) * (near * far > 0) for near, far in edges))
-    return shift / math.sqrt(min((right - left) * (bottom - top), (far_x - x) * (far_y - y)))
+@dataclass(frozen=True)
+class Moment:
+    """What is kept of a frame."""
+
+    time: float
+    number: int
+    area: int
+    """Of all its foreground."""
+    objects: list[tuple[Sighting, Track]]
+    thumbnail: np.ndarray | None
+    disturbance: Disturbance | None
+    is_lost: bool
 
 
 class Visits:
-    def __init__(self, interval: float, watched_pixels: int) -> None:
-        self._interval, self._large_area = interval, _LARGE * watched_pixels
-        self._histories: dict[int, History] = {}
-        self._frames = 0
+    """Takes frames, and gives each to `settle` once it has waited, with those of its objects that have moved."""
 
-    def add(self, time: float, seen: Sightings, track_ids: np.ndarray, is_seen: bool = True) -> list[History]:
-        """Each object's history, which goes on growing. Unless `is_seen`, `seen` is of an earlier frame."""
-        self._frames += 1
-        self._histories = {n: each for n, each in self._histories.items() if time - each.ended <= PATIENCE}
-        histories, columns = [], (track_ids, seen.boxes_xyxy, seen.areas, seen.brighter, seen.elongations)
-        for number, box, area, is_bright, elongation in zip(*(column.tolist() for column in columns), strict=True):
-            known, is_streak = self._histories.get(number), is_bright and elongation > _STREAK
-            is_solid = area >= self._large_area and (not is_streak or bool(known and known.seconds >= _TRAVEL_SECONDS))
-            history = known or self._resumed(box, is_solid) or History(self._frames, box)
-            history.flashes += history.last_frame < self._frames - 1
-            history.ended, history.last_frame = time, self._frames
-            history.sightings += 1
-            history.looks += is_seen
-            history.seconds += self._interval
-            history.bright_sightings += is_bright
-            history.solid_sightings += is_solid
-            if not history.has_travelled:
-                history.note_move_to(box, self._interval)
-            self._histories[number] = history
-            histories.append(history)
-        return histories
+    def __init__(self, rules: EventRules, is_sparse: bool, settle: Callable[[Moment, list[Judged]], None]) -> None:
+        self._rules, self._is_sparse, self._settle = rules, is_sparse, settle
+        self._tracker, self._stillness, self._neighbours = Tracker(), Stillness(), Neighbours()
+        self._tracks: dict[int, Track] = {}
+        self._verdicts: dict[Track, tuple[float, Verdict]] = {}
+        self._waiting: deque[Moment] = deque()
+        self._now = self._unseen_seconds = 0.0
+        self._last_split: Split | None = None
+        self.thumbnail_of: Callable[[SplitFrame], np.ndarray | None] = lambda _: None
 
-    def _resumed(self, box: Box, is_solid: bool) -> History | None:
-        """That of something which lately came and went in just this place, as a lamp does."""
-        slack = _IN_PLACE * math.sqrt((box[2] - box[0]) * (box[3] - box[1]))
-        earlier = (each for each in self._histories.values() if is_solid and each.solid_sightings)
-        return next(
-            (e for e in earlier if e.travel < _IN_PLACE and np.abs(np.subtract(e.first_box, box)).max() <= slack), None
+    def add(self, frame: SplitFrame) -> None:
+        if self._last_split is not None and (not frame.counts or frame.split is self._last_split):
+            self._unseen_seconds += frame.seconds
+            self._wait(replace(self._waiting[-1], time=frame.time, number=frame.number))
+            return
+        self._last_split = frame.split
+        thumbnail = self.thumbnail_of(frame) if frame.sightings.largest >= self._rules.least_area else None
+        seconds, self._unseen_seconds, split = self._unseen_seconds + frame.seconds, 0.0, frame.split
+        disturbance = self._waiting[-1].disturbance if self._waiting else None
+        disturbance = (disturbance or Disturbance()) if split.is_lost or split.camera_moved else None
+        if disturbance and split.camera_moved:
+            disturbance.is_camera_move = True
+        objects, area = self._follow(frame, seconds), frame.sightings.area
+        self._wait(Moment(frame.time, frame.number, area, objects, thumbnail, disturbance, split.is_lost))
+
+    def finish(self) -> None:
+        self._now += PATIENCE
+        while self._waiting:
+            self._judge(self._waiting.popleft())
+
+    def _wait(self, moment: Moment) -> None:
+        self._now = moment.time
+        self._waiting.append(moment)
+        while moment.time - self._waiting[0].time > PATIENCE:
+            self._judge(self._waiting.popleft())
+
+    def _follow(self, frame: SplitFrame, seconds: float) -> list[tuple[Sighting, Track]]:
+        luma, back, time, (height, width) = (
+            frame.picture.luma,
+            frame.split.background.luma,
+            frame.time,
+            frame.mask.shape,
         )
+        self._stillness.advance(luma, time)
+        regions = self._stillness.without_parked(frame.split.regions, back)
+        seen = frame.sightings if regions is frame.split.regions else Sightings.of(regions, frame.picture, frame.split)
+        rows = np.argsort(-seen.areas, kind="stable")[:_MOST_FOLLOWED]
+        numbers = self._tracker.update(seen.among(rows), seconds, math.hypot(width, height))
+        self._tracks = {number: track for number, track in self._tracks.items() if time - track.ended <= PATIENCE}
+        if not len(rows):
+            return []
+
+        change, objects, to_park = self._stillness.change_in(regions, seen.contrasts), [], np.zeros(len(seen), bool)
+        for row, number in zip(rows.tolist(), numbers.tolist(), strict=True):
+            sighting = seen.one(row)
+            if (track := self._tracks.get(number)) is None:
+                template = Template.of(regions.runs, row, sighting.area, luma)
+                track = self._tracks[number] = Track(sighting, template, time, (width, height))
+                self._neighbours.add(track)
+            elif track.see(sighting, luma, time, time - seconds):
+                track.renew(sighting, Template.of(regions.runs, row, sighting.area, luma))
+            is_new = time - track.began < _NEWS_SECONDS
+            changed = change.now[row] if is_new else change.lasting[row]
+            if changed >= max(_CHANGED_SHARE * sighting.area, min(_CHANGED_PIXELS, sighting.area)):
+                track.moved_at = time
+            to_park[row] = not is_new and time - track.moved_at > self._rules.still
+            if not to_park[row]:
+                objects.append((sighting, track))
+        if to_park.any():
+            self._stillness.park(regions, to_park, back)
+        return objects
+
+    def _judge(self, moment: Moment) -> None:
+        self._verdicts = {track: given for track, given in self._verdicts.items() if moment.time < given[0]}
+        is_blind = moment.is_lost and moment.disturbance is not None and moment.disturbance.is_camera_move
+        judged = []
+        for sighting, track in () if is_blind else moment.objects:
+            if track.moved_at > -math.inf:
+                if track not in self._verdicts:
+                    self._verdicts[track] = moment.time + _VERDICT_SECONDS, self.verdict_on(track)
+                verdict = self._verdicts[track][1]
+                is_small = sighting.area < self._rules.least_area
+                judged.append(Judged(sighting, track, verdict._replace(reason="too small") if is_small else verdict))
+        self._settle(moment, judged)
+
+    def evidence_of(self, track: Track) -> Evidence:
+        return self._neighbours.evidence_of(track, self._now)
+
+    def verdict_on(self, track: Track) -> Verdict:
+        evidence = self.evidence_of(track)
+        score, sensitivity = score_of(evidence, "moving"), self._rules.sensitivity
+        if self._is_sparse or sensitivity == "high":
+            score = max(score, score_of(evidence, "solid"))
+        elif evidence.reach == 0 and track.moved_at <= track.began + CHANGE_SECONDS < track.ended:
+            return Verdict(0.0, "light")  # it came at a stroke and has been frozen since, as a clock's digit does
+        return Verdict(score, None if score >= _LEAST_SCORES[sensitivity] else reason_for(evidence))

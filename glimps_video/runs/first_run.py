@@ -7,6 +7,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,16 +15,18 @@ from ..background.basis import Basis
 from ..background.consensus import best_start
 from ..background.view import View
 from ..camera.follower import ViewFollower
+from ..camera.split import Split
 from ..foreground.inpaint import Inpainter
 from ..learning.subspace import relearn
 from ..objects.sightings import Sightings
+from ..objects.split_frame import SplitFrame
+from ..objects.visits import Visits
 from ..pixels.jit import F, kernels_on_disk
 from ..pixels.masks import above
 from ..pixels.picture import Picture
-from ..pixels.regions import Regions
-from ..settings import Settings
+from ..settings import EventRules, Settings
 
-USUAL_KERNELS = 48  # that a clip needs, give or take a few
+USUAL_KERNELS = 46  # that a clip needs, give or take a few
 _SECONDS_BETWEEN_COUNTS = 0.5
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000  # the compiler makes millions, and collecting them takes an eighth of its time
 
@@ -72,7 +75,10 @@ def _compile_ahead() -> None:
     relearn(basis.adaptable(), samples, np.full_like(samples, 255), None, 0)
     best_start(rows, rows[0], rows[0], np.zeros((1, 3)), np.zeros((3, 3)))
     Inpainter().inpaint(picture, picture, mask)
-    Sightings.of(Regions.of(mask), picture, picture)
+    split = Split(mask, picture, None)
+    seen, visits = Sightings.of(split.regions, picture, split), Visits(EventRules(), False, lambda *_: None)
+    for number in range(2):
+        visits.add(SplitFrame(number, float(number), 1.0, picture, replace(split), seen))
     ViewFollower(View(basis, None), Settings(), None, for_inpainting=True).follow(picture, 1.0)
 
 

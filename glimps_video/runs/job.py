@@ -77,3 +77,5 @@ class Outcome:
     foreground_share: float = 0.0
     warnings: tuple[Notice, ...] = ()
     traceback: str = ""
+    dismissed: dict[str, int] = field(default_factory=dict)
+    """The rows of dismissed.csv for each reason."""

@@ -27,6 +27,7 @@ from ..objects.split_frame import SplitFrame
 from ..pixels.matrices import as_shown
 from ..threads import ahead, cores_to_use
 from ..video.source import Source
+from ..video.stills import Stills
 from ..video.watched import watched_pixels
 from ..video.write import VideoLayout, write_still
 from .job import Job, Outcome
@@ -113,6 +114,7 @@ def _run(job: Job, progress: Progress) -> dict[str, Any]:
                 "activity": activity.strip(),
                 "clips": clips,
                 "repeated_frames": tally.repeated,
+                "dismissed": dict(activity.dismissed),
             },
         )
 
@@ -140,8 +142,8 @@ class _Pass:
         self.camera = Camera(
             model, recipe.settings, watched, to.notices, for_inpainting=not scans, for_masks_alone=masks_alone
         )
-        pixels = math.prod(source.size_wh) if watched is None else int((watched > 0).sum())
-        self.activity = Activity(recipe.events, 1 / to.layout.rate, pixels)
+        is_untimed = isinstance(source.footage, Stills) and recipe.fps is None
+        self.activity = Activity(recipe.events, 1 / to.layout.rate, is_untimed)
         self.report = Report(to, self.activity) if "report" in recipe.exports else None
         self.stage, self.first, self.last = "scanning" if scans else "segmenting", 0, 0
 

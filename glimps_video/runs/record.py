@@ -59,10 +59,14 @@ def settings_of(recipe: Recipe) -> dict[str, Any]:
         "model": recipe.model and identity_of(recipe.model),
         "fps": recipe.fps,
         "export": sorted(recipe.exports),
-        **{f"event_{name}": value for name, value in asdict(recipe.events).items()},
+        "event_min_area": recipe.events.least_area,
+        "event_min_duration": recipe.events.least_duration,
+        "event_gap": recipe.events.gap,
         "clip_margin": recipe.clip_margin,
         "same_camera": recipe.same_camera,
         "labels": recipe.settings.labelling,
+        "sensitivity": recipe.events.sensitivity,
+        "event_still": recipe.events.still,
     }
 
 
@@ -107,6 +111,7 @@ def outcome_of(job: Job, record: dict[str, Any], skipped: bool = False) -> Outco
         events=record["events"],
         foreground_share=record["foreground_share"],
         warnings=tuple(Notice(**warning) for warning in record["warnings"]),
+        dismissed=record["dismissed"],
     )
 
 

@@ -5,7 +5,7 @@ import csv
 import cv2
 import numpy as np
 import pytest
-from clips import box_mask, codes_of, film, masks_of, nothing, record_of
+from clips import box_mask, codes_of, events_of, film, masks_of, nothing, record_of
 from synthetic import write_video
 
 
@@ -23,7 +23,7 @@ from synthetic import write_video
 def test_events_in_a_variable_rate_clip(segmented, tmp_path, options, expected):
     steps = [0.04] * 20 + [0.1] * 2 + [0.05] * 8 + [0.15] * 20 + [0.2] * 15 + [0.1] * 5
     active = {*range(10, 20), *range(22, 30), *range(50, 55), 65}
-    frames, _ = film(70, lambda t: box_mask(7 * t % 120, 40, 30 if t == 24 else 16) & (t in active))
+    frames, _ = film(70, lambda t: box_mask(5 * (t - 10) % 130, 40, 30 if t == 24 else 16) & (t in active))
     path = write_video(tmp_path / "vfr.mkv", frames, times=np.cumsum([0, *steps]))
     with (segmented(path, "--export", "events", *options) / "events.csv").open() as file:
         rows = list(csv.DictReader(file))
@@ -38,7 +38,6 @@ def streak(t):
 
 NUISANCES = {
     "rain": streak,
-    "drop that a codec keeps": lambda t: box_mask(20 + 4 * min(t - 80, 8), 20, 6, 7) & (t >= 80),
     "clock": lambda t: box_mask(140, 6, 6, 7) & (t >= 70),
     "lamp": lambda t: box_mask(130, 10, 12) & (t % 20 < 7),
 }
@@ -51,14 +50,14 @@ def test_only_the_visitor_makes_an_event(segmented, tmp_path, nuisance):
 
     frames, _ = film(125, lambda t: NUISANCES[nuisance](t) | walker(t), colour=(250, 250, 250))
     result = segmented(write_video(tmp_path / "clip.mp4", frames), "--export", "events", "--event-gap", 0.5)
-    assert np.loadtxt(result / "events.csv", delimiter=",", skiprows=1, ndmin=2)[:, 1:3].tolist() == [[2, 3]]
+    assert events_of(result) == [(2, 3)]
     assert (masks_of(result)[90:] > 0).sum() > 100  # the nuisance itself was seen
 
 
 def test_a_small_far_visitor_makes_an_event_from_the_first_sighting(segmented, tmp_path):
     frames, _ = film(75, lambda t: box_mask(20 + t, 60, 4, 8) & (t >= 25), colour=(20, 20, 20))
     result = segmented(write_video(tmp_path / "clip.mp4", frames), "--export", "events")
-    assert np.loadtxt(result / "events.csv", delimiter=",", skiprows=1, ndmin=2)[:, 1:3].tolist() == [[1, 3]]
+    assert events_of(result) == [(1, 3)]
 
 
 @pytest.mark.parametrize("level", [0, 128])

@@ -11,6 +11,7 @@ from scipy.optimize import linear_sum_assignment
 from synthetic import read_video, write_video
 
 from glimps_video import segment
+from glimps_video.camera.split import Split
 from glimps_video.objects.assignment import cheapest_pairs
 from glimps_video.objects.sightings import Sightings
 from glimps_video.objects.tracker import Tracker
@@ -25,8 +26,8 @@ def numbers_of(masks):
     """For each frame, the numbers from left to right."""
     tracker, numbers = Tracker(), []
     for mask in masks:
-        seen = Sightings.of(Regions.of(mask_of(mask)), PICTURE, PICTURE)
-        numbers.append(tracker.update(seen, 0.04)[seen.centres[:, 0].argsort()].tolist())
+        seen = Sightings.of(Regions.of(mask_of(mask)), PICTURE, Split(mask_of(mask), PICTURE, None))
+        numbers.append(tracker.update(seen, 0.04, 200)[seen.centres[:, 0].argsort()].tolist())
     return numbers
 
 
@@ -40,6 +41,18 @@ def test_two_that_cross_keep_their_numbers(speed):
 def test_something_hidden_for_a_moment_keeps_its_number():
     numbers = numbers_of(box_mask(2 * t, 40) & (t not in range(20, 40)) for t in range(60))
     assert numbers[19] == numbers[40] == [1]
+
+
+def test_a_body_keeps_its_number_past_its_reflection():
+    def mirrored(t):
+        joined = box_mask(22 + t, 28, 4, 14) & (t % 7 < 4)
+        return box_mask(20 + t, 42, 24, 16) | (box_mask(21 + t, 14, 22, 14) | joined) & (40 < t < 90)
+
+    tracker, numbers = Tracker(), set()
+    for mask in (mask_of(mirrored(t)) for t in range(110)):
+        seen = Sightings.of(Regions.of(mask), PICTURE, Split(mask, PICTURE, None))
+        numbers.add(tracker.update(seen, 0.04, 200)[seen.areas.argmax()])
+    assert numbers == {1}
 
 
 def test_a_newcomer_gets_a_new_number():

@@ -36,7 +36,7 @@ def test_scan_prints_the_events_and_looks_at_few_quiet_frames(cli, visits, tmp_p
         ["2", "0:00:07.2", "0:00:08.8", "1.6"],
     ]
     record = record_of(tmp_path / "visits")
-    assert (record["files"], record["frames"]["processed"]) == (["events.csv"], 250)
+    assert (record["files"], record["frames"]["processed"]) == (["dismissed.csv", "events.csv"], 250)
     assert 125 < record["repeated_frames"] < 180 and sum(record["solver"].values()) == 250
     assert "0:00:07.2" in cli("scan", visits, "-o", tmp_path).out and statuses(tmp_path) == ["skipped"]
     cli("scan", visits, "-o", tmp_path, "--ignore", "0,0,1,0.6")
