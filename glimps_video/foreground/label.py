@@ -18,6 +18,7 @@ _LIKELY, _SURE = EVEN_ODDS - STEPS_A_LOGIT // 2, EVEN_ODDS + 2 * STEPS_A_LOGIT  
 _DISTURBED = 3 * UNIT  # a place above this differs from the background
 _GLARING = 12 * UNIT  # a score that no background reaches
 _BLACKEST = 0.2  # of the background's brightness, that a shadow leaves
+_VIVID = 50  # levels by which the change of colour exceeds that of brightness
 _CALM = 0.03  # the share of a frame that may be disturbed besides its objects: light and surf are more widespread
 _LASTING = 0.5  # of an outlier's residual, that the frame before must have had there too: rain has none
 
@@ -48,13 +49,15 @@ class Labels:
         return grown(regions.painted(regions.totals(objects) > 0), 1)
 
 
-def _raise_black(odds: np.ndarray, residual: Residual, score: np.ndarray) -> None:
-    """What is darker than shadows get is an object. The network can take a black animal that lies flat for one."""
+def _raise_obvious(odds: np.ndarray, residual: Residual, score: np.ndarray) -> None:
+    """What is darker than shadows get, or more coloured than light makes things, is an object."""
     glaring = above(score, _GLARING)
     if cv2.hasNonZero(glaring):
         limit = cv2.convertScaleAbs(residual.background.luma, alpha=_BLACKEST, beta=(1 - _BLACKEST) * BLACK)
         black = cv2.compare(residual.picture.luma, limit, cv2.CMP_LT) & doubled(glaring)
-        np.maximum(odds, black & (_SURE + 1), out=odds)
+        level, blue, red = (cv2.convertScaleAbs(plane) for plane in residual.smooth)
+        vivid = above(cv2.subtract(cv2.add(blue, red), level), _VIVID) & glaring
+        np.maximum(odds, (black | doubled(vivid)) & (_SURE + 1), out=odds)
 
 
 def _seeded(odds: np.ndarray) -> np.ndarray:
@@ -99,7 +102,7 @@ def learned_labels(
     odds = odds_in(windows_around(candidates), residual, noise, previous)
     mask, ghosts = above(odds.objects, EVEN_ODDS), above(odds.ghosts, EVEN_ODDS)
     if not for_learning:
-        _raise_black(odds.objects, residual, score)
+        _raise_obvious(odds.objects, residual, score)
         mask = _seeded(odds.objects)
         _add_overlooked(Labels(residual, score, mask), previous, ghosts, odds.objects)
     if keep_shadows and cv2.hasNonZero(mask):

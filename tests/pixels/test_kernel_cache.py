@@ -6,9 +6,9 @@ import sys
 
 PROGRAM = """
 import numpy as np
-from glimps_video.pixels.runs import raise_peaks
-raise_peaks(np.int32([[0, 0, 2, 0]]), np.uint8([[3, 7]]), peaks := np.uint8([0]))
-print(peaks[0], sum(raise_peaks.stats.cache_misses.values()))
+from glimps_video.pixels.runs import add_totals
+add_totals(np.int32([[0, 0, 2, 0]]), np.uint8([[3, 4]]), totals := np.zeros(1))
+print(int(totals[0]), sum(add_totals.stats.cache_misses.values()))
 """
 
 
