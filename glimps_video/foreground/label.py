@@ -7,7 +7,7 @@ import numpy as np
 
 from ..background.sample import inlier_threshold
 from ..pixels.masks import above, doubled, eroded, grown, halved, mask_of, share
-from ..pixels.picture import BLACK
+from ..pixels.picture import BLACK, NEUTRAL, Picture
 from ..pixels.regions import Regions
 from .network import EVEN_ODDS, STEPS_A_LOGIT, odds_in
 from .residual import UNIT, Noise, Residual
@@ -19,6 +19,7 @@ _DISTURBED = 3 * UNIT  # a place above this differs from the background
 _GLARING = 12 * UNIT  # a score that no background reaches
 _BLACKEST = 0.2  # of the background's brightness, that a shadow leaves
 _VIVID = 50  # levels by which the change of colour exceeds that of brightness
+_MOST_SHADOW = 0.1  # of a sample: more is the lights going off, which the basis must learn
 _CALM = 0.03  # the share of a frame that may be disturbed besides its objects: light and surf are more widespread
 _LASTING = 0.5  # of an outlier's residual, that the frame before must have had there too: rain has none
 
@@ -49,6 +50,10 @@ class Labels:
         return grown(regions.painted(regions.totals(objects) > 0), 1)
 
 
+def _colourfulness(picture: Picture) -> np.ndarray:
+    return np.abs(picture.chroma.astype(np.int16) - NEUTRAL).sum(axis=0)
+
+
 def _raise_obvious(odds: np.ndarray, residual: Residual, score: np.ndarray) -> None:
     """What is darker than shadows get, or more coloured than light makes things, is an object."""
     glaring = above(score, _GLARING)
@@ -57,6 +62,8 @@ def _raise_obvious(odds: np.ndarray, residual: Residual, score: np.ndarray) -> N
         black = cv2.compare(residual.picture.luma, limit, cv2.CMP_LT) & doubled(glaring)
         level, blue, red = (cv2.convertScaleAbs(plane) for plane in residual.smooth)
         vivid = above(cv2.subtract(cv2.add(blue, red), level), _VIVID) & glaring
+        if cv2.hasNonZero(vivid):  # colour that has gone is a ghost's
+            vivid &= mask_of(_colourfulness(residual.picture) > _colourfulness(residual.background))
         np.maximum(odds, (black | doubled(vivid)) & (_SURE + 1), out=odds)
 
 
@@ -106,7 +113,9 @@ def learned_labels(
         mask = _seeded(odds.objects)
         _add_overlooked(Labels(residual, score, mask), previous, ghosts, odds.objects)
     if keep_shadows and cv2.hasNonZero(mask):
-        mask |= _shadows_of(mask, residual, noise)
+        shadows = _shadows_of(mask, residual, noise)
+        if not for_learning or share(shadows) < _MOST_SHADOW:
+            mask |= shadows
     if watched is not None:
         mask &= watched
     return Labels(residual, score, mask, doubled(ghosts) & ~mask if cv2.hasNonZero(ghosts) else None, odds.objects)
