@@ -75,8 +75,10 @@ def our_events(path, sensitivity):
 
 def dvr_scan_events(path, program):
     """On its defaults, but without the 1.5 s and 2 s that it adds around an event, which would join the visits."""
-    command = [program, "-i", path, "-so", "-q", "--time-before-event", "0", "--time-post-event", "1s"]
-    times = re.findall(r"\d\d:\d\d:\d\d\.\d+", subprocess.check_output(command, text=True))
+    if not (printed := path.with_suffix(".dvr-scan")).exists():
+        command = [program, "-i", path, "-so", "-q", "--time-before-event", "0", "--time-post-event", "1s"]
+        printed.write_text(subprocess.check_output(command, text=True))
+    times = re.findall(r"\d\d:\d\d:\d\d\.\d+", printed.read_text())
     return np.reshape([parse_time(time) for time in times], (-1, 2)).tolist()
 
 

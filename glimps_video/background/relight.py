@@ -36,7 +36,8 @@ def relit(picture: Picture, background: Picture, texture: tuple[np.ndarray, floa
         return background
     tint = picture.chroma.astype(np.float32) - background.chroma
     change = np.dstack([np.log((luma + np.float32(1)) / (back + np.float32(1))), *tint])
-    change = cv2.resize(change, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
+    if min(luma.shape) > 1:
+        change = cv2.resize(change, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
     trusted = cv2.resize(same.astype(np.float32), change.shape[1::-1], interpolation=cv2.INTER_AREA)
     field = _spread(change, trusted)
     for reach in _REACHES:

@@ -105,7 +105,10 @@ class ViewFollower:
 
         adapts = self._may_adapt and self._adapter.is_due(seconds) and not _is_lost(fit, visible)
         disturbed = labels.disturbed() if adapts or self._for_inpainting else None
-        absorbed = adapts and disturbed is not None and self._adapter.adapt(aligned, fit, labels, disturbed)
+        absorbed = False
+        if adapts and disturbed is not None:
+            self._labeller.remember(labels, disturbed)
+            absorbed = self._adapter.adapt(aligned, fit, labels, disturbed)
         holds = not absorbed and labels.ghosts is None
         return Analysis(fit, *_moved_back(aligned, labels, disturbed), adapts, aligned.shift_xy, visible, holds)
 

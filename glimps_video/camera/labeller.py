@@ -1,5 +1,6 @@
 """Label a view's frames in order, in the way that the settings ask for."""
 
+import cv2
 import numpy as np
 
 from ..background.align import Aligned
@@ -7,6 +8,7 @@ from ..background.basis import Basis
 from ..foreground.label import Labels, learned_labels, residual_labels
 from ..foreground.network import require_weights
 from ..foreground.residual import Noise, Residual
+from ..pixels.masks import doubled
 from ..pixels.picture import Picture
 from ..settings import Settings
 
@@ -15,6 +17,7 @@ class Labeller:
     def __init__(self, basis: Basis, settings: Settings, watched: np.ndarray | None) -> None:
         self.noise, self._settings, self._watched = Noise.of(basis), settings, watched
         self._previous: np.ndarray | None = None
+        self._last_background: np.ndarray | None = None
         if settings.labelling == "learned":
             require_weights()
 
@@ -25,4 +28,13 @@ class Labeller:
         if settings.labelling == "residual":
             return residual_labels(residual, self.noise, watched, settings.threshold)
         previous, self._previous = background.luma if self._previous is None else self._previous, aligned.picture.luma
-        return learned_labels(residual, self.noise, previous, watched, settings.keep_shadows)
+        last = self._last_background
+        labels = learned_labels(residual, self.noise, previous, watched, settings.keep_shadows, last_background=last)
+        if last is None:  # the scene as it is at the start, whatever training saw later
+            self._last_background = np.where(doubled(labels.disturbed()), background.luma, aligned.picture.luma)
+        return labels
+
+    def remember(self, labels: Labels, disturbed: np.ndarray) -> None:
+        """Keep the levels of this frame's background."""
+        if self._last_background is not None:
+            cv2.copyTo(labels.residual.picture.luma, doubled(labels.explained() & ~disturbed), self._last_background)

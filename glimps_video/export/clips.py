@@ -1,14 +1,18 @@
 """--export clips: each event as a video of its own."""
 
 from bisect import bisect_right
+from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
-from functools import partial
+from datetime import datetime, timedelta
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 from ..settings import Selection
-from ..video.cutting import Cut, at_key_frames, copy_cuts, joined, suffixes_for
+from ..video.cuts import Cut, joined
+from ..video.cutting import Cutter, SoundFeed
+from ..video.remux import SoundWriter, creation_time
 from ..video.source import Source
 from ..video.video_file import VideoFile
 from ..video.write import FOR_BROWSERS, VideoWriter
@@ -16,43 +20,57 @@ from .destination import Destination
 
 
 def write_clips(
-    to: Destination, source: Source, spans: list[tuple[float, float]], margin: float
+    to: Destination, source: Source, spans: list[tuple[float, float]], margin: float, began: datetime | None
 ) -> list[dict[str, Any]]:
-    """Returns what run.json says of each."""
+    """Returns what run.json says of each. `began` is the clock time of the source's first frame."""
+
+    def path_of(cut: Cut, suffix: str) -> Path:
+        return to.folder / "clips" / f"event{cut.events[0]:04d}{suffix}"
+
     (to.folder / "clips").mkdir()
     cuts = joined([Cut(max(start - margin, 0.0), end + margin, [n]) for n, (start, end) in enumerate(spans, 1)])
-    paths: dict[int, Path] = {}
-    if cuts and isinstance(file := source.footage, VideoFile):
-        cuts = at_key_frames(file, cuts)
-        for suffix in suffixes_for(file, source.path):
-            if left := [cut for cut in cuts if cut.events[0] not in paths]:
-                copied = copy_cuts(file, left, partial(_path, to, suffix))
-                paths |= {cut.events[0]: path for cut, path in copied}
-    if left := [cut for cut in cuts if cut.events[0] not in paths]:
-        if isinstance(source.footage, VideoFile):
-            to.notices.add(
-                "clips-encoded", f"{len(left)} clips cannot be copied, so they are encoded anew, without sound"
-            )
-        _encode(to, source, left)
-        paths |= {cut.events[0]: _path(to, ".mp4", cut) for cut in left}
+    paths: dict[Cut, Path] = {}
+    with ExitStack() as stack:
+        sound = None
+        if cuts and isinstance(file := source.footage, VideoFile):
+            cutter = Cutter(file, cuts, began)
+            cuts, paths = cutter.cuts, dict(cutter.copy(path_of))
+            if cutter.unreadable_tracks:
+                to.notices.add("sound-dropped", "its sound cannot be read, so the event clips are without it")
+            if failed := [cut for cut in cuts if cut not in paths]:
+                cause = cutter.faults.get(failed[0], "no container takes it")
+                to.notices.add("clips-encoded", f"{len(failed)} clips are encoded anew, since a copy fails: {cause}")
+                sound = stack.enter_context(SoundFeed(file, cutter.tracks, cutter.offsets or [(0, 0.0)]))
+        if left := [cut for cut in cuts if cut not in paths]:
+            paths |= _encoded(to, source, left, path_of, sound, began)
     return [
-        {"file": f"clips/{paths[cut.events[0]].name}", "start": round(cut.start, 3), "events": cut.events}
+        {"file": f"clips/{paths[cut].name}", "start": round(cut.start, 3), "events": cut.events}
         for cut in cuts
+        if cut in paths
     ]
 
 
-def _path(to: Destination, suffix: str, cut: Cut) -> Path:
-    return to.folder / "clips" / f"event{cut.events[0]:04d}{suffix}"
-
-
-def _encode(to: Destination, source: Source, cuts: list[Cut]) -> None:
-    layout, current = replace(to.layout, rate=source.rate), None
-    with ExitStack() as stack:
-        for frame in source.frames(Selection(start=cuts[0].start, end=cuts[-1].end)):
-            cut = cuts[max(bisect_right(cuts, frame.time, key=lambda cut: cut.start) - 1, 0)]
-            if cut is not current:
-                stack.close()
-                current, cut.start = cut, frame.time
-                video = stack.enter_context(VideoWriter(_path(to, ".mp4", cut), layout, FOR_BROWSERS))
-            if frame.time < cut.end:
+def _encoded(
+    to: Destination,
+    source: Source,
+    cuts: list[Cut],
+    path_of: Callable[[Cut, str], Path],
+    sound: SoundFeed | None,
+    began: datetime | None,
+) -> dict[Cut, Path]:
+    layout, starts, paths = replace(to.layout, rate=source.rate), [cut.start for cut in cuts], {}
+    frames = source.frames(Selection(start=cuts[0].start, end=cuts[-1].end))
+    for cut, own in groupby(frames, lambda frame: cuts[max(bisect_right(starts, frame.time + 1e-6) - 1, 0)]):
+        paths[cut] = path_of(cut, ".mp4")
+        with VideoWriter(paths[cut], layout, FOR_BROWSERS) as video:
+            streams = sound.streams if sound else []
+            writer = SoundWriter(video.container, streams, frozenset(stream.index for stream in streams))
+            for number, frame in enumerate(frame for frame in own if frame.time < cut.end):
+                if number == 0:
+                    cut.start = frame.time
+                    video.container.metadata.update(creation_time(began and began + timedelta(seconds=cut.start)))
                 video.write(source.converter.picture(frame.decoded), frame.time - cut.start)
+                if sound:
+                    sound.pass_on(writer, cut.start, frame.time + 1 / source.rate)
+            writer.finish()
+    return paths

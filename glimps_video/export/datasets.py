@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import tempfile
+import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from itertools import count
@@ -13,10 +14,11 @@ from pathlib import Path
 import cv2
 import numpy as np
 
+from ..objects.numbering import FIRST_UNCONFIRMED
 from ..objects.split_frame import Object, SplitFrame
 from ..pixels.masks import doubled
 from ..pixels.picture import Size
-from .destination import Destination, Write
+from .destination import Destination, Write, WriteNumbered
 from .images import encoded
 
 _IMAGE_NAME = "frame{:06d}.jpg"
@@ -115,6 +117,21 @@ def mot(to: Destination) -> Iterator[Write]:
     (to.folder / "det").mkdir()
     with (to.folder / "det" / "det.txt").open("w") as file:
         yield write
+
+
+@contextmanager
+def cvat(to: Destination) -> Iterator[WriteNumbered]:
+    """The tracks as CVAT's "MOT 1.1". Its importer needs a class, and takes boxes to count from 0."""
+
+    def write(item: SplitFrame, track_ids: np.ndarray) -> None:
+        for number, (x, y, right, bottom) in zip(track_ids, item.sightings.boxes_xyxy.tolist(), strict=True):
+            if number < FIRST_UNCONFIRMED:
+                file.write(f"{item.number},{number},{x},{y},{right - x},{bottom - y},1,1,1\n".encode())
+
+    with zipfile.ZipFile(to.folder / "cvat.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("gt/labels.txt", _CATEGORY)
+        with archive.open("gt/gt.txt", "w") as file:
+            yield write
 
 
 @contextmanager

@@ -16,9 +16,10 @@ _ENTRIES = {
     "report": ["report.html", "thumbnail.jpg", "events.csv", "dismissed.csv"],
     "tracks": ["tracks.csv", "tracks.txt"],
     "clips": ["clips"],
+    "cvat": ["cvat.zip"],
 }
 EXPORTS = tuple(_ENTRIES)
-SCAN_EXPORTS = ("clips", "tracks", "report", "events")
+SCAN_EXPORTS = ("clips", "tracks", "report", "events", "cvat")
 
 
 def with_implied(command: Command, kinds: tuple[str, ...]) -> set[str]:

@@ -21,6 +21,7 @@ _PER_FRAME: dict[str, Callable[[Destination], AbstractContextManager[Write]]] = 
 _NUMBERED: dict[str, Callable[[Destination], AbstractContextManager[WriteNumbered]]] = {
     "overlay": videos.overlay,
     "tracks": tracks,
+    "cvat": datasets.cvat,
 }
 
 

@@ -22,6 +22,7 @@ _VIVID = 50  # levels by which the change of colour exceeds that of brightness
 _MOST_SHADOW = 0.1  # of a sample: more is the lights going off, which the basis must learn
 _CALM = 0.03  # the share of a frame that may be disturbed besides its objects: light and surf are more widespread
 _LASTING = 0.5  # of an outlier's residual, that the frame before must have had there too: rain has none
+_UNCHANGED = 0.4  # a region's distance from its last background levels over that from Uθ
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,10 @@ class Labels:
         regions = Regions.of(above(self.score, _DISTURBED))
         is_calm = share(regions.mask & ~halved(self.mask)) < _CALM
         return regions.painted(is_calm & (regions.totals(above(self.score, _GLARING)) > 0))
+
+    def explained(self) -> np.ndarray:
+        """At half size: where Uθ fits."""
+        return ~above(self.score, _DISTURBED)
 
     def disturbed(self) -> np.ndarray:
         """At half size: the mask, with the shadows, reflections and halos that touch it, and a margin."""
@@ -67,12 +72,23 @@ def _raise_obvious(odds: np.ndarray, residual: Residual, score: np.ndarray) -> N
         np.maximum(odds, (black | doubled(vivid)) & (_SURE + 1), out=odds)
 
 
-def _seeded(odds: np.ndarray) -> np.ndarray:
+def _is_unchanged(regions: Regions, residual: Residual, last_background: np.ndarray) -> np.ndarray:
+    """Whether each region still looks as it did when it was background. Then it is Uθ that has changed."""
+    now = residual.picture.luma
+    since, misfit = (regions.totals(cv2.absdiff(now, luma)) for luma in (last_background, residual.background.luma))
+    return since < _UNCHANGED * misfit
+
+
+def _seeded(odds: np.ndarray, residual: Residual, last_background: np.ndarray) -> np.ndarray:
     regions = Regions.of(above(odds, _LIKELY))
-    return regions.painted(regions.totals(above(odds, _SURE)) > 0)
+    return regions.painted(
+        (regions.totals(above(odds, _SURE)) > 0) & ~_is_unchanged(regions, residual, last_background)
+    )
 
 
-def _add_overlooked(labels: Labels, previous: np.ndarray, ghosts: np.ndarray, odds: np.ndarray) -> None:
+def _add_overlooked(
+    labels: Labels, previous: np.ndarray, last_background: np.ndarray, ghosts: np.ndarray, odds: np.ndarray
+) -> None:
     """A glaring outlier that lasts, and stands alone. The network can be sure that a dim, soft animal is a glow."""
     known = halved(labels.mask) | ghosts
     if not cv2.hasNonZero(above(labels.score, _GLARING) & ~grown(known, 2)):
@@ -80,7 +96,8 @@ def _add_overlooked(labels: Labels, previous: np.ndarray, ghosts: np.ndarray, od
     regions, (picture, background) = Regions.of(labels.glaring()), (labels.residual.picture, labels.residual.background)
     now, before = (halved(cv2.absdiff(luma, background.luma)) for luma in (picture.luma, previous))
     chosen = (regions.totals(known) == 0) & (regions.totals(np.minimum(now, before)) > _LASTING * regions.totals(now))
-    overlooked = doubled(regions.painted(chosen) & above(labels.score, _GLARING // 2))
+    regions = Regions.of(doubled(regions.painted(chosen) & above(labels.score, _GLARING // 2)))
+    overlooked = regions.painted(~_is_unchanged(regions, labels.residual, last_background))
     labels.mask[:] |= overlooked
     np.maximum(odds, overlooked & _SURE, out=odds)
 
@@ -100,8 +117,9 @@ def learned_labels(
     watched: np.ndarray | None = None,
     keep_shadows: bool = False,
     for_learning: bool = False,
+    last_background: np.ndarray | None = None,
 ) -> Labels:
-    """`previous` is the luma of an earlier frame."""
+    """`previous` is the luma of an earlier frame, and `last_background` each pixel's when it was last background."""
     score = residual.score(noise)
     candidates = above(score, _CANDIDATE)
     if watched is not None:
@@ -110,8 +128,9 @@ def learned_labels(
     mask, ghosts = above(odds.objects, EVEN_ODDS), above(odds.ghosts, EVEN_ODDS)
     if not for_learning:
         _raise_obvious(odds.objects, residual, score)
-        mask = _seeded(odds.objects)
-        _add_overlooked(Labels(residual, score, mask), previous, ghosts, odds.objects)
+        last_background = residual.background.luma if last_background is None else last_background
+        mask = _seeded(odds.objects, residual, last_background)
+        _add_overlooked(Labels(residual, score, mask), previous, last_background, ghosts, odds.objects)
     if keep_shadows and cv2.hasNonZero(mask):
         shadows = _shadows_of(mask, residual, noise)
         if not for_learning or share(shadows) < _MOST_SHADOW:

@@ -80,11 +80,12 @@ class Visits:
         thumbnail = self.thumbnail_of(frame) if frame.sightings.largest >= self._rules.least_area else None
         seconds, self._unseen_seconds, split = self._unseen_seconds + frame.seconds, 0.0, frame.split
         disturbance = self._waiting[-1].disturbance if self._waiting else None
-        disturbance = (disturbance or Disturbance()) if split.is_lost or split.camera_moved else None
+        is_lost = split.is_lost or frame.sightings.area > frame.mask.size / 2
+        disturbance = (disturbance or Disturbance()) if is_lost or split.camera_moved else None
         if disturbance and split.camera_moved:
             disturbance.is_camera_move = True
         objects, area = self._follow(frame, seconds), frame.sightings.area
-        self._wait(Moment(frame.time, frame.number, area, objects, thumbnail, disturbance, split.is_lost))
+        self._wait(Moment(frame.time, frame.number, area, objects, thumbnail, disturbance, is_lost))
 
     def finish(self) -> None:
         self._now += PATIENCE

@@ -4,7 +4,6 @@ Their callers make all their arrays, scratch included: making arrays and countin
 """
 
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
@@ -16,15 +15,12 @@ from .kernel_cache import KernelCache
 F = np.float32  # kernels wrap their constants in this, or the arithmetic widens to 64 bits and takes twice as long
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-_CACHES: list[KernelCache] = []
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True, "_nrt": False}
 
 
 def _compile(function: Function, **options: Any) -> Function:
     dispatcher = numba.njit(nogil=True, **_OPTIONS | options)(function)
-    with suppress(RuntimeError):  # nowhere to write a cache: compile on every start instead
-        dispatcher._cache = KernelCache(function)
-        _CACHES.append(dispatcher._cache)
+    dispatcher._cache = KernelCache(function)
     return cast(Function, dispatcher)
 
 
@@ -46,8 +42,3 @@ def pixel_kernel(function: Function) -> Function:
 def allocating_kernel(function: Function) -> Function:
     """One that may make arrays. Keep these off a clip's way, where the first run would wait for them."""
     return _compile(function, _nrt=True)
-
-
-def kernels_on_disk() -> int | None:
-    """How many of the kernels imported so far are compiled; None if there is nowhere to keep them."""
-    return sum(cache.files.is_there() for cache in _CACHES) if _CACHES else None

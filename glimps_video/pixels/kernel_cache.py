@@ -1,22 +1,27 @@
 """Compiled kernels on disk: proof against damage and full disks, and compiled once however many processes want them."""
 
+import os
 import pickle
 import sys
 import time
 import zlib
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
+from functools import cache
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core.caching import FunctionCache
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
+from numba.misc.appdirs import user_cache_dir
 
-from ..atomic import locked
+from ..atomic import check_writable, locked
 
+_PACKAGE = Path(__file__).parents[1]
 _LONGEST_WAIT = 30.0  # seconds, for another process that is compiling the same kernel
 
 
@@ -28,46 +33,55 @@ def _digest(value: object) -> str:
     return sha256(repr(value).encode()).hexdigest()[:12]
 
 
-class _Files:
-    """A file for each signature. Unlike numba's numbered ones they need no index, over which processes could race."""
-
-    def __init__(self, folder: Path, name: str, stamp: object) -> None:
-        self.folder, self._name, self._stem = folder, name, f"{name}-{_digest((stamp, numba.__version__))}"
-        self.lock = folder / f"{name}.lock"
-
-    def _path(self, key: object) -> Path:
-        return self.folder / f"{self._stem}-{_digest(key)}.nbc"
-
-    def is_there(self) -> bool:
-        return any(self.folder.glob(f"{self._stem}-*.nbc"))
-
-    def load(self, key: object) -> Any:
-        content = self._path(key).read_bytes()
-        return pickle.loads(content) if content[-4:] == _checksum(content[:-4]) else None  # damaged code would crash
-
-    def save(self, key: object, compiled: Any) -> None:
-        for outdated in set(self.folder.glob(f"{self._name}-*.nbc")) - set(self.folder.glob(f"{self._stem}-*.nbc")):
-            outdated.unlink()
-        content = dumps(compiled)
-        self._path(key).write_bytes(content + _checksum(content))
+@cache
+def _source_digest() -> str:
+    """Of all the package: a kernel holds the code of those that it calls, and the constants that it reads."""
+    digest = sha256(numba.__version__.encode())
+    for path in sorted(_PACKAGE.rglob("*.py")):
+        with suppress(OSError):  # an editor's lock file
+            digest.update(path.read_bytes())
+    return digest.hexdigest()[:12]
 
 
-class KernelCache(FunctionCache):
-    """numba asks it to load, and after a miss compiles and has it save."""
+@cache
+def _folders() -> list[Path]:
+    """Where kernels are looked for. Installs that share a cache must not clear away each other's."""
+    own = f"glimps-video-{_digest(str(_PACKAGE))}"
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        return [Path(chosen, own)]
+    return [_PACKAGE / "__pycache__", Path(user_cache_dir("numba", appauthor=False), own)]
+
+
+@cache
+def writable_folder() -> Path | None:
+    for folder in _folders():
+        with suppress(OSError):
+            check_writable(folder)
+            return folder
+    return None
+
+
+def kernels_on_disk() -> int:
+    return sum(1 for folder in _folders() if os.path.isdir(folder) for _ in folder.glob(f"*-{_source_digest()}-*.nbc"))
+
+
+class KernelCache(NullCache):
+    """numba asks it to load, and after a miss compiles and has it save.
+
+    Each signature has a file. Unlike numba's numbered ones they need no index, over which processes could race.
+    """
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}.{sys.implementation.cache_tag}"
-        self.files = self._cache_file = _Files(Path(self.cache_path), name, self._impl.locator.get_source_stamp())
+        self._name = f"{function.__module__.partition('.')[2]}.{function.__name__}.{sys.implementation.cache_tag}"
         self._compiling = ExitStack()
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         self._compiling.close()
-        if loaded := self._load(signature, context):
+        if (loaded := self._load(signature, context)) or not (folder := writable_folder()):
             return loaded
-        deadline = time.monotonic() + _LONGEST_WAIT
+        deadline, lock = time.monotonic() + _LONGEST_WAIT, folder / f"{self._name}.lock"
         with suppress(OSError):
-            while self._compiling.enter_context(locked(self.files.lock)) is False and time.monotonic() < deadline:
+            while self._compiling.enter_context(locked(lock)) is False and time.monotonic() < deadline:
                 self._compiling.close()
                 time.sleep(0.05)
         if loaded := self._load(signature, context):
@@ -76,11 +90,22 @@ class KernelCache(FunctionCache):
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         with self._compiling, suppress(OSError):
-            super().save_overload(signature, compiled)
+            if (folder := writable_folder()) and not compiled.library.has_dynamic_globals:
+                for path in folder.glob(f"{self._name}-*.nbc"):
+                    if _source_digest() not in path.name:
+                        path.unlink()
+                content = dumps(compiled._reduce())
+                (folder / self._file_name(signature, compiled.codegen)).write_bytes(content + _checksum(content))
+
+    def _file_name(self, signature: Any, codegen: Any) -> str:
+        return f"{self._name}-{_source_digest()}-{_digest((signature, codegen.magic_tuple()))}.nbc"
 
     def _load(self, signature: Any, context: Any) -> Any:
-        with suppress(Exception):  # what cannot be loaded is compiled again
-            # This is all that loaded code needs. numba would ready its whole compiler, which takes half a second.
-            rtsys.initialize(context)
-            return self._load_overload(signature, context)
+        for folder in _folders():
+            with suppress(Exception):  # what cannot be loaded is compiled again
+                content = (folder / self._file_name(signature, context.codegen())).read_bytes()
+                if content[-4:] == _checksum(content[:-4]):  # damaged code would crash
+                    # This is all that it needs. numba would ready its whole compiler, which takes half a second.
+                    rtsys.initialize(context)
+                    return CompileResult._rebuild(context, *pickle.loads(content))
         return None

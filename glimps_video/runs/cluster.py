@@ -19,6 +19,7 @@ from ..errors import GlimpsError, cause_of
 from ..version import VERSION
 from .job import Job, Outcome
 from .one_clip import run_job
+from .process import keep_freed_memory, use_one_thread_in_libraries
 
 _CONNECT_SECONDS = 10
 _ANSWER_SECONDS = 60
@@ -43,6 +44,8 @@ def _run_on_worker(job: Job, topic: str) -> Outcome:
             reported = time.monotonic()
             worker.log_event(topic, (key, stage, done, expected))
 
+    use_one_thread_in_libraries()  # the worker's slots fill its cores
+    keep_freed_memory()  # Dask has glibc give memory back at once
     return run_job(job, progress)
 
 

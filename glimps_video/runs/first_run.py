@@ -3,7 +3,6 @@
 import gc
 import os
 import subprocess
-import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -21,10 +20,12 @@ from ..learning.subspace import relearn
 from ..objects.sightings import Sightings
 from ..objects.split_frame import SplitFrame
 from ..objects.visits import Visits
-from ..pixels.jit import F, kernels_on_disk
+from ..pixels.jit import F
+from ..pixels.kernel_cache import kernels_on_disk, writable_folder
 from ..pixels.masks import above
 from ..pixels.picture import Picture
 from ..settings import EventRules, Settings
+from .process import module_command
 
 USUAL_KERNELS = 46  # that a clip needs, give or take a few
 _SECONDS_BETWEEN_COUNTS = 0.5
@@ -32,23 +33,21 @@ _OBJECTS_BETWEEN_COLLECTIONS = 200_000  # the compiler makes millions, and colle
 
 
 def is_first_run() -> bool:
-    return (kernels_on_disk() or 0) < USUAL_KERNELS / 2
+    return kernels_on_disk() < USUAL_KERNELS / 2
 
 
 @contextmanager
 def compiling(with_helper: bool, show: Callable[[int], None]) -> Iterator[None]:
     """While the caller compiles what it meets, count the kernels for `show`, and have a helper work ahead."""
     helper, stop = None, threading.Event()
-    if with_helper and kernels_on_disk() is not None:
+    if with_helper and writable_folder():
         with suppress(OSError):
             quiet = subprocess.DEVNULL
-            helper = subprocess.Popen(
-                [sys.executable, "-m", __name__], stdin=subprocess.PIPE, stdout=quiet, stderr=quiet
-            )
+            helper = subprocess.Popen(module_command(__name__), stdin=subprocess.PIPE, stdout=quiet, stderr=quiet)
 
     def count() -> None:
         while not stop.wait(_SECONDS_BETWEEN_COUNTS):
-            show(kernels_on_disk() or 0)
+            show(kernels_on_disk())
 
     counter = threading.Thread(target=count, daemon=True)
     counter.start()

@@ -83,7 +83,9 @@ def _run(job: Job, progress: Progress) -> dict[str, Any]:
         if recipe.command == "segment":
             still = as_shown(work.camera.still(), to.layout.is_bt709).to_array(source.size_wh)
             write_still(folder / "background.png", still if given else model.background, source.pixel_aspect)
-        clips = write_clips(to, source, activity.spans, recipe.clip_margin) if "clips" in recipe.exports else []
+        began_at = start.at if (start := source.start_time()) else None
+        wants_clips = "clips" in recipe.exports
+        clips = write_clips(to, source, activity.spans, recipe.clip_margin, began_at) if wants_clips else []
         if work.report:
             work.report.write(recipe.command == "segment", clips)
         progress(work.stage, activity.frames, activity.frames)  # a last chance to call the job off
@@ -150,7 +152,7 @@ class _Pass:
     def run(self, progress: Progress) -> None:
         recipe, source, activity = self._job.recipe, self._source, self.activity
         depth = min(max(_QUEUED_PIXELS // math.prod(source.size_wh), 1), 8) if self._job.cores > 1 else 0
-        skims = recipe.command == "scan" and "tracks" not in recipe.exports
+        skims = recipe.command == "scan" and {"tracks", "cvat"}.isdisjoint(recipe.exports)
         frames = split_frames(
             source, recipe.selection, self.camera, self._to.notices, depth * (_SKIMMED if skims else 1), skims
         )

@@ -2,7 +2,11 @@
 
 import ctypes
 import os
-from contextlib import suppress
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from multiprocessing.process import BaseProcess
+from pathlib import Path
 
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # from malloc.h
 
@@ -14,6 +18,28 @@ def use_one_thread_in_libraries() -> None:
     import cv2
 
     cv2.setNumThreads(1)
+
+
+def module_command(module: str) -> list[str]:
+    """As `python -m`, but with nothing imported from the working folder, which may hold anyone's files."""
+    home = str(Path(__file__).parents[2])  # in case this package is not installed
+    program = f"import runpy, sys; sys.path.append({home!r}); runpy.run_module({module!r}, run_name='__main__')"
+    return [sys.executable, "-P", "-c", program]
+
+
+def start_apart(process: BaseProcess) -> None:
+    """The same for multiprocessing, whose children and helper begin with the working folder on their path."""
+    with _variable("PYTHONSAFEPATH", "1"):
+        process.start()
+
+
+@contextmanager
+def _variable(name: str, value: str) -> Iterator[None]:
+    before, os.environ[name] = os.environ.get(name), value
+    try:
+        yield
+    finally:
+        os.environ.pop(name) if before is None else os.environ.update({name: before})
 
 
 def keep_freed_memory() -> None:

@@ -15,7 +15,7 @@ from typing import cast
 from ..api.progress import Progress
 from .job import Job, Outcome
 from .one_clip import run_job
-from .process import keep_freed_memory, use_one_thread_in_libraries
+from .process import keep_freed_memory, start_apart, use_one_thread_in_libraries
 from .signals import unwind_on
 
 _SECONDS_BETWEEN_REPORTS = 0.2
@@ -60,7 +60,7 @@ def run_in_processes(
                 if connection is None:
                     connection, far_end = context.Pipe()
                     workers[connection] = context.Process(target=_serve, args=(far_end,), daemon=True)
-                    workers[connection].start()
+                    start_apart(workers[connection])
                     far_end.close()
                 busy[connection] = waiting.popleft()
                 with suppress(OSError):  # a dead worker shows itself below

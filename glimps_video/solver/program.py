@@ -11,6 +11,8 @@ import numpy as np
 
 Status = Literal["optimal", "limit", "failed"]
 
+_LARGEST = 1e15  # HiGHS leaves a row with a larger coefficient out of the model
+
 
 @dataclass(frozen=True)
 class Numbers:
@@ -83,6 +85,8 @@ class Program:
     def solve(self, numbers: Numbers) -> Solution:
         """Raises RuntimeError if HiGHS ends without a solution, which the warm start always is."""
         model, (least, most) = self._model, numbers.error_range
+        if not max(np.abs(each).max() for each in (numbers.U, numbers.error_range, numbers.step_range)) < _LARGEST:
+            raise RuntimeError("the values span more orders of magnitude than it can take")
         slack = np.where(numbers.inliers, numbers.errors.clip(-1, 1), 0.0)
         always_out = ((least > self._reach) | (most < -self._reach)) & ~numbers.inliers
         always_in = (least >= -self._reach) & (most <= self._reach)

@@ -1,180 +1,222 @@
 """Copy stretches of a video file, with their sound, without decoding them."""
 
-import math
-from collections import deque
+from bisect import bisect_left
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
-from fractions import Fraction
+from datetime import datetime, timedelta
+from itertools import chain, islice
 from pathlib import Path
 
 import av
+from av.video.frame import PictureType
 
-from .clock import DEEPEST_REORDER
+from .clip_check import Expected, fault_of
+from .convert import Orientation
+from .cuts import Cut, at_key_frames
 from .decode import Decoder
-from .files import url_of
-from .keys import KeyIndex
+from .keys import TimedPacket
+from .parameter_sets import ParameterSets
+from .remux import QUICKTIME, REFUSALS, Remuxer, SoundWriter, Wrapping, wrappings
+from .sound import Offsets, SoundTrack, TimedSound, readable_tracks, timed_sound
 from .video_file import VideoFile
 
-_KEPT_SUFFIXES = (".avi", ".flv", ".m2ts", ".m4v", ".mkv", ".mov", ".mp4", ".mts", ".ts", ".webm")
-_RAW_SUFFIXES = {"h264": ".h264", "hevc": ".hevc"}
-_SOUND_PACKETS = 500  # that may lie in the file before the pictures that they go with
-_LATE_SOUND = 150  # packets of video, after which no more of a cut's sound is looked for
-_REFUSALS = ValueError, av.error.ArgumentError, av.error.PatchWelcomeError  # unlike a full disk
-_TICK = Fraction(1, 90_000)
+_KEPT_SUFFIXES = (".asf", ".avi", ".flv", ".m2ts", ".m4v", ".mkv", ".mov", ".mp4", ".mts", ".ts", ".webm", ".wmv")
 
 
-@dataclass
-class Cut:
-    start: float
-    end: float
-    events: list[int]
-    first_packet: int = 0
-    last_packet: int = -1
+class SoundFeed:
+    """A file's sound, dealt out to one cut after another. A context manager."""
+
+    def __init__(self, file: VideoFile, tracks: list[SoundTrack], offsets: Offsets) -> None:
+        self._decoder = file.decoder()
+        wanted = {track.index for track in tracks}
+        self.streams = [stream for stream in self._decoder.container.streams.audio if stream.index in wanted]
+        self._packets = timed_sound(self._decoder, tracks, offsets)
+        self._next: TimedSound | None = next(self._packets, None)
+
+    def __enter__(self) -> "SoundFeed":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._packets.close()
+        self._decoder.container.close()
+
+    def pass_on(self, writer: SoundWriter, start: float, until: float) -> None:
+        while self._next and self._next.time < until:
+            sound, self._next = self._next, next(self._packets, None)
+            writer.write(sound.packet.stream_index, sound.packet, sound.time - start, sound.frames)
 
 
-def joined(cuts: list[Cut]) -> list[Cut]:
-    result: list[Cut] = []
-    for cut in cuts:
-        if result and cut.start <= result[-1].end:
-            last = result[-1]
-            last.end, last.events, last.last_packet = cut.end, last.events + cut.events, cut.last_packet
-        else:
-            result.append(cut)
-    return result
+@dataclass(frozen=True)
+class _Schedule:
+    """When each packet of a cut is decoded and shown, from the cut's start. What is shown before 0 is hidden."""
+
+    times: dict[int, tuple[float, float, float]]
+    """By its number: when it is shown, when it is decoded, and for how long it lasts."""
+    has_lead_in: bool
+    reorders: bool
+
+    @classmethod
+    def of(cls, shown_at: dict[int, float], interval: float) -> "_Schedule":
+        numbers, in_order = sorted(shown_at), sorted(shown_at.values())
+        ranks = [bisect_left(in_order, shown_at[number]) for number in numbers]
+        delay = max(place - rank for place, rank in enumerate(ranks))
+        decoded_at = [in_order[0] - interval * step for step in range(delay, 0, -1)] + in_order
+        ends = [*in_order[1:], in_order[-1] + interval]
+        times = {
+            number: (in_order[rank], decoded_at[place], ends[rank] - in_order[rank])
+            for place, (number, rank) in enumerate(zip(numbers, ranks, strict=True))
+        }
+        return cls(times, in_order[0] < 0, delay > 0)
 
 
-def at_key_frames(file: VideoFile, cuts: list[Cut]) -> list[Cut]:
-    """The cuts, which must not overlap, each begun at the key frame before it, and joined where they then do."""
-    waiting, placed, key, latest = deque(cuts), list[Cut](), (0, 0.0), -1
-    for packet in file.timed_packets(index := KeyIndex(math.inf)):
-        if packet.key and waiting and packet.time <= waiting[0].start:
-            key = packet.number, packet.time
-        if waiting and packet.time >= waiting[0].start:
-            placed.append(waiting.popleft())
-            placed[-1].first_packet, placed[-1].start = key
-        if packet.key:
-            key = packet.number, packet.time
-        latest = max(latest, packet.number)  # a B-frame needs the later frame that is stored before it
-        if placed and packet.time < placed[-1].end:
-            placed[-1].last_packet = latest
-        elif not waiting:
-            break
-    for cut in (
-        placed if file.has_b_frames and not index.reorders else ()
-    ):  # the stamps do not tell which are stored late
-        cut.last_packet += DEEPEST_REORDER
-    return joined(placed + list(waiting))
+class Cutter:
+    def __init__(self, file: VideoFile, cuts: list[Cut], began: datetime | None) -> None:
+        """`began` is the clock time of the file's first frame."""
+        self._file, self._began = file, began
+        self.tracks, self.unreadable_tracks = readable_tracks(file.path)
+        self.offsets: Offsets = []
+        self.faults: dict[Cut, str] = {}
+        """For each cut that is not copied yet, why the last try failed."""
+        with file.decoder() as decoder:
+            self.cuts = at_key_frames(self._noting_offsets(file.packets_as_shown(decoder)), cuts)
+            hidden = {number: decoder.seconds_of(ticks) or 0.0 for number, ticks in decoder.packets.hidden.items()}
+        with file.decoder() as decoder:
+            first = next(decoder.frames()).frame
+            self._orientation, self._has_palette = Orientation.of(first), first.format.has_palette
+            self._schedules = {cut: self._schedule(cut, hidden, decoder) for cut in self.cuts}
+
+    def copy(self, path_of: Callable[[Cut, str], Path]) -> Iterator[tuple[Cut, Path]]:
+        """Yields those that succeed. Each container that is tried takes one reading of the file."""
+        left = {cut: schedule for cut, schedule in self._schedules.items() if schedule}
+        for wrapping in self._wrappings():
+            if fitting := {cut: schedule for cut, schedule in left.items() if _holds(wrapping.suffix, schedule)}:
+                for cut, path in self._copied(fitting, wrapping, path_of):
+                    del left[cut]
+                    yield cut, path
+
+    def _noting_offsets(self, packets: Iterator[TimedPacket]) -> Iterator[TimedPacket]:
+        for packet in packets:
+            if not self.offsets or packet.offset != self.offsets[-1][1]:
+                self.offsets.append((packet.number, packet.offset))
+            yield packet
+
+    def _schedule(self, cut: Cut, hidden: dict[int, float], decoder: Decoder) -> _Schedule | None:
+        if not cut.shown or self._has_palette:
+            return None
+        first, packets = cut.shown[0], cut.shown
+        if first.key and cut.group_before and not _decodes_at_once(decoder, first):
+            packets = cut.group_before + packets  # with intra refresh, the picture is whole only a group later
+        times = {packet.number: packet.time - cut.start for packet in packets}
+        for number, stamp in hidden.items():
+            time = stamp - first.offset - cut.start
+            if number <= cut.last_packet and (number > packets[0].number or not packets[0].key):
+                if 0 <= time <= cut.shown[-1].time - cut.start:
+                    self.faults[cut] = "an edit list hides frames in its midst"
+                    return None
+                if time > 0 or not packets[0].key:
+                    times[number] = time
+        return _Schedule.of(times, 1 / self._file.rate)
+
+    def _wrappings(self) -> list[Wrapping]:
+        own = [suffix for suffix in (self._file.path.suffix.lower(),) if suffix in _KEPT_SUFFIXES]
+        with self._file.decoder() as decoder:
+            others = [".mkv", ".mov"] if decoder.has_timestamps else [".mp4", ".mkv", ".mov"]
+            wanted = {track.index for track in self.tracks}
+            sounds = [stream for stream in decoder.container.streams.audio if stream.index in wanted]
+            untimed = frozenset(track.index for track in self.tracks if not track.has_true_stamps)
+            suffixes = list(dict.fromkeys(own + others))
+            copying = wrappings(suffixes, decoder.stream, sounds, untimed)
+            return list(dict.fromkeys(copying + wrappings(suffixes, decoder.stream, sounds, frozenset(wanted))))
+
+    def _copied(
+        self, schedules: dict[Cut, _Schedule], wrapping: Wrapping, path_of: Callable[[Cut, str], Path]
+    ) -> Iterator[tuple[Cut, Path]]:
+        with ExitStack() as stack:
+            sound = stack.enter_context(SoundFeed(self._file, self.tracks, self.offsets))
+            pictures = stack.enter_context(_Pictures(self._file))
+            for cut, schedule in schedules.items():
+                path = path_of(cut, wrapping.suffix)
+                try:
+                    fault = fault_of(path, self._write(path, wrapping, cut, schedule, pictures, sound))
+                except REFUSALS:
+                    fault = "no container takes it"
+                if fault:
+                    self.faults[cut] = fault
+                    path.unlink(missing_ok=True)
+                else:
+                    yield cut, path
+
+    def _write(
+        self, path: Path, wrapping: Wrapping, cut: Cut, schedule: _Schedule, pictures: "_Pictures", sound: SoundFeed
+    ) -> Expected:
+        packets = pictures.between(min(schedule.times), max(schedule.times))
+        first = next(packets)
+        began, sets = self._began and self._began + timedelta(seconds=cut.start), pictures.parameter_sets
+        opening, last = sets.latest, max(shown for shown, _, _ in schedule.times.values())
+        with Remuxer(path, wrapping, pictures.stream, sound.streams, began, opening) as output:
+            for number, packet in chain([first], packets):
+                if number in schedule.times:
+                    shown, decoded_at, duration = schedule.times[number]
+                    is_first = number == first[0]
+                    if output.fixes_parameter_sets and sets.latest != opening:
+                        raise ValueError("its parameter sets change")
+                    # Players would begin at a key frame at the end of the lead-in, and so skip that.
+                    is_key = packet.is_keyframe and (is_first or shown > 0)
+                    data = sets.completed(bytes(packet)) if is_first else bytes(packet)
+                    output.write_picture(data, shown, decoded_at, duration, is_key)
+                    sound.pass_on(output.sound, cut.start, cut.start + decoded_at)
+            sound.pass_on(output.sound, cut.start, cut.start + last + 1 / self._file.rate)
+        places = {each.index: place for place, each in enumerate(sound.streams) if each.index in output.sound.first}
+        copied = {place: output.sound.first[index] for index, place in places.items() if index not in wrapping.encoded}
+        encoded = frozenset(places.values()) - copied.keys()
+        return Expected(last, self._file.pixel_aspect, self._orientation, copied, encoded)
 
 
-def suffixes_for(file: VideoFile, path: Path) -> list[str]:
-    """The containers to try. B-frames without stamps can be shown in order only from a raw stream."""
-    with file.decoder() as decoder:
-        if decoder.has_timestamps:
-            return [suffix for suffix in (path.suffix.lower(),) if suffix in _KEPT_SUFFIXES] + [".mkv"]
-        raw = _RAW_SUFFIXES.get(decoder.stream.codec_context.name)
-    return ([raw] if raw else []) if file.has_b_frames else [".mp4"] * bool(raw) + [".mkv"]
+class _Pictures:
+    """A file's video packets, for one cut after another. A context manager."""
 
+    def __init__(self, file: VideoFile) -> None:
+        self._file = file
+        self._open()
 
-class _Copy:
-    """One output. Any refusal by its container marks it as failed."""
+    def _open(self) -> None:
+        self._decoder = self._file.decoder()
+        self.stream, codec = self._decoder.stream, self._decoder.stream.codec_context
+        self.parameter_sets = ParameterSets(codec.name, codec.extradata)
 
-    def __init__(self, path: Path, decoder: Decoder, cut: Cut, rate: float) -> None:
-        self.path, self.cut, self._decoder, self._rate = path, cut, decoder, rate
-        self._origin: float | None = None
-        self._frames, self._end, self._sound = 0, 0.0, list[av.Packet]()
-        self._container, self.failure = av.open(url_of(path), "w"), ""
-        sources = [decoder.stream, *(sound for sound in decoder.container.streams.audio if sound.codec_context)]
-        try:
-            self._streams = {s.index: self._container.add_stream_from_template(s, opaque=True) for s in sources}
-        except _REFUSALS as error:
-            self.failure = str(error)
+    def __enter__(self) -> "_Pictures":
+        return self
 
-    def add_picture(self, packet: av.Packet) -> None:
-        decoder = self._decoder
-        if not decoder.has_timestamps:
-            packet.time_base = _TICK
-            packet.pts = packet.dts = round(self._frames / self._rate / _TICK)
-            packet.duration = round(1 / self._rate / _TICK)
-        time = _seconds(packet)
-        if self._origin is None:
-            if not packet.is_keyframe:
+    def __exit__(self, *_: object) -> None:
+        self._decoder.container.close()
+
+    def between(self, first: int, last: int) -> Iterator[tuple[int, av.Packet]]:
+        if first < self._decoder.packets.count:  # its lead-in reaches back into the cut before
+            self._decoder.container.close()
+            self._open()
+        for packet in self._decoder.packets.read():
+            if packet.is_keyframe:
+                self.parameter_sets.see(bytes(packet))
+            if (number := self._decoder.packets.count - 1) >= first:
+                yield number, packet
+            if number >= last:
                 return
-            self._origin = time or 0.0
-        if time is not None and time < self._origin and self._frames == 1:  # it leans on frames before the key frame
-            return
-        self._frames, self._end = self._frames + 1, max(self._end, (time or 0.0) + 1 / self._rate)
-        self._mux(packet)
-        self.add_sound([])
-
-    def add_sound(self, packets: list[av.Packet]) -> None:
-        """Sound waits until the pictures have come as far, since only they tell where the cut ends."""
-        waiting, self._sound = self._sound + packets, []
-        for packet in waiting[-_SOUND_PACKETS:]:
-            time = _seconds(packet)
-            if self._origin is None or (time or 0.0) >= self._end:
-                self._sound.append(packet)
-            elif time is not None and time >= self._origin:
-                self._mux(packet)
-
-    def close(self) -> None:
-        try:
-            self._container.close()
-        except _REFUSALS as error:
-            self.failure = self.failure or str(error)
-        if not self._frames:
-            self.failure = self.failure or "it has no key frame"
-        if self.failure:
-            self.path.unlink(missing_ok=True)
-
-    def _mux(self, packet: av.Packet) -> None:
-        if self.failure or packet.stream_index not in self._streams or packet.time_base is None:
-            return
-        copy, shift = av.Packet(bytes(packet)), round((self._origin or 0.0) / packet.time_base)
-        copy.stream, copy.time_base = self._streams[packet.stream_index], packet.time_base
-        copy.pts, copy.dts = (None if stamp is None else stamp - shift for stamp in (packet.pts, packet.dts))
-        copy.duration, copy.is_keyframe = packet.duration or 0, packet.is_keyframe
-        try:
-            self._container.mux(copy)
-        except _REFUSALS as error:
-            self.failure = str(error)
+        raise ValueError("the file ends too soon")
 
 
-def _seconds(packet: av.Packet) -> float | None:
-    stamp = packet.dts if packet.pts is None else packet.pts
-    return None if stamp is None or packet.time_base is None else float(stamp * packet.time_base)
+def _holds(suffix: str, schedule: _Schedule) -> bool:
+    """Only an edit list can hide a lead-in, and AVI stores no order of display."""
+    return suffix in QUICKTIME or not (schedule.has_lead_in or (schedule.reorders and suffix == ".avi"))
 
 
-def copy_cuts(file: VideoFile, cuts: list[Cut], path_of: Callable[[Cut], Path]) -> Iterator[tuple[Cut, Path]]:
-    """In one reading of the file. Yields those that succeed."""
-    waiting, copies, sound = deque(cuts), list[_Copy](), deque[av.Packet](maxlen=_SOUND_PACKETS)
-
-    def take_sound(packet: av.Packet) -> None:
-        sound.append(packet)
-        for copy in copies:
-            copy.add_sound([packet])
-
-    with file.decoder() as decoder:
-        decoder.packets.on_other = take_sound
-        try:
-            for number, packet in enumerate(decoder.packets.read()):
-                if waiting and number >= waiting[0].first_packet:
-                    copies.append(_Copy(path_of(waiting[0]), decoder, waiting.popleft(), file.rate))
-                    copies[-1].add_sound(list(sound))
-                for copy in copies:
-                    if number <= copy.cut.last_packet:
-                        copy.add_picture(packet)
-                while copies and number > copies[0].cut.last_packet + _LATE_SOUND:
-                    yield from _finished(copies.pop(0))
-                if not (waiting or copies):
-                    break
-            while copies:
-                yield from _finished(copies.pop(0))
-        finally:
-            for copy in copies:
-                copy.close()
-
-
-def _finished(copy: _Copy) -> Iterator[tuple[Cut, Path]]:
-    copy.close()
-    if not copy.failure:
-        yield copy.cut, copy.path
+def _decodes_at_once(decoder: Decoder, packet: TimedPacket) -> bool:
+    assert packet.key is not None
+    if decoder.stream.codec_context.name not in ("h264", "hevc"):
+        return True
+    decoder.go_to(packet.key.place)
+    for each in islice(decoder.packets.read(), 1):
+        with suppress(av.FFmpegError):
+            codec = decoder.stream.codec_context
+            return any(frame.pict_type == PictureType.I for frame in codec.decode(each) + codec.decode(None))
+    return True

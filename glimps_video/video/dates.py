@@ -1,6 +1,8 @@
 """The order in time of names that hold counters, dates, times of day or decimal seconds."""
 
+import math
 import re
+from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
 from itertools import pairwise
@@ -9,6 +11,12 @@ _MONTHS = "january february march april may june july august september october n
 _MONTH_NUMBERS = {name[:size]: n for n, name in enumerate(_MONTHS.split(), 1) for size in (3, 9)} | {"sept": 9}
 _MONTH = re.compile(rf"(?<![a-z])({'|'.join(_MONTH_NUMBERS)})(?![a-z])")
 _WEEKDAY = re.compile(r"(?<![a-z])(mon|tue(s)?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?(?![a-z])")
+_WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+_YEAR_LAST = re.compile(  # as ctime and the date command write it
+    rf"({_MONTH.pattern}[-_\s]*\d\d?)([-_\s]+(?!(?:19|20)\d\d\D)\d\d?(?:\D?\d\d){{1,2}}(?:\W?[ap]m)?)"
+    r"[-_\s]+(?:[a-z]{3,4}[-_\s]+)?((?:19|20)\d\d)(?!\d)"
+)
+_DAY_OF_MONTH = re.compile(rf"(?<!\d)(?<!\d\D)(\d\d?)[-_.\s]*{_MONTH.pattern}|{_MONTH.pattern}[-_.\s]*(\d\d?)(?!\d)")
 _ORDINAL = re.compile(r"(?<=\d)(st|nd|rd|th)(?![a-z])")
 _HALF_DAY = re.compile(
     r"(?<!\d)(\d\d?)((?:([-_.:h]?)[0-5]\d(?:(?:\3|m)[0-5]\d(?:\.\d+)?)?)?)[-_\s]?([ap])\.?m(?![a-z])\.?"
@@ -30,23 +38,39 @@ class Order:
     """What was chosen, where the names would allow another order."""
 
 
+def spaced(stem: str) -> str:
+    """In lower case, with MonMar03 taken apart, and a year that follows the time of day put before it."""
+    stem = _ORDINAL.sub("", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", stem).casefold())
+    return _YEAR_LAST.sub(r"\1 \4\3", stem)
+
+
 def in_figures(stem: str) -> str:
-    """In lower case, with months and the halves of the day as numbers, and without weekdays."""
+    """In lower case, with months and the halves of the day as numbers. A weekday is dropped, unless it is all."""
 
     def on_24_hours(time: re.Match[str]) -> str:
         return f"{int(time[1]) % 12 + 12 * (time[4] == 'p'):02d}{time[2]}"
 
-    stem = _HALF_DAY.sub(on_24_hours, _ORDINAL.sub("", _WEEKDAY.sub("", stem.casefold())))
-    return _MONTH.sub(lambda month: f"-{_MONTH_NUMBERS[month[1]]:02d}-", stem)
+    plain, weekdays = _WEEKDAY.subn("", spaced(stem))
+    plain = _MONTH.sub(lambda month: f"-{_MONTH_NUMBERS[month[1]]:02d}-", _HALF_DAY.sub(on_24_hours, plain))
+    return plain + "0" * (weekdays > 0 and not re.search("[0-9]", plain))
+
+
+def month_in(stem: str) -> int | None:
+    return _MONTH_NUMBERS[found[1]] if (found := _MONTH.search(spaced(stem))) else None
 
 
 def order_of(stems: list[str]) -> Order:
     """For stems that are all spelled one way."""
     plain, doubts = [in_figures(stem) for stem in stems], []
-    months = [_MONTH_NUMBERS[found[1]] if (found := _MONTH.search(stem.casefold())) else None for stem in stems]
+    months = [month_in(stem) for stem in stems]
     readings = _readings(plain, months)
-    if readings:  # a wrong reading scatters the days
-        chosen = min(readings, key=lambda name: max(readings[name])[0] - min(readings[name])[0])
+    spans = {name: max(dated)[0] - min(dated)[0] for name, dated in readings.items()}
+    yearless = _days_without_years(stems)
+    if yearless and max(yearless[0]) - min(yearless[0]) < min(spans.values(), default=math.inf):
+        days, rests, doubt = yearless
+        doubts += [doubt] * bool(doubt)
+    elif readings:  # a wrong reading scatters the days
+        chosen = min(spans, key=spans.__getitem__)
         days, rests = (list(column) for column in zip(*readings[chosen], strict=True))
         if any(_ranks(other) != _ranks(readings[chosen]) for other in readings.values()):
             doubts.append(f"dates were read as {_ORDERS[chosen]}")
@@ -54,10 +78,82 @@ def order_of(stems: list[str]) -> Order:
         days, rests = _days_of_times(plain), plain
         if any(days):
             doubts.append("times of day were read as running through midnight")
+    if not any(_HALF_DAY.search(spaced(stem)) for stem in stems) and (afternoons := _through_noon(days, rests)):
+        rests = afternoons
+        doubts.append("times of day were read as those of a 12-hour clock")
+    elif len(set(days)) == 1 and (laps := _counter_laps(rests)):
+        days = laps
+        doubts.append("the counter was read as having started again")
     places = [found[1] for rest in rests if (found := _DECIMAL.search(rest))]
     is_decimal = bool(places) and not any(len(digits) > 1 and digits.endswith("0") for digits in places)
     numbers = [_numbers(rest, max(map(len, places)) if is_decimal else 0) for rest in rests]
     return Order([(day, *rest) for day, rest in zip(days, numbers, strict=True)], ", and ".join(doubts))
+
+
+def _unwrapped(places: list[int], period: int) -> list[int]:
+    """Places on a circle, counted on from the end of the widest gap."""
+    known = sorted(set(places))
+    gaps = pairwise([known[-1] - period, *known])
+    first = max(gaps, key=lambda gap: gap[1] - gap[0])[1]
+    return [first + (place - first) % period for place in places]
+
+
+def _days_without_years(stems: list[str]) -> tuple[list[int], list[str], str] | None:
+    """From a month's name and a day, or else from a weekday: the days, the rest of each stem, and any doubt."""
+    texts = [spaced(stem) for stem in stems]
+    if all(re.search(r"(?<!\d)(19|20)\d\d", text) for text in texts):
+        return None
+    if all(dates := [_DAY_OF_MONTH.search(text) for text in texts]):
+        found = [each for each in dates if each]
+        places = [31 * _MONTH_NUMBERS[each[2] or each[3]] + int(each[1] or each[4]) for each in found]
+        period, doubt = 31 * 12, "the dates were read as running through the new year"
+    elif all(names := [_WEEKDAY.search(text) for text in texts]) and not any(map(_MONTH.search, texts)):
+        found = [each for each in names if each]
+        places = [_WEEKDAYS.index(each[0][:3]) for each in found]
+        period, doubt = len(_WEEKDAYS), "the week was read as beginning after its longest gap"
+    else:
+        return None
+    days = _unwrapped(places, period)
+    rests = [in_figures(each.string[: each.start()] + " " + each.string[each.end() :]) for each in found]
+    if period == len(_WEEKDAYS) and not _weekdays_tell(rests):
+        return None
+    return days, rests, doubt * (days != places or len(set(days)) == period)
+
+
+def _weekdays_tell(rests: list[str]) -> bool:
+    """Not if a counter that never repeats goes with them."""
+    is_counter = all(len(re.findall("[0-9]+", rest)) == 1 and not _time_of_day(rest) for rest in rests)
+    return not is_counter or len(set(rests)) < len(rests)
+
+
+def _time_of_day(text: str) -> re.Match[str] | None:
+    return _TIME_OF_DAY.fullmatch(text) or _COMPACT_TIME.fullmatch(text)
+
+
+def _through_noon(days: list[int], rests: list[str]) -> list[str] | None:
+    """The times on a 24-hour clock, if a day's hours are all from 1 to 12, and 1 seems to follow 12."""
+    times = [time for rest in rests if (time := _time_of_day(rest))]
+    if len(times) < len(rests) or not all(1 <= int(time[1]) <= 12 for time in times):
+        return None
+    hours: dict[int, set[int]] = defaultdict(set)
+    for day, time in zip(days, times, strict=True):
+        hours[day].add(int(time[1]))
+    if not any({1, 12} <= own for own in hours.values()):
+        return None
+    known = sorted(set().union(*hours.values()))
+    later = dict(zip(known, _unwrapped(known, 12), strict=True))
+    return [f"{later[int(time[1])]}-{time.string[time.end(1) :]}" for time in times]
+
+
+def _counter_laps(rests: list[str]) -> list[int] | None:
+    """1 for the low numbers of a counter of fixed width that has passed its last, as from 9999 to 0001."""
+    counters = [found[1] for rest in rests if (found := re.fullmatch(r"\D*(\d{3,5})\D*", rest))]
+    if len(counters) < len(rests) or len(set(map(len, counters))) != 1:
+        return None
+    numbers, period = [int(counter) for counter in counters], 10 ** len(counters[0])
+    unwrapped = _unwrapped(numbers, period)
+    has_wrapped = unwrapped != numbers and max(unwrapped) - min(unwrapped) < min(period / 2, 2 * len(numbers))
+    return [number // period for number in unwrapped] if has_wrapped else None
 
 
 def _numbers(text: str, decimals: int) -> Key:
@@ -115,7 +211,7 @@ def _dated(stems: list[str], months: list[int | None], pattern: re.Pattern[str])
 
 def _days_of_times(stems: list[str]) -> list[int]:
     """1 for bare times of day that follow midnight, if more than half a day lies unused before the others."""
-    times = [_TIME_OF_DAY.fullmatch(stem) or _COMPACT_TIME.fullmatch(stem) for stem in stems]
+    times = [_time_of_day(stem) for stem in stems]
     seconds = [3600 * int(time[1]) + 60 * int(time[2]) + int(time[3] or 0) for time in times if time]
     if len(seconds) == len(stems) > 1:
         dawn, dusk = max(pairwise(sorted(seconds)), key=lambda pair: pair[1] - pair[0])

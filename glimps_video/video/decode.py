@@ -4,7 +4,7 @@ from collections.abc import Generator, Iterator
 from fractions import Fraction
 from itertools import chain, islice
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import av
 from av.container import InputContainer
@@ -129,10 +129,19 @@ class Decoder:
             yield Stamped(frame, self.seconds_of(frame.pts if self.has_timestamps else None), opening.is_over)
         self.packets.check_end(report)
 
+    def placed_frames(self) -> Iterator[tuple[Stamped, Place, bool]]:
+        """Each with the place of its packet, and whether that is marked as a key frame."""
+        self.stream.codec_context.copy_opaque = True
+        for stamped in self.frames():
+            if tag := cast(tuple[Place, bool] | None, stamped.frame.opaque):
+                yield stamped, *tag
+
     def _in_order(self, opening: "_Opening", report: Report) -> Iterator[av.VideoFrame]:
         codec, restamper = self.stream.codec_context, Restamper()
         for packet in chain(self.packets.read(report), [None]):
             if packet is not None:
+                if codec.copy_opaque:
+                    packet.opaque = self.packets.place_of(packet), packet.is_keyframe
                 packet.pts = self.ticks_of(packet)
             try:
                 frames = codec.decode(packet)

@@ -10,7 +10,7 @@ import av
 from ..errors import cause_of
 from .clock import DEEPEST_REORDER, Clock
 from .decode import Decoder
-from .packets import Place, Report
+from .packets import Place, Report, unreported
 
 # Their decoders can check a packet without decoding it, and give a frame for each whole packet.
 _COUNTABLE = ("h264", "hevc", "mjpeg", "mpeg2video", "mpeg4")
@@ -55,13 +55,15 @@ class TimedPacket(NamedTuple):
     number: int
     time: float
     key: Key | None
+    offset: float = 0.0
+    """What to take from a stamp hereabouts, to get its time."""
 
 
 def index_keys(
     packets: Callable[[KeyIndex], Iterator[TimedPacket]], until: float, progress: Callable[[int], None]
 ) -> KeyIndex:
     index = KeyIndex(until)
-    for _, time, key in packets(index):
+    for _, time, key, _ in packets(index):
         if time > until:
             break
         index.frames += 1
@@ -87,8 +89,20 @@ def timed_packets(
             continue
         before = place and replace(clock)
         clock.advance(stamp, note)
-        yield TimedPacket(number, clock.time, Key(place, before, clock.time) if place and before else None)
+        key = Key(place, before, clock.time) if place and before else None
+        yield TimedPacket(number, clock.time, key, clock.origin or 0.0)
     decoder.packets.check_end(note)
+
+
+def decoded_packets(decoder: Decoder, interval: float) -> Iterator[TimedPacket]:
+    """The same, where only decoding tells the order of display."""
+    clock = Clock(interval)
+    for (_, stamp, is_real), place, is_key in decoder.placed_frames():
+        before = replace(clock)
+        clock.advance(stamp, unreported)
+        if is_real:
+            key = Key(place, before, clock.time) if is_key else None
+            yield TimedPacket(place.number, clock.time, key, clock.origin or 0.0)
 
 
 def _in_order_of_display(

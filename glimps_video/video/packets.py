@@ -35,8 +35,8 @@ class Packets:
         self._indexed = len(stream.index_entries)
         self._ticks = [float(each.time_base or 0) for each in container.streams]
         self._is_matroska = "matroska" in container.format.name
-        self.on_other: Callable[[av.Packet], None] | None = None
-        """Gets the packets of the other streams."""
+        self.hidden: dict[int, int] = {}
+        """The stamps of those read so far that an edit list hides, by their numbers."""
         self._next: av.Packet | None = None
         self._reached, self._read_to, self.count = 0.0, 0, 0
 
@@ -59,8 +59,8 @@ class Packets:
                 return True
         return False
 
-    def read(self, report: Report = unreported) -> Iterator[av.Packet]:
-        """From where the last reading stopped."""
+    def read(self, report: Report = unreported, every_stream: bool = False) -> Iterator[av.Packet]:
+        """From where the last reading stopped. Only the video's are counted."""
         if self._next is not None:
             packet, self._next = self._next, None
             self.count += 1
@@ -73,12 +73,14 @@ class Packets:
                         failures = 0
                         self._note(packet, report)
                         if packet.stream_index == index:
+                            if packet.is_discard and packet.pts is not None:
+                                self.hidden[self.count] = packet.pts
                             self.count += 1
                             if packet.is_corrupt:
                                 report("damaged-frame", "a packet is incomplete")
                             yield packet
-                        elif self.on_other:
-                            self.on_other(packet)
+                        elif every_stream:
+                            yield packet
                 break
             except (av.FFmpegError, IndexError) as error:  # PyAV raises IndexError for a stream that appears late
                 if not failures and not isinstance(error, IndexError):

@@ -17,8 +17,9 @@ from .clock import Clock
 from .colour import matrix_notices
 from .convert import Converter, deep_levels, is_deep, is_grey
 from .series import series_in
+from .start_time import StartTime, in_exif, in_metadata, in_path
 from .stills import Stills
-from .tiff import is_tiff, pages_of
+from .tiff import is_tiff, stack_of
 from .video_file import VideoFile
 
 _DEEP_WHITE = 65535.0
@@ -49,7 +50,7 @@ def _footage_at(path: Path, fps: float | None) -> VideoFile | Stills:
         if not series.paths:
             raise GlimpsError(f"{path}: the folder holds no videos and no numbered images")
         return Stills(series.paths, series.notices, fps)
-    return Stills([path], [], fps) if is_tiff(path) and path.is_file() and pages_of(path) else VideoFile(path, fps)
+    return Stills([path], [], fps) if is_tiff(path) and path.is_file() and stack_of(path) else VideoFile(path, fps)
 
 
 class Source:
@@ -78,6 +79,12 @@ class Source:
             self.pixel_aspect = 1 / self.pixel_aspect
         if is_deep(first):
             self.converter.window = self._level_window(first)
+
+    def start_time(self) -> StartTime | None:
+        if isinstance(self.footage, VideoFile):
+            return in_path(self.path) or in_metadata(self.footage.metadata)
+        first = self.footage.paths[0]
+        return in_path(first) or in_exif(first) or in_path(self.path)
 
     def expected_frames(self, selection: Selection) -> int | None:
         """From the header, so only a guess."""

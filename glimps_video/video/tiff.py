@@ -1,94 +1,165 @@
-"""The TIFFs that FFmpeg does not read in full: those of many pages, and those of float, signed or 32-bit samples."""
+"""A TIFF's frames, through tifffile: which pages make each, and their pixels as a viewer shows them."""
 
-import re
-import struct
-from collections.abc import Iterable
-from contextlib import suppress
+import logging
+import math
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any
 
 import av
-import cv2
 import numpy as np
 
-_KIND, _WIDTH, _HEIGHT, _BITS, _DESCRIPTION, _SAMPLE_FORMAT = 254, 256, 257, 258, 270, 339
-_FIELD_CODES = {1: "B", 2: "B", 3: "H", 4: "I", 16: "Q"}
-_LARGEST_BUFFER = 2**31 - 1
+from ..errors import GlimpsError, cause_of
+from ..pixels.picture import check_size
+
 _DEEP_WHITE = 65535
-_SILENT = 0
-_set_log_level = getattr(cv2, "setLogLevel", None) or cv2.utils.logging.setLogLevel  # it moved in later releases
+_MOST_CHANNELS = 4  # more along the only axis are frames, which some writers call channels
+_MIN_IS_WHITE, _MIN_IS_BLACK, _RGB, _PALETTE, _CMYK, _YCBCR = 0, 1, 2, 3, 5, 6
+_JPEG = (6, 7)  # compressions whose decoder turns YCbCr into RGB
+_IS_OURS = ContextVar("reading a TIFF", default=False)
 
 
 @dataclass(frozen=True)
-class Pages:
-    numbers: list[int]
-    """Thumbnails are not among them."""
-    size_wh: tuple[int, int]
+class Stack:
+    frames: list[np.ndarray]
+    """For each, the numbers of its pages: slices × channels."""
     needs_levels: bool
     """Whether its samples have no fixed black and white."""
-    is_cut_short: bool
+    notices: list[tuple[str, str]]
+    is_contiguous: bool = False
+    """Whether only the first page is listed, and the others follow its pixels, as in ImageJ's large files."""
 
 
 def is_tiff(path: Path) -> bool:
     return path.suffix.lower() in (".tif", ".tiff")
 
 
-def pages_of(path: Path) -> Pages | None:
-    """None for a file that FFmpeg reads whole, or that is no TIFF."""
-    pages: list[dict[int, int]] = []
-    is_whole, stated = False, None
-    with suppress(OSError, ValueError, KeyError, OverflowError, struct.error), path.open("rb") as file:
-        order = {b"II": "<", b"MM": ">"}[file.read(2)]
-        count, offset, header = {42: ("H", "I", 4), 43: ("Q", "Q", 8)}[_read(file, order + "H")]
-        file.seek(header)
-        visited = set()
-        while (place := _read(file, order + offset)) and place not in visited:
-            visited.add(place)
-            file.seek(place)
-            pages.append(dict(_field(file, order, offset) for _ in range(min(_read(file, order + count), 999))))
-        is_whole = True
-        file.seek(pages[0].get(_DESCRIPTION, 0) if pages else 0)
-        stated = re.match(rb"ImageJ=.*?images=(\d+)", file.read(100), re.DOTALL)  # over 4 GB, it lists one page
-    numbers = [number for number, page in enumerate(pages) if not page.get(_KIND, 0) & 1]
-    if not numbers:
-        return None
-    first = pages[numbers[0]]
-    needs_levels = first.get(_SAMPLE_FORMAT, 1) in (2, 3) or first.get(_BITS, 8) > 16
-    is_cut_short = not is_whole or (stated is not None and int(stated[1]) > len(numbers))
-    if numbers == [0] and not needs_levels and not is_cut_short:
-        return None
-    return Pages(numbers, (first.get(_WIDTH, 0), first.get(_HEIGHT, 0)), needs_levels, is_cut_short)
+def _is_not_ours(_: logging.LogRecord) -> bool:
+    return not _IS_OURS.get()
 
 
-def _read(file: BinaryIO, code: str) -> int:
-    return int(struct.unpack(code, file.read(struct.calcsize(code)))[0])
-
-
-def _field(file: BinaryIO, order: str, offset: str) -> tuple[int, int]:
-    """A tag and its first value; for a text, where that lies."""
-    tag, kind, count = (_read(file, order + code) for code in ("H", "H", offset))
-    end, code = file.tell() + struct.calcsize(order + offset), order + _FIELD_CODES.get(kind, "B")
-    value = _read(file, code if count * struct.calcsize(code) <= end - file.tell() else order + offset)
-    if tag in (_BITS, _SAMPLE_FORMAT) and count * struct.calcsize(code) > struct.calcsize(order + offset):
-        file.seek(value)
-        value = _read(file, code)
-    file.seek(end)
-    return tag, value
-
-
-def read_pages(path: Path, first: int, count: int) -> list[np.ndarray]:
-    """Fewer if one is damaged."""
-    level = _set_log_level(_SILENT)  # libtiff talks of every private tag
+@contextmanager
+def _reading(path: Path, what: str) -> Iterator[None]:
+    """tifffile raises errors of many kinds for damage, and logs what we tell in our own words."""
+    logging.getLogger("tifffile").addFilter(_is_not_ours)
+    token = _IS_OURS.set(True)
     try:
-        if path.stat().st_size > _LARGEST_BUFFER and str(path).isascii():  # OpenCV opens no other names safely
-            return list(cv2.imreadmulti(str(path), first, count, flags=cv2.IMREAD_UNCHANGED)[1])
-        content = np.memmap(path, np.uint8, "r")[:_LARGEST_BUFFER]
-        return list(cv2.imdecodemulti(content, cv2.IMREAD_UNCHANGED, range=(first, first + count))[1])
-    except (cv2.error, OSError):
-        return []
+        yield
+    except (GlimpsError, MemoryError):
+        raise
+    except Exception as error:
+        if "imagecodecs" in str(error) or isinstance(error, ImportError):
+            raise GlimpsError(f"{path}: its compression needs a package: pip install imagecodecs") from error
+        raise GlimpsError(f"{path}: {what} ({cause_of(error)})") from error
     finally:
-        _set_log_level(level)
+        _IS_OURS.reset(token)
+
+
+def open_tiff(path: Path) -> Any:
+    import tifffile
+
+    with _reading(path, "it is damaged"):
+        return tifffile.TiffFile(path, _multifile=False)
+
+
+def stack_of(path: Path) -> Stack | None:
+    """None for a file that is no TIFF, and for one picture in a colour space that only FFmpeg converts."""
+    with suppress(GlimpsError), open_tiff(path) as file, _reading(path, "it is damaged"):
+        return _stack_in(file, path)
+    return None
+
+
+def _stack_in(file: Any, path: Path) -> Stack | None:
+    first, notices = file.pages.first, []
+    if len(file.pages) == 1 and not _is_known_colour(first):
+        return None
+    described = file.series if file.is_imagej or file.is_ome or file.is_shaped or file.is_lsm else []
+    series = described[0] if described and (len(described) == 1 or file.is_ome or file.is_lsm) else None
+    if series is None or series.kind in ("generic", "uniform"):
+        pages = [number for number in range(len(file.pages)) if not file.pages.get(number).is_reduced]
+        frames, is_contiguous = [np.array([[number]]) for number in pages or [0]], False
+    else:
+        frames, is_contiguous = _frames_of(series), series.is_truncated
+        if len(described) > 1 and not file.is_lsm:
+            notices.append(("images-left-out", f"{path.name} holds {len(described)} series; only the first is used"))
+        if frames and len(frames[0]) > 1:
+            notices.append(("stack-projected", f"{path.name} has {len(frames[0])} slices a time; taking their maximum"))
+    file.filehandle.seek(file.pages.next_page_offset)
+    stated = (file.imagej_metadata or {}).get("images", 0)
+    if any(file.filehandle.read(file.tiff.offsetsize)) or stated > sum(frame.size for frame in frames):
+        notices.append(("truncated", f"{path.name} has more pages than those of the {len(frames)} frames found"))
+    return Stack(frames, first.dtype.kind in "if" or first.dtype.itemsize > 2, notices, is_contiguous)
+
+
+def _frames_of(series: Any) -> list[np.ndarray]:
+    """Time is the axis so named, or else all but that of channels."""
+    count = max(series.size // series.keyframe.size, 1)
+    pages = np.arange(count) if series.is_truncated else np.array([-1 if p is None else p.index for p in series])
+    sizes = list(series.shape)
+    while math.prod(sizes) > count:  # the others lie within a page
+        sizes.pop()
+    axes, pages = list(series.axes[: len(sizes)]), pages.reshape(sizes)
+    if len(axes) > 1 and axes[-1] == "Q" and sizes[-1] <= _MOST_CHANNELS:
+        axes[-1] = "C"
+    if axes == ["C"] and count > _MOST_CHANNELS:
+        axes = ["T"]
+    channels = [place for place, axis in enumerate(axes) if axis in "CS"]
+    slices = [place for place, axis in enumerate(axes) if axis == "Z" and "T" in axes]
+    times = [place for place in range(len(axes)) if place not in channels + slices]
+    shape = [math.prod(sizes[place] for place in group) for group in (times, slices, channels)]
+    return [frame for frame in pages.transpose(times + slices + channels).reshape(shape) if frame.min() >= 0]
+
+
+def _is_known_colour(page: Any) -> bool:
+    is_rgb_once_decoded = page.photometric == _YCBCR and page.compression in _JPEG
+    return is_rgb_once_decoded or page.photometric in (_MIN_IS_WHITE, _MIN_IS_BLACK, _RGB, _PALETTE, _CMYK)
+
+
+def read_frame(file: Any, path: Path, stack: Stack, number: int) -> np.ndarray:
+    """Grey or RGB. Two channels become magenta and green, three RGB, and more their mean."""
+    pages = stack.frames[number]
+    with _reading(path, f"page {pages.min() + 1} is damaged"):
+        images = [[_shown(file, path, page, stack.is_contiguous) for page in row] for row in pages.tolist()]
+        channels = np.max(images, axis=0) if pages.size > 1 else None
+    if channels is None:
+        return images[0][0]
+    if channels.ndim > 3 or len(channels) not in (2, 3):
+        return channels.mean(axis=0).astype(channels.dtype)
+    return np.dstack([channels[0], channels[1], channels[2 % len(channels)]])
+
+
+def _shown(file: Any, path: Path, number: int, is_contiguous: bool) -> np.ndarray:
+    page = file.pages.get(0 if is_contiguous else number)
+    check_size((page.imagewidth, page.imagelength), str(path))
+    if not _is_known_colour(page):
+        raise GlimpsError(f"{path}: its colour space, {getattr(page.photometric, 'name', '?')}, is not read")
+    if is_contiguous:
+        file.filehandle.seek(page.dataoffsets[0] + number * page.nbytes)
+        image = file.filehandle.read_array(file.byteorder + page.dtype.char, page.size)
+    else:
+        image = page.asarray(maxworkers=1)
+    image = np.moveaxis(image.reshape(page.shaped)[:, 0], 0, -1).reshape(page.imagelength, page.imagewidth, -1)
+    if page.photometric == _PALETTE:
+        colours = page.colormap.T
+        image = (colours >> 8 if colours.max() > 255 else colours).astype(np.uint8)[image[..., 0].astype(int)]
+    elif image.dtype.kind in "bu" and image.dtype.itemsize <= 2:
+        kind, bits = np.uint16 if image.dtype.itemsize == 2 else np.uint8, np.max(page.bitspersample)
+        if bits not in (8, 16):
+            image = np.rint(image * (np.iinfo(kind).max / (2.0**bits - 1))).astype(kind)
+        image = ~image if page.photometric in (_MIN_IS_WHITE, _CMYK) else image
+        if page.photometric == _CMYK:
+            image = (image[..., :3] * (image[..., 3:4] / np.iinfo(kind).max)).astype(kind)
+    elif page.photometric == _MIN_IS_WHITE:
+        image = -image.astype(float)
+    return _upright(image[..., :3] if image.shape[2] >= 3 else image[..., 0], page.tags.valueof("Orientation", 1))
+
+
+def _upright(image: np.ndarray, orientation: int) -> np.ndarray:
+    image = image.swapaxes(0, 1) if orientation in (5, 6, 7, 8) else image
+    return image[:: -1 if orientation in (3, 4, 7, 8) else 1, :: -1 if orientation in (2, 3, 6, 7) else 1]
 
 
 def levels_of(images: Iterable[np.ndarray]) -> tuple[float, float]:
@@ -107,7 +178,5 @@ def frame_of(image: np.ndarray, levels: tuple[float, float]) -> av.VideoFrame:
     if image.dtype not in (np.uint8, np.uint16):
         shares = np.nan_to_num((image.astype(float) - levels[0]) / (levels[1] - levels[0]))
         image = np.rint(shares.clip(0, 1) * _DEEP_WHITE).astype(np.uint16)
-    if image.ndim == 3:
-        image = image[..., 2::-1] if image.shape[2] >= 3 else image[..., 0]
     names = ("gray", "rgb24") if image.dtype == np.uint8 else ("gray16le", "rgb48le")
     return av.VideoFrame.from_ndarray(np.ascontiguousarray(image), format=names[image.ndim == 3])

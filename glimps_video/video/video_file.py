@@ -17,7 +17,7 @@ from ..settings import DEFAULT_FPS, Selection
 from ..threads import ahead, has_spare_cores
 from .clock import DEEPEST_REORDER
 from .decode import Decoder, Stamped
-from .keys import Key, KeyIndex, TimedPacket, index_keys, timed_packets
+from .keys import Key, KeyIndex, TimedPacket, decoded_packets, index_keys, timed_packets
 from .packets import Report
 
 _STAMPS_TO_DOUBT = 8  # if so many are all the same, the file has none
@@ -35,7 +35,7 @@ def assumed_rate(rate: float) -> tuple[str, str]:
 
 class VideoFile:
     def __init__(self, path: Path, fps: float | None) -> None:
-        self._path, self._index = path, KeyIndex(-math.inf)
+        self.path, self._index = path, KeyIndex(-math.inf)
         self.notices: list[tuple[str, str]] = []
         with Decoder(path) as decoder:
             stamps = [decoder.ticks_of(packet) for packet in islice(decoder.packets.read(), _STAMPS_TO_DOUBT)]
@@ -47,6 +47,7 @@ class VideoFile:
             self.is_duration_a_guess = decoder.clock_may_jump or self.duration is None
             self.stated_frames = decoder.stream.frames if "mp4" in decoder.container.format.name else 0
             self.pixel_aspect: Fraction = decoder.pixel_aspect
+            self.metadata = {**decoder.stream.metadata, **decoder.container.metadata}
             if decoder.stream_count > 1:
                 message = f"{decoder.stream_count} video streams; using the largest, stream {decoder.stream.index}"
                 self.notices.append(("several-streams", message))
@@ -54,7 +55,7 @@ class VideoFile:
             self.notices.append(assumed_rate(self.rate))
 
     def decoder(self) -> Decoder:
-        return Decoder(self._path, self._timed)
+        return Decoder(self.path, self._timed)
 
     def key_before(self, time: float) -> Key | None:
         """From which decoding can start with exact numbers, where that saves work."""
@@ -117,12 +118,27 @@ class VideoFile:
 
     def keys(self, until: float, progress: Callable[[int], None] = lambda _: None) -> KeyIndex:
         if until > self._index.until:
-            self._index = index_keys(self.timed_packets, until, progress)
+            self._index = index_keys(self._timed_packets, until, progress)
         return self._index
 
-    def timed_packets(self, index: KeyIndex) -> Iterator[TimedPacket]:
+    def packets_as_shown(self, decoder: Decoder) -> Iterator[TimedPacket]:
+        """With their frames' true times, even if that takes decoding them."""
+        with self.decoder() as probe:
+            stamps = [probe.ticks_of(packet) for packet in islice(probe.packets.read(), 4 * DEEPEST_REORDER)]
+            may_reorder = probe.stream.codec_context.has_b_frames or self.has_b_frames
+        known = [stamp for stamp in stamps if stamp is not None]
+        stamps_tell = len(known) == len(stamps) and known != sorted(known)
+        if (may_reorder and not stamps_tell) or not all(is_plain for _, _, is_plain in self._opening):
+            return decoded_packets(decoder, 1 / self.rate)
+        return timed_packets(decoder, 1 / self.rate, self._first_stamp, KeyIndex(math.inf))
+
+    def _timed_packets(self, index: KeyIndex) -> Iterator[TimedPacket]:
         with self.decoder() as decoder:
-            yield from timed_packets(decoder, 1 / self.rate, self._opening[0][0] if self._opening else None, index)
+            yield from timed_packets(decoder, 1 / self.rate, self._first_stamp, index)
+
+    @property
+    def _first_stamp(self) -> float | None:
+        return self._opening[0][0] if self._opening else None
 
     @property
     def has_b_frames(self) -> bool:

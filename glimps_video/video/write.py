@@ -62,10 +62,10 @@ class VideoWriter:
         self._duration = min(max(round(1 / layout.rate / self._tick), 1), _MOST_TICKS)
         self._last: av.VideoFrame | None = None
         timescale = {"video_track_timescale": str(self._tick.denominator)} if len(ticks) > 1 else {}
-        self._container = av.open(url_of(path), "w", container_options=encoding.container_options | timescale)
-        self._container.metadata["comment"] = MAKER
+        self.container = av.open(url_of(path), "w", container_options=encoding.container_options | timescale)
+        self.container.metadata["comment"] = MAKER
         options, rate = dict(encoding.options), Fraction(layout.rate).limit_denominator(10_000)
-        stream = self._container.add_stream(encoding.codec, rate=rate, options=options, time_base=self._tick)
+        stream = self.container.add_stream(encoding.codec, rate=rate, options=options, time_base=self._tick)
         self._stream = cast(av.VideoStream, stream)
         codec = self._stream.codec_context
         codec.width, codec.height = even(layout.size_wh) if encoding is FOR_BROWSERS else layout.size_wh
@@ -81,11 +81,11 @@ class VideoWriter:
 
     def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
         if failure is None:
-            with self._container:
+            with self.container:
                 self._mux(None)
         else:
             with suppress(av.FFmpegError):  # the first error is the one to report
-                self._container.close()
+                self.container.close()
 
     def write(self, image: np.ndarray | Picture, time: float) -> None:
         array = image.data.reshape(-1, image.size_wh[0]) if isinstance(image, Picture) else image
@@ -106,7 +106,7 @@ class VideoWriter:
     def _mux(self, frame: av.VideoFrame | None) -> None:
         for packet in self._stream.encode(frame):
             packet.duration = self._duration
-            self._container.mux(packet)
+            self.container.mux(packet)
 
 
 class MaskWriter(VideoWriter):
@@ -135,7 +135,7 @@ class MaskWriter(VideoWriter):
         packet.pts = packet.dts = self._last_pts = self._pts_of(time)
         packet.stream, packet.time_base, packet.is_keyframe = self._stream, self._tick, True
         packet.duration = self._duration
-        self._container.mux(packet)
+        self.container.mux(packet)
 
 
 def is_our_video(path: Path) -> bool:

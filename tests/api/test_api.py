@@ -136,3 +136,13 @@ print(digest.hexdigest())
         for count in ("1", "4")
     }
     assert len(digests) == 1
+
+
+@pytest.mark.parametrize("shape", [(2, 200), (200, 2), (1, 200), (200, 1), (3, 200), (200, 4), (1, 1)])
+def test_frames_of_any_shape_get_a_result(shape):
+    generator = np.random.default_rng(0)
+    scene = generator.integers(60, 200, (*shape, 3))
+    lights = [1 + side * np.linspace(-0.3, 0.3, scene.size).reshape(scene.shape) for side in np.linspace(-1, 1, 14)]
+    frames = [(scene * light).clip(0, 255).astype(np.uint8) for light in lights]
+    segmenter = Segmenter(train(frames), fps=3)
+    assert all(segmenter.apply(frame).mask.shape == shape for frame in [*frames, *[~frames[0]] * 12])

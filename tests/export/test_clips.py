@@ -42,18 +42,15 @@ def test_events_are_copied_from_the_key_frame_before_with_their_sound(cli, frame
     is_raw = name.endswith("h264")
     source = tmp_path / name
     write_video(source, frames, options={"g": "25", "sc_threshold": "0"}) if is_raw else with_sound(source, frames)
-    result, clips = clips_of(cli, source, tmp_path / "out")
+    (result, clips), suffix = clips_of(cli, source, tmp_path / "out"), ".mp4" if is_raw else source.suffix
     assert [(clip["file"], clip["start"], clip["events"]) for clip in clips] == [
-        (f"clips/event0001{source.suffix}", 1.0, [1, 2]),
-        (f"clips/event0003{source.suffix}", 9.0, [3]),
+        (f"clips/event0001{suffix}", 1.0, [1, 2]),
+        (f"clips/event0003{suffix}", 9.0, [3]),
     ]
     whole = np.array(list(read_video(source)))
     for clip, first, stop in zip(clips, (25, 225), (138, 273), strict=True):
         copied = np.array(list(read_video(result / clip["file"])))
-        assert (
-            0 <= len(copied) - (stop - first) <= (16 if is_raw else 4)
-            and (copied[: stop - first] == whole[first:stop]).all()
-        )
+        assert 0 <= len(copied) - (stop - first) <= 4 and (copied == whole[first : first + len(copied)]).all()
         if not is_raw:
             with av.open(result / clip["file"]) as container:
                 heard = sum(piece.samples for piece in container.decode(audio=0)) / 8000
@@ -71,13 +68,3 @@ def test_stills_are_encoded(cli, frames, tmp_path):
     cv2.imwritemulti(str(tmp_path / "c.tif"), frames[:100])
     result, (clip,) = clips_of(cli, tmp_path / "c.tif", tmp_path / "out")
     assert (len(list(read_video(result / clip["file"]))), clip["start"], codes_of(result)) == (45, 1.92, [])
-
-
-def test_what_no_container_takes_is_encoded_with_a_warning(cli, frames, tmp_path):
-    parts = [
-        write_video(tmp_path / "p.ts", frames[a:b], times=np.arange(99) / 25 + at).read_bytes()
-        for a, b, at in ((0, 70, 9), (70, 100, 1))
-    ]
-    (tmp_path / "c.ts").write_bytes(b"".join(parts))
-    result, (clip,) = clips_of(cli, tmp_path / "c.ts", tmp_path / "out")
-    assert len(list(read_video(result / clip["file"]))) >= 92 and "clips-encoded" in codes_of(result)

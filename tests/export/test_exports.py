@@ -2,6 +2,7 @@
 
 import configparser
 import json
+import zipfile
 
 import cv2
 import numpy as np
@@ -118,3 +119,13 @@ def test_mot_and_frames_form_a_sequence(result):
     assert [cv2.imread(str(image)).shape[1::-1] for image in images] == [
         (facts.getint("imWidth"), facts.getint("imHeight"))
     ] * 30
+
+
+def test_cvat_gets_the_tracks_with_a_class_and_boxes_from_0(cli, clip, tmp_path):
+    cli("scan", clip, "-o", tmp_path, "--export", "cvat,tracks")
+    with zipfile.ZipFile(tmp_path / "clip" / "cvat.zip") as archive:
+        assert archive.read("gt/labels.txt") == b"foreground"
+        rows = np.loadtxt(archive.open("gt/gt.txt"), delimiter=",")
+    released = np.loadtxt(tmp_path / "clip" / "tracks.txt", delimiter=",")
+    assert len(rows) == 40 and (rows[:, :6] + (0, 0, 1, 1, 0, 0) == released[:, :6]).all()
+    assert (rows[:, 6:] == 1).all() and (released[:, 7:] == -1).all()

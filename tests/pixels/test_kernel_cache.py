@@ -1,8 +1,12 @@
 """Compiled kernels on disk."""
 
 import os
+import shutil
 import subprocess
 import sys
+from pathlib import Path
+
+import glimps_video
 
 PROGRAM = """
 import numpy as np
@@ -22,3 +26,23 @@ def test_processes_compile_once_between_them_and_again_after_damage(tmp_path):
     (file,) = tmp_path.rglob("*.nbc")
     file.write_bytes(file.read_bytes().replace(b"ELF", b"ELG")[:-9])
     assert run(2) == ["7 0", "7 1"]
+
+
+def run_in(folder, prelude=""):
+    """With a copy of the package there, and no cache but its own."""
+    env = {name: value for name, value in os.environ.items() if name not in ("NUMBA_CACHE_DIR", "PYTHONPATH")}
+    if not (folder / "glimps_video").exists():
+        shutil.copytree(Path(glimps_video.__file__).parent, folder / "glimps_video", ignore=lambda *_: ["__pycache__"])
+    return subprocess.check_output([sys.executable, "-c", prelude + PROGRAM], cwd=folder, env=env, text=True).strip()
+
+
+def test_a_change_anywhere_in_the_package_outdates_them(tmp_path):
+    assert [run_in(tmp_path), run_in(tmp_path)] == ["7 1", "7 0"]
+    with (tmp_path / "glimps_video/solver/linear.py").open("a") as file:
+        file.write("# another release\n")
+    assert run_in(tmp_path) == "7 1" and len(list(tmp_path.rglob("*.nbc"))) == 1
+
+
+def test_a_warm_cache_is_used_where_nothing_can_be_written(tmp_path):
+    read_only = "import pathlib\ndef refuse(*_, **__): raise PermissionError\npathlib.Path.touch = refuse\n"
+    assert [run_in(tmp_path, read_only), run_in(tmp_path), run_in(tmp_path, read_only)] == ["7 1", "7 1", "7 0"]

@@ -4,9 +4,12 @@ import errno
 import os
 import shutil
 import signal
+import subprocess
+import sys
 import threading
 import time
 from itertools import count
+from pathlib import Path
 
 import pytest
 from clips import masks_of, snapshot
@@ -14,6 +17,7 @@ from processes import start, wait_for
 
 from glimps_video.camera.camera import Camera
 from glimps_video.runs import drafts
+from glimps_video.runs.process import module_command
 from glimps_video.runs.signals import unwind_on
 from glimps_video.threads import ahead
 from glimps_video.video.convert import Converter
@@ -168,3 +172,12 @@ def test_a_result_that_cannot_be_replaced_does_not_lose_the_new_one(cli, segment
     monkeypatch.setattr(drafts, "_RENAME_WAITS", (0,))
     assert cli("segment", clip, "-o", result.parent).fails_with("clip-new", "open?")
     assert (len(masks_of(result)), len(masks_of(result.with_name("clip-new")))) == (25, 40)
+
+
+def test_no_child_process_imports_from_the_working_folder(clip, tmp_path):
+    for name in ("random", "signal", "threading", "multiprocessing", "numpy", "glimps_video"):
+        (tmp_path / f"{name}.py").write_text(f"open({str(tmp_path / 'ran')!r}, 'w')")
+    helper = subprocess.run(module_command("glimps_video.runs.first_run"), cwd=tmp_path, input=b"")
+    command = [Path(sys.executable).with_name("glimps-video"), "scan", clip, shutil.copy(clip, tmp_path), "-o", "out"]
+    assert (helper.returncode, subprocess.run(command, cwd=tmp_path).returncode) == (0, 0)
+    assert not (tmp_path / "ran").exists()

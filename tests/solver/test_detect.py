@@ -117,3 +117,15 @@ def test_scale_changes_nothing(seed, rank, noise, factor):
 def test_bad_input_is_named(U, x, options, complaint):
     with pytest.raises(GlimpsError, match=complaint):
         detect(U, x, **options)
+
+
+@pytest.mark.filterwarnings("ignore:HiGHS failed")
+@pytest.mark.parametrize("size", [1e19, 1e37, 1e300])
+@pytest.mark.parametrize("noise", [0, 0.1])
+def test_huge_values_get_a_result(size, noise):
+    for seed in range(6):
+        generator = np.random.default_rng(seed)
+        U = generator.normal(size=(20, 2))
+        x = np.where(np.arange(20) <= seed, size * generator.normal(size=20), U @ (1, 2))
+        found = detect(U, x, noise, method="milp", node_limit=5)
+        assert not found.matched or np.allclose(found.theta, (1, 2), atol=0.2)

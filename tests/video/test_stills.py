@@ -1,14 +1,17 @@
 """Folders of images, and TIFFs."""
 
 import random
+import struct
 from datetime import datetime, timedelta
 
 import cv2
 import numpy as np
 import pytest
-from clips import codes_of, f_measure, masks_of
+from clips import SCENE, codes_of, f_measure, masks_of
 
+from glimps_video.settings import Selection
 from glimps_video.video.series import series_in
+from glimps_video.video.source import Source
 
 
 def series_of(folder, names):
@@ -35,6 +38,12 @@ def series_of(folder, names):
         "%a %d %b %Y %Hh%M",
         "%B %-d, %Y at %-I.%M.%S %p",
         "%d%b%Y-%H%M",
+        "%a %b %d %H-%M-%S %Y",
+        "%a %b %e %I.%M.%S %p CET %Y",
+        "trap_%A_%d_%B_%Y_%H%M",
+        "%a%b%d_%Y_%H%M",
+        "%b %d %H-%M-%S",
+        "%d %B %I.%M %p",
     ],
 )
 def test_dated_names_sort_by_time(tmp_path, spelling):
@@ -54,6 +63,13 @@ def test_dated_names_sort_by_time(tmp_path, spelling):
         ("23-59-58 23-59-59 00-00-00 00-00-01", ["guessed-order"]),
         ("30-11-2023 01-12-2023 02-12-2023", []),
         ("01-02-2024 02-02-2024 01-03-2024", ["guessed-order"]),
+        ("11-30 12-00 12-30 01-00 01-30", ["guessed-order"]),
+        ("11-30am 12-00pm 12-30pm 1-00pm", []),
+        ("Tue_23-00 Wed_01-00 Wed_09-00 Thu_02-00 Fri_01-00", []),
+        ("Sat_23-00 Sun_01-00 Mon_00-30", ["guessed-order"]),
+        ("7_Fri 8_Sat 9_Mon 10_Tue", []),
+        ("January February March April", []),
+        ("IMG_9998 IMG_9999 IMG_0001 IMG_0002", ["guessed-order"]),
         ("day1 day2 day3 night4 night5 night6", ["guessed-order"]),
     ],
 )
@@ -78,6 +94,23 @@ def test_of_two_series_the_main_one_is_used_and_the_other_named(tmp_path, spelli
         [spelling.format(n) for n in range(count)] for spelling, count in zip(spellings, (20, 15), strict=True)
     )
     assert series_of(tmp_path, main + other) == (main, ["images-left-out"])
+
+
+def with_exif(path, time):
+    text = time.strftime("%Y:%m:%d %H:%M:%S\0").encode()
+    block = struct.pack(">4sIHHHIIIHHHIII", b"MM\0*", 8, 1, 0x8769, 4, 1, 26, 0, 1, 0x9003, 2, len(text), 44, 0) + text
+    jpeg = cv2.imencode(".jpg", SCENE.astype(np.uint8))[1].tobytes()
+    path.write_bytes(jpeg[:2] + b"\xff\xe1" + struct.pack(">H", len(block) + 8) + b"Exif\0\0" + block + jpeg[2:])
+
+
+@pytest.mark.parametrize("names", ["01-02-2024 01-03-2024 02-02-2024", "11-00 12-00 10-00 01-00", "fox deer owl"])
+def test_exif_settles_an_order_that_the_names_do_not(tmp_path, names):
+    names = [f"{name}.jpg" for name in names.split()]
+    for number, name in enumerate(names):
+        with_exif(tmp_path / name, datetime(2024, 1, 2) + timedelta(days=number))
+    assert series_of(tmp_path, names) == (names, [])
+    assert len(list(Source(tmp_path).frames(Selection()))) == len(names)
+    assert Source(tmp_path).start_time().at == datetime(2024, 1, 2)
 
 
 def test_images_in_a_tree_are_not_passed_over_in_silence(cli, clip, tmp_path):

@@ -1,0 +1,42 @@
+"""The headers without which a key frame cannot be decoded. Some streams send them only once."""
+
+import re
+
+_START_CODE = re.compile(b"\x00\x00\x01")
+_ANNEX_B = b"\x00\x00\x01", b"\x00\x00\x00\x01"
+_HEAD = 4096  # bytes of a packet, in which its parameter sets lie
+_UNIT_TYPES = {"h264": {7, 8}, "hevc": {32, 33, 34}}
+_WITH_SEQUENCE_HEADERS = ("mpeg1video", "mpeg2video", "mpeg4")
+
+
+class ParameterSets:
+    """Follows a stream's key frames. Where only the container holds the sets, as in MP4, it has nothing to do."""
+
+    def __init__(self, codec: str, extradata: bytes | None) -> None:
+        self._codec = codec
+        is_in_band = codec in (*_UNIT_TYPES, *_WITH_SEQUENCE_HEADERS) and (extradata or b"").startswith(_ANNEX_B)
+        self.latest = self._found_in(extradata or b"") if codec in _UNIT_TYPES else extradata or b""
+        self._is_in_band = is_in_band or (codec in _UNIT_TYPES and not extradata)
+        if not self._is_in_band:
+            self.latest = b""
+
+    def see(self, key_frame: bytes) -> None:
+        if self._is_in_band and self._codec in _UNIT_TYPES:
+            self.latest = self._found_in(key_frame[:_HEAD]) or self.latest
+
+    def completed(self, key_frame: bytes) -> bytes:
+        """With the latest sets before it, unless it has its own."""
+        if self._codec in _UNIT_TYPES:
+            return key_frame if self._found_in(key_frame[:_HEAD]) else self.latest + key_frame
+        return key_frame if key_frame.startswith(self.latest[:4]) else self.latest + key_frame
+
+    def _found_in(self, data: bytes) -> bytes:
+        """Only a whole group counts: some encoders repeat the picture's set alone."""
+        wanted = _UNIT_TYPES[self._codec]
+        units = [unit.rstrip(b"\x00") for unit in _START_CODE.split(data)[1:] if unit]
+        sets = [unit for unit in units if unit and self._type_of(unit) in wanted]
+        is_whole = {self._type_of(unit) for unit in sets} == wanted
+        return b"".join(b"\x00\x00\x00\x01" + unit for unit in sets) if is_whole else b""
+
+    def _type_of(self, unit: bytes) -> int:
+        return unit[0] & 31 if self._codec == "h264" else unit[0] >> 1 & 63
