@@ -12,6 +12,7 @@ from .version import VERSION as __version__
 
 if TYPE_CHECKING:
     from .api.segmenter import Result, Segmenter
+    from .api.watch import watch
     from .api.whole_clip import FrameResult, segment, train
     from .background.model import Model
     from .solver.detect import Fit, detect
@@ -27,6 +28,7 @@ __all__ = [
     "detect",
     "segment",
     "train",
+    "watch",
 ]
 
 _HOMES = {
@@ -38,6 +40,7 @@ _HOMES = {
     "FrameResult": "api.whole_clip",
     "segment": "api.whole_clip",
     "train": "api.whole_clip",
+    "watch": "api.watch",
 }
 
 

@@ -11,14 +11,15 @@ from typing import BinaryIO
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[BinaryIO]:
-    """A hidden file beside `path` that takes its place on success."""
+def replacing(path: Path, is_durable: bool = True) -> Iterator[BinaryIO]:
+    """A hidden file beside `path` that takes its place on success. A durable one outlasts a power cut."""
     draft = path.with_name(f".glimps-{uuid.uuid4().hex}.partial")
     try:
         with draft.open("xb") as file:
             yield file
             file.flush()
-            os.fsync(file.fileno())
+            if is_durable:
+                os.fsync(file.fileno())
         draft.replace(path)
     finally:
         if draft.exists():

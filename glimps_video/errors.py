@@ -46,6 +46,15 @@ class Notices:
         new, self._taken = self._kept[self._taken :], len(self._kept)
         return new
 
+    def take_all(self) -> list[Notice]:
+        """The same, for a run without end: they are not kept."""
+        new, self._kept = self._kept, []
+        return new
+
+    def count_afresh(self) -> None:
+        """Warnings that have been given often enough, or once, may then come again."""
+        self._counts.clear()
+
     def all(self) -> list[Notice]:
         unlisted = {code: count - self._MOST_OF_A_CODE for code, count in self._counts.items()}
         in_order = sorted(self._kept, key=lambda notice: (notice.frame or 0, notice.code))  # threads add them too

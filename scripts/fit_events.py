@@ -34,9 +34,10 @@ from glimps_video.video.source import Source
 
 SECONDS = 14
 # These can only lower a score, and the others only raise it.
-AGAINST = ("wavering", "speck", "swing", "thinness", "habit", "company", "swarm")
-TERMS = {"moving": Evidence._fields, "solid": ("confidence", "size", "thinness", "habit", "company", "swarm")}
+AGAINST = ("wavering", "speck", "swing", "thinness", "habit", "unrest", "company", "swarm", "drift", "flurry")
+TERMS = {"moving": Evidence._fields, "solid": ("confidence", "size", "thinness", "habit", "unrest", "company", "swarm")}
 MOST_FROM_A_CLIP = {True: 4.0, False: 40.0}  # in tracks, of visitors and of others
+SECONDS_COUNTED = {True: (0, 1), False: (1, 4)}  # the least and most: a lasting nuisance does more harm
 RIDGE = 2.0
 LESS_SURE = 1.0  # log odds, at most: the network has seen these scenes, and is less sure of a stranger's visitors
 
@@ -67,7 +68,7 @@ def rows_of(clip, truths):
         visits.add(frame)
     visits.finish()
     rows = [
-        (is_visitor, share / len(seen) * (min(len(seen) / source.rate, 1) if is_visitor else 1), *evidence)
+        (is_visitor, share / len(seen) * np.clip(len(seen) / source.rate, *SECONDS_COUNTED[is_visitor]), *evidence)
         for (track, is_visitor), seen in tracks.items()
         if is_visitor or (track, True) not in tracks
         for share, evidence in seen

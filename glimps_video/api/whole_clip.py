@@ -15,6 +15,7 @@ from ..checks import described, require, seconds_of
 from ..errors import GlimpsError, Notice, Notices
 from ..learning.trainer import Trainer
 from ..objects.numbering import numbered_frames
+from ..objects.split_frame import SplitFrame
 from ..pixels.picture import Picture, checked_frame
 from ..settings import Labelling, Selection, Settings, Solver, require_fps
 from ..video.source import Source
@@ -36,6 +37,19 @@ class FrameResult(Result):
     """n×4 integers: a box for each connected object."""
     track_ids: np.ndarray = field(default_factory=lambda: np.zeros(0, np.int64))
     """n integers from 1: the number that each of those objects keeps while it is in view."""
+
+
+def result_of(frame: SplitFrame, track_ids: np.ndarray) -> FrameResult:
+    boxes = frame.sightings.boxes_xyxy
+    return FrameResult(
+        index=frame.index,
+        time=frame.time,
+        frame=frame.bgr,
+        mask=frame.mask.copy(),  # a frame without motion shares the last one's
+        background=frame.background_bgr,
+        boxes_xywh=np.hstack([boxes[:, :2], boxes[:, 2:] - boxes[:, :2]]),
+        track_ids=track_ids,
+    )
 
 
 def _warn_of(notices: list[Notice], name: Path | str) -> None:
@@ -134,15 +148,6 @@ def segment(
     try:
         for item, track_ids in numbered_frames(frames):
             _warn_of(notices.take_new(), source.path)
-            boxes = item.sightings.boxes_xyxy
-            yield FrameResult(
-                index=item.index,
-                time=item.time,
-                frame=item.bgr,
-                mask=item.mask.copy(),  # a frame in which nothing stirs shares the last one's
-                background=item.background_bgr,
-                boxes_xywh=np.hstack([boxes[:, :2], boxes[:, 2:] - boxes[:, :2]]),
-                track_ids=track_ids,
-            )
+            yield result_of(item, track_ids)
     finally:
         _warn_of(notices.take_new(), source.path)

@@ -1,6 +1,6 @@
 """All that is known of one thing that the camera looked at."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,3 +24,8 @@ class View:
 
     def adaptable(self) -> "View":
         return View(self.basis.adaptable(), self.detail and Picture(self.detail.data.copy(), self.detail.size_wh))
+
+    def settled(self) -> "View":
+        """An adaptable view as it stands, to be saved. It shares its arrays."""
+        basis = self.basis
+        return View(replace(basis, components=basis.components[:-1], states=basis.states[..., :-1]), self.detail)

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..background.detail import follow_detail
 from ..background.model import Model, views_of
+from ..background.view import View
 from ..errors import GlimpsError, Notices
 from ..pixels.masks import above
 from ..pixels.picture import Picture, Size, pad_even
@@ -19,7 +20,7 @@ from ..settings import Settings
 from .follower import Analysis
 from .pace import Pace
 from .panning import PanWatch
-from .split import Split, at_full_size
+from .split import Preview, Split, at_full_size
 from .stir import Glance, StirWatch
 from .tally import SolverTally
 from .views import Views
@@ -75,6 +76,14 @@ class Camera:
         """The empty scene as it is now."""
         return self._views.current.still()
 
+    def model(self, is_bt709: bool) -> Model:
+        """As it has adapted so far. It holds only until the next frame."""
+        return Model(self._size_wh, self._views.as_adapted(), is_bt709)
+
+    def renew(self, view: View) -> None:
+        self._views.renew(view)
+        self._aside = self._counted = self._latest = None
+
     def wait(self, seconds: float) -> None:
         """Call before each frame, with the time since the last."""
         self._rested += seconds
@@ -124,9 +133,9 @@ class Camera:
         moved = self._counted is not None and (views.current is not follower or analysis.is_displaced or is_panning)
         if counts:
             self._pace.notice(analysis.odds)
-        split = Split(
-            mask, background, analysis.disturbed, analysis.odds, analysis.lost and not analysis.is_blank, moved
-        )
+        is_lost, has_new_view = analysis.lost and not analysis.is_blank, counts and views.current is not follower
+        preview = Preview(small, analysis.mask, analysis.background)
+        split = Split(mask, background, analysis.disturbed, analysis.odds, is_lost, moved, has_new_view, preview)
         return _Look(split, glance, stir, is_urgent)
 
     def _enlarged(

@@ -83,6 +83,10 @@ class ViewFollower:
         aside._lighting, aside._labeller = copy(self._lighting), copy(self._labeller)
         return aside
 
+    def go_on_from(self, earlier: "ViewFollower") -> None:
+        """What that had taken into the background must not come back as foreground."""
+        self._labeller.go_on_from(earlier._labeller)
+
     def still(self) -> Picture:
         """The empty scene as it is now."""
         return self.view.still(self._fitter.theta)

@@ -34,6 +34,9 @@ class Labeller:
             self._last_background = np.where(doubled(labels.disturbed()), background.luma, aligned.picture.luma)
         return labels
 
+    def go_on_from(self, earlier: "Labeller") -> None:
+        self._previous, self._last_background = earlier._previous, earlier._last_background
+
     def remember(self, labels: Labels, disturbed: np.ndarray) -> None:
         """Keep the levels of this frame's background."""
         if self._last_background is not None:

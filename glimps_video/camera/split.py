@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,14 @@ from ..foreground.enlarge import Enlargement
 from ..pixels.picture import Picture
 from ..pixels.regions import Regions
 from .follower import Analysis
+
+
+class Preview(NamedTuple):
+    """A frame's result at the size of analysis, which is cheap to keep."""
+
+    picture: Picture
+    mask: np.ndarray
+    background: Picture
 
 
 @dataclass(frozen=True)
@@ -25,6 +34,8 @@ class Split:
     is_lost: bool = False
     """Whether next to nothing of the view shows."""
     camera_moved: bool = False
+    has_new_view: bool = False
+    preview: Preview | None = None
 
     @cached_property
     def regions(self) -> Regions:

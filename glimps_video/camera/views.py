@@ -8,7 +8,7 @@ import numpy as np
 from ..background.model import Model, views_of
 from ..background.view import MOST_VIEWS, View
 from ..errors import Notices
-from ..learning.trainer import Trainer
+from ..learning.trainer import FRUGAL, Trainer
 from ..pixels.likeness import visible_share
 from ..pixels.picture import Picture
 from ..settings import Settings
@@ -45,6 +45,14 @@ class Views:
     @property
     def current(self) -> ViewFollower:
         return self._followers[0]
+
+    def as_adapted(self) -> list[View]:
+        return [follower.view.settled() for follower in self._followers]
+
+    def renew(self, view: View) -> None:
+        """Put a newer model of the current view in its place."""
+        self._followers[0], old = self._follower_of(view), self.current
+        self.current.go_on_from(old)
 
     def aside(self) -> "Views":
         """A copy that learns nothing, and whose frames leave no mark on this one."""
@@ -98,7 +106,7 @@ class Views:
         """Collect frames while the strange picture holds steady, and learn it once it has lasted."""
         new = self._new_view
         if new is None or visible_share(small.luma, new.first_luma) < _CLEARLY_VISIBLE:
-            trainer = Trainer(self._size_wh, self._settings, small.size_wh)
+            trainer = Trainer(self._size_wh, self._settings, small.size_wh, FRUGAL)
             new = self._new_view = _NewView(trainer, small.luma.copy(), frame, time)
         new.trainer.offer(picture, lambda ready: ready)
         new.seconds += seconds

@@ -7,10 +7,13 @@ import typer
 
 from ..runs.signals import unwind_on
 from ..version import VERSION
+from .command import command
 from .evaluate import evaluate
-from .scan import scan
-from .segment import segment
-from .train import train
+from .scan import ScanOptions, scan
+from .segment import SegmentOptions, segment
+from .train import TrainOptions, train
+from .watch import WatchOptions, watch
+from .zones import ZonesOptions, zones
 
 app = typer.Typer(
     add_completion=False,
@@ -39,6 +42,8 @@ def _root(
     Examples:
       glimps-video segment clip.mp4 -o out
       glimps-video scan week/ -o out --export clips
+      glimps-video watch rtsp://camera/stream -o out --export clips
+      glimps-video zones clip.mp4 -o zones.html
       glimps-video train monday.mp4 -o camera.npz
       glimps-video evaluate out/clip/mask.mkv truth.mkv
 
@@ -46,8 +51,12 @@ def _root(
     """
 
 
-for command in (segment, scan, train, evaluate):
-    app.command()(command)
+app.command()(command(SegmentOptions, segment))
+app.command()(command(ScanOptions, scan))
+app.command()(command(WatchOptions, watch))
+app.command()(command(ZonesOptions, zones))
+app.command()(command(TrainOptions, train))
+app.command()(evaluate)
 
 
 def main() -> None:

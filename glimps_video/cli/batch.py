@@ -2,7 +2,7 @@
 
 import sys
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from functools import partial
 from pathlib import Path
@@ -10,76 +10,71 @@ from typing import Any
 
 import typer
 
-from ..checks import require
-from ..export.kinds import Command
-from ..runs.job import Job, Outcome, Recipe
-from ..settings import EventRules, Selection, Settings
-from ..video.zones import Zone
-from .options import as_usage_errors
+from ..addresses import is_url
+from ..runs.job import CameraRecipe, Job, Outcome, Recipe
+from ..runs.timeline import Timeline
+from .command import CameraOptions
+from .options import BatchOptions
 from .terminal import Terminal, terminal_session
 
-_SETTINGS = ("rank", "scale", "solver", "erase", "threshold", "keep_shadows", "absorb_after", "labels")
-_EVENTS = ("min_area", "min_duration", "gap", "still")
 
-
-def _recipe(command: Command, given: dict[str, Any]) -> Recipe:
-    with as_usage_errors("train-"):
-        start, end = given["train_start"], given["train_end"]
-        training = None if start is None and end is None else Selection(start=start or 0.0, end=end)
-    with as_usage_errors():
-        require(given["jobs"] >= 1, "jobs", "1 or more", given["jobs"])
-        exports = {kind.strip().lower() for kinds in given["export"] or () for kind in kinds.split(",")}
-        return Recipe(
-            command=command,
-            settings=Settings(**{name: given[name] for name in _SETTINGS if name in given}),
-            selection=Selection(start=given["start"] or 0.0, end=given["end"], every=given["every"]),
-            training=training,
-            model=given["model"],
-            fps=given["fps"],
-            roi=tuple(map(Zone.parse, given["roi"] or ())),
-            ignore=tuple(map(Zone.parse, given["ignore"] or ())),
-            exports=tuple(sorted(exports - {""})),
-            events=EventRules(sensitivity=given["sensitivity"], **{name: given[f"event_{name}"] for name in _EVENTS}),
-            clip_margin=given["clip_margin"],
-            same_camera=given["same_camera"],
-        )
-
-
-def run_command(
-    command: Command, given: dict[str, Any], show: Callable[[Terminal, list[Outcome]], None] = lambda *_: None
+def run_batch_command(
+    options: BatchOptions,
+    cameras: Sequence[CameraOptions[Any]],
+    show: Callable[[Terminal, list[Outcome], Timeline], None] = lambda *_: None,
 ) -> None:
-    """`given` holds the options by name. `show` gets the finished clips, in the order of the inputs."""
-    recipe, out = _recipe(command, given), given["out"]
-    with terminal_session(given["quiet"], given["debug"], compiles=not given["scheduler"]) as terminal:
-        from ..runs.batch import Runner, run_batch
+    """`show` gets the finished clips, in the order of the inputs."""
+    recipe, out = options.recipe(), options.out
+    tables = [CameraRecipe(each.name, _recordings_of(each), each.options.recipe()) for each in cameras]
+    inputs = options.inputs or [table.source for table in tables if table.source]
+    if not inputs or out is None:
+        raise typer.BadParameter("give an INPUT, or a --config that names one" if out else "--out / -o is required")
+    with terminal_session(options.quiet, options.debug, compiles=not options.scheduler) as terminal:
+        from ..runs.batch import Batch, Runner
         from ..runs.plan import plan_jobs
 
         warn = partial(terminal.complain, "warning")
-        planned = plan_jobs(given["inputs"], out, recipe, warn)
+        for table in () if options.inputs else (table for table in tables if not table.source):
+            warn(f"{options.config}: passing over the camera {table.name}, whose source is no file or folder")
+        planned = plan_jobs(inputs, out, recipe, tables, warn)
         meter, outcomes = _Meter(terminal, len(planned)), {}
-        runner = Runner(at_once=given["jobs"], scheduler=given["scheduler"], progress_of=meter.of, warn=warn)
-        with closing(run_batch(planned, out, runner, given["force"])) as batch:
-            for outcome in batch:
+        runner = Runner(at_once=options.jobs, scheduler=options.scheduler, progress_of=meter.of, warn=warn)
+        batch = Batch(planned, out, runner)
+        with closing(batch.run(options.force)) as results:
+            for outcome in results:
                 outcomes[outcome.job.target] = outcome
                 meter.finish(outcome.job)
                 for notice in outcome.warnings:
                     warn(f"{outcome.job.source}: {notice.message}")
                 if outcome.status == "failed":
-                    sys.stderr.write(outcome.traceback if given["debug"] else "")
+                    sys.stderr.write(outcome.traceback if options.debug else "")
                     terminal.complain("error", outcome.error)
-        show(terminal, [outcomes[job.target] for job in planned if outcomes[job.target].status != "failed"])
-        if "events.csv" in recipe.entries:
-            _tell_of_dismissed(terminal, list(outcomes.values()), recipe)
-        statuses = Counter(outcome.status for outcome in outcomes.values())
-        if len(planned) > 1:
-            counts = ", ".join(f"{statuses[status]} {status}" for status in ("done", "skipped", "failed"))
-            terminal.say(f"{counts}. Results are in {out}; see summary.csv")
-        elif not statuses["failed"]:
-            done = "Scanned" if command == "scan" else "Segmented"
-            verb = done if statuses["done"] else "Skipped, as already finished (--force redoes it):"
-            terminal.say(f"{verb} {outcome.frames} frames. Results are in {outcome.job.target}")
-        if statuses["failed"]:
-            raise typer.Exit(1)
+        in_order = [outcomes[job.target] for job in planned]
+        show(terminal, [outcome for outcome in in_order if outcome.status != "failed"], batch.timeline)
+        if gaps := batch.timeline.gaps:
+            minutes = sum(gap.seconds for gap in gaps) / 60
+            terminal.say(
+                f"The recordings have {len(gaps)} gap{'s' * (len(gaps) > 1)}, of {minutes:.1f} min. See gaps.csv."
+            )
+        _tell_of_dismissed(terminal, [each for each in in_order if "events.csv" in each.job.recipe.entries], recipe)
+        _sum_up(terminal, in_order, out)
+
+
+def _recordings_of(camera: CameraOptions[Any]) -> Path | None:
+    return None if camera.source in (None, "-") or is_url(camera.source or "") else Path(camera.source or "")
+
+
+def _sum_up(terminal: Terminal, outcomes: list[Outcome], out: Path) -> None:
+    statuses, (first, *others) = Counter(outcome.status for outcome in outcomes), outcomes
+    if others:
+        counts = ", ".join(f"{statuses[status]} {status}" for status in ("done", "skipped", "failed"))
+        terminal.say(f"{counts}. Results are in {out}; see summary.csv")
+    elif not statuses["failed"]:
+        done = "Scanned" if first.job.recipe.command == "scan" else "Segmented"
+        verb = done if statuses["done"] else "Skipped, as already finished (--force redoes it):"
+        terminal.say(f"{verb} {first.frames} frames. Results are in {first.job.target}")
+    if statuses["failed"]:
+        raise typer.Exit(1)
 
 
 def _tell_of_dismissed(terminal: Terminal, outcomes: list[Outcome], recipe: Recipe) -> None:

@@ -1,15 +1,22 @@
-"""Options that more than one command takes, and the reading of their values."""
+"""The options that commands share, each declared once. A command's own class adds to one of these."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from ..checks import parse_time
+from ..addresses import without_passwords
+from ..checks import parse_time, require
 from ..errors import GlimpsError
-from ..settings import Labelling, Sensitivity
+from ..runs.job import ClipNames, Recipe
+from ..settings import EventRules, Labelling, Selection, Sensitivity, Settings, require_fps
+from ..video.zones import Zone
+
+_ZONE = "X,Y,WIDTH,HEIGHT or a polygon's X,Y pairs, in pixels or shares of the frame; or a mask image. Repeatable."
 
 
 def _time(text: str) -> float:
@@ -19,8 +26,27 @@ def _time(text: str) -> float:
         raise typer.BadParameter(f"{text!r} is not a time; give seconds or HH:MM:SS.mmm") from None
 
 
+def _clock_time(text: str) -> datetime:
+    try:
+        return datetime.fromisoformat(text.strip())
+    except ValueError:
+        raise typer.BadParameter(f"{text!r} is not a date and time, such as 2025-03-14T15:09:26+01:00") from None
+
+
 def time_option(description: str, default: str) -> Any:
     return typer.Option(parser=_time, metavar="TIME", help=description, show_default=default)
+
+
+def seconds_option(description: str, **more: Any) -> Any:
+    return typer.Option(metavar="SECONDS", help=description, **more)
+
+
+def export_option(kinds: tuple[str, ...]) -> Any:
+    return typer.Option(metavar="KIND,...", help=f"More to write: {', '.join(kinds)}.")
+
+
+def kinds_in(export: list[str] | None) -> tuple[str, ...]:
+    return tuple(sorted({kind.strip().lower() for kinds in export or () for kind in kinds.split(",")} - {""}))
 
 
 @contextmanager
@@ -28,66 +54,152 @@ def as_usage_errors(prefix: str = "") -> Iterator[None]:
     try:
         yield
     except GlimpsError as error:
-        raise typer.BadParameter(prefix + str(error)) from error
+        raise typer.BadParameter(prefix + without_passwords(str(error))) from error
 
 
-Rank = Annotated[
-    int | None, typer.Option(help="Basis vectors to learn, the mean among them.", show_default="from the spectrum")
-]
-Scale = Annotated[
-    float | None,
-    typer.Option(help="Size of analysis, as a share of the frame's sides.", show_default="at most 250,000 pixels"),
-]
-Fps = Annotated[
-    float | None, typer.Option(help="Frame rate of input without timestamps.", show_default="the stream's, or 25")
-]
-Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Print only warnings and errors.")]
 Debug = Annotated[bool, typer.Option("--debug", help="Show tracebacks.")]
-
-_ZONE = "X,Y,WIDTH,HEIGHT or a polygon's X,Y pairs, in pixels or shares of the frame; or a mask image. Repeatable."
-
-Inputs = Annotated[
-    list[Path],
-    typer.Argument(metavar="INPUT...", readable=False, help="Videos, folders of numbered images, trees of videos."),
+Inputs = typer.Argument(metavar="INPUT...", readable=False, help="Videos, folders of numbered images, trees of videos.")
+Config = Annotated[
+    Path | None, typer.Option(metavar="FILE", readable=False, help="Options in TOML; flags win over them.")
 ]
-Out = Annotated[Path, typer.Option("--out", "-o", help="Folder for the results: a subfolder a clip.")]
-ModelFile = Annotated[Path | None, typer.Option(help="A model from `train`.", show_default="learn each clip")]
-SameCamera = Annotated[bool, typer.Option("--same-camera", help="The clips of each folder share one model.")]
 Start = Annotated[float | None, time_option("Where to start: seconds or HH:MM:SS.mmm.", "0")]
 End = Annotated[float | None, time_option("Where to stop.", "the end")]
-Every = Annotated[int, typer.Option(metavar="N", help="Take one frame in N.")]
 Roi = Annotated[list[str] | None, typer.Option(metavar="ZONE", help=f"Look only here: {_ZONE}")]
 Ignore = Annotated[list[str] | None, typer.Option(metavar="ZONE", help="Leave this out; as for --roi.")]
-KeepShadows = Annotated[bool, typer.Option("--keep-shadows", help="Count cast shadows as foreground.")]
-AbsorbAfter = Annotated[
-    float, typer.Option(metavar="SECONDS", help="What stays still for this long joins the background.")
-]
-Threshold = Annotated[
-    float | None,
-    typer.Option(help="Inlier threshold in grey levels; implies --labels residual.", show_default="from the noise"),
-]
-Labels = Annotated[
-    Labelling | None,
-    typer.Option(help="What makes the mask: the network, or the paper's test of each pixel.", show_default="learned"),
-]
-TrainStart = Annotated[float | None, time_option("Learn from here.", "a minute before --start")]
-TrainEnd = Annotated[float | None, time_option("Learn up to here.", "a minute after --end")]
-EventSensitivity = Annotated[
-    Sensitivity, typer.Option(help="How much evidence an event needs; high takes the tiny and the fleeting.")
-]
-EventStill = Annotated[
-    float, typer.Option(metavar="SECONDS", help="What has not moved for this long holds no event open.")
-]
-EventMinArea = Annotated[
-    int | None,
-    typer.Option(metavar="PIXELS", help="Least object that counts as activity.", show_default="25; 4 at high"),
-]
-EventMinDuration = Annotated[
-    float | None,
-    typer.Option(metavar="SECONDS", help="Least length of an event.", show_default="0.2; 0 at high, and for stills"),
-]
-EventGap = Annotated[float, typer.Option(metavar="SECONDS", help="Longest lull in an event.")]
-ClipMargin = Annotated[float, typer.Option(metavar="SECONDS", help="What --export clips keeps around an event.")]
-Jobs = Annotated[int, typer.Option("--jobs", "-j", metavar="N", help="Clips to run at a time.")]
-Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run the clips on this Dask cluster.")]
-Force = Annotated[bool, typer.Option("--force", help="Redo clips that are already finished.")]
+Insecure = Annotated[bool, typer.Option("--insecure", help="Take a certificate unchecked, as a self-signed one needs.")]
+
+
+@dataclass(frozen=True, kw_only=True)
+class LearningOptions:
+    rank: Annotated[
+        int | None, typer.Option(help="Basis vectors to learn, the mean among them.", show_default="from the spectrum")
+    ] = None
+    scale: Annotated[
+        float | None,
+        typer.Option(help="Size of analysis, as a share of the frame's sides.", show_default="at most 250,000 pixels"),
+    ] = None
+    fps: Annotated[
+        float | None, typer.Option(help="Frame rate of input without timestamps.", show_default="the stream's, or 25")
+    ] = None
+    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Print only warnings and errors.")] = False
+    debug: Debug = False
+
+    def settings(self) -> Settings:
+        return Settings(rank=self.rank, scale=self.scale)
+
+    def check(self) -> None:
+        """Raises GlimpsError for a value that is out of range."""
+        self.settings()
+        require_fps(self.fps)
+
+
+@dataclass(frozen=True, kw_only=True)
+class AnalysisOptions(LearningOptions):
+    """Those of segment, scan and watch."""
+
+    out: Annotated[Path | None, typer.Option("--out", "-o", help="Folder for the results; required.")] = None
+    config: Config = None
+    model: Annotated[Path | None, typer.Option(help="A model from `train`.", show_default="learn one")] = None
+    roi: Roi = None
+    ignore: Ignore = None
+    keep_shadows: Annotated[bool, typer.Option("--keep-shadows", help="Count cast shadows as foreground.")] = False
+    absorb_after: Annotated[float, seconds_option("What stays still for this long joins the background.")] = (
+        Settings.absorb_after
+    )
+    labels: Annotated[
+        Labelling | None,
+        typer.Option(
+            help="What makes the mask: the network, or the paper's test of each pixel.", show_default="learned"
+        ),
+    ] = None
+    threshold: Annotated[
+        float | None,
+        typer.Option(help="Inlier threshold in grey levels; implies --labels residual.", show_default="from the noise"),
+    ] = None
+    sensitivity: Annotated[
+        Sensitivity, typer.Option(help="How much evidence an event needs; high takes the tiny and the fleeting.")
+    ] = EventRules.sensitivity
+    event_still: Annotated[float, seconds_option("What has not moved for this long holds no event open.")] = (
+        EventRules.still
+    )
+    event_min_area: Annotated[
+        int | None,
+        typer.Option(metavar="PIXELS", help="Least object that counts as activity.", show_default="25; 4 at high"),
+    ] = None
+    event_min_duration: Annotated[
+        float | None, seconds_option("Least length of an event.", show_default="0.2; 0 at high, and for stills")
+    ] = None
+    event_gap: Annotated[float, seconds_option("Longest lull in an event.")] = EventRules.gap
+    clip_margin: Annotated[float, seconds_option("What --export clips keeps around an event.")] = Recipe.clip_margin
+
+    def settings(self) -> Settings:
+        return Settings(
+            rank=self.rank,
+            scale=self.scale,
+            threshold=self.threshold,
+            keep_shadows=self.keep_shadows,
+            absorb_after=self.absorb_after,
+            labels=self.labels,
+        )
+
+    def recipe(self) -> Recipe:
+        return Recipe(
+            command="scan",
+            settings=self.settings(),
+            model=self.model,
+            fps=self.fps,
+            roi=tuple(map(Zone.parse, self.roi or ())),
+            ignore=tuple(map(Zone.parse, self.ignore or ())),
+            events=EventRules(
+                sensitivity=self.sensitivity,
+                still=self.event_still,
+                min_area=self.event_min_area,
+                min_duration=self.event_min_duration,
+                gap=self.event_gap,
+            ),
+            clip_margin=self.clip_margin,
+        )
+
+    def check(self) -> None:
+        self.recipe()
+
+
+@dataclass(frozen=True, kw_only=True)
+class BatchOptions(AnalysisOptions):
+    """Those of segment and scan."""
+
+    inputs: Annotated[list[Path] | None, Inputs] = None
+    same_camera: Annotated[
+        bool, typer.Option("--same-camera", help="A camera's clips in a folder share one model and one timeline.")
+    ] = False
+    start: Start = None
+    end: End = None
+    every: Annotated[int, typer.Option(metavar="N", help="Take one frame in N.")] = Selection.every
+    train_start: Annotated[float | None, time_option("Learn from here.", "a minute before --start")] = None
+    train_end: Annotated[float | None, time_option("Learn up to here.", "a minute after --end")] = None
+    started_at: Annotated[
+        datetime | None,
+        typer.Option(parser=_clock_time, metavar="DATETIME", help="The clock time of input that tells none itself."),
+    ] = None
+    clip_names: Annotated[ClipNames, typer.Option(help="Name event clips by number, or by camera and clock time.")] = (
+        Recipe.clip_names
+    )
+    jobs: Annotated[int, typer.Option("--jobs", "-j", metavar="N", help="Clips to run at a time.")] = 1
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run the clips on this Dask cluster.")] = None
+    force: Annotated[bool, typer.Option("--force", help="Redo clips that are already finished.")] = False
+
+    def recipe(self) -> Recipe:
+        require(self.jobs >= 1, "jobs", "1 or more", self.jobs)
+        try:
+            is_given = self.train_start is not None or self.train_end is not None
+            training = Selection(start=self.train_start or 0.0, end=self.train_end) if is_given else None
+        except GlimpsError as error:
+            raise GlimpsError(f"train-{error}") from None
+        return replace(
+            super().recipe(),
+            selection=Selection(start=self.start or 0.0, end=self.end, every=self.every),
+            training=training,
+            same_camera=self.same_camera,
+            started_at=self.started_at,
+            clip_names=self.clip_names,
+        )

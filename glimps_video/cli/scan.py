@@ -1,53 +1,27 @@
 """glimps-video scan"""
 
-import csv
+from dataclasses import dataclass, replace
 from typing import Annotated
-
-import typer
 
 from ..export.kinds import SCAN_EXPORTS
 from ..export.page import clock
 from ..runs.job import Outcome, Recipe
-from ..settings import EventRules, Selection, Settings
-from . import options
-from .batch import run_command
+from ..runs.timeline import Timeline
+from .batch import run_batch_command
+from .command import CameraOptions
+from .options import BatchOptions, export_option, kinds_in
 from .terminal import Terminal
 
 
-def scan(
-    inputs: options.Inputs,
-    out: options.Out,
-    export: Annotated[
-        list[str] | None, typer.Option(metavar="KIND,...", help=f"More to write: {', '.join(SCAN_EXPORTS)}.")
-    ] = None,
-    model: options.ModelFile = None,
-    same_camera: options.SameCamera = False,
-    start: options.Start = None,
-    end: options.End = None,
-    every: options.Every = Selection.every,
-    roi: options.Roi = None,
-    ignore: options.Ignore = None,
-    fps: options.Fps = None,
-    keep_shadows: options.KeepShadows = False,
-    absorb_after: options.AbsorbAfter = Settings.absorb_after,
-    labels: options.Labels = None,
-    threshold: options.Threshold = None,
-    rank: options.Rank = None,
-    scale: options.Scale = None,
-    train_start: options.TrainStart = None,
-    train_end: options.TrainEnd = None,
-    sensitivity: options.EventSensitivity = EventRules.sensitivity,
-    event_still: options.EventStill = EventRules.still,
-    event_min_area: options.EventMinArea = EventRules.min_area,
-    event_min_duration: options.EventMinDuration = EventRules.min_duration,
-    event_gap: options.EventGap = EventRules.gap,
-    clip_margin: options.ClipMargin = Recipe.clip_margin,
-    jobs: options.Jobs = 1,
-    scheduler: options.Scheduler = None,
-    force: options.Force = False,
-    quiet: options.Quiet = False,
-    debug: options.Debug = False,
-) -> None:
+@dataclass(frozen=True, kw_only=True)
+class ScanOptions(BatchOptions):
+    export: Annotated[list[str] | None, export_option(SCAN_EXPORTS)] = None
+
+    def recipe(self) -> Recipe:
+        return replace(super().recipe(), exports=kinds_in(self.export))
+
+
+def scan(options: ScanOptions, cameras: list[CameraOptions[ScanOptions]]) -> None:
     """List when something happened, without writing videos.
 
     \b
@@ -55,17 +29,19 @@ def scan(
       glimps-video scan clip.mp4 -o out
       glimps-video scan week/ -o out --jobs 4 --same-camera --export clips,report
     """
-    run_command("scan", locals(), _print_events)
+    run_batch_command(options, cameras, _print_events)
 
 
-def _print_events(terminal: Terminal, outcomes: list[Outcome]) -> None:
-    rows = []
-    for outcome in outcomes:
-        with (outcome.job.target / "events.csv").open(newline="") as file:
-            for event in csv.DictReader(file):
-                start, end = float(event["start"]), float(event["end"])
-                rows.append((event["event"], clock(start), clock(end), f"{end - start:.1f}", str(outcome.job.source)))
-    for row in [("event", "start", "end", "seconds", "clip"), *rows] if rows else ():
-        terminal.say("{:>5}  {:>10}  {:>10}  {:>7}  {}".format(*row))
-    if outcomes and not rows:
+def _print_events(terminal: Terminal, outcomes: list[Outcome], timeline: Timeline) -> None:
+    names = {outcome.job.target: str(outcome.job.source) for outcome in outcomes}
+    events = [event for event in timeline.events if event.first.recording.folder in names]
+    rows = [("event", "start", "end", "seconds", "started at", "clip")]
+    for event in events:
+        span = clock(event.start), clock(event.end), f"{event.end - event.start:.1f}"
+        at = event.started_at.isoformat(" ", "seconds") if event.started_at else ""
+        rows.append((str(event.first.number), *span, at, names[event.first.recording.folder]))
+    width = max(len(row[4]) + 2 for row in rows) if any(event.started_at for event in events) else 0
+    for *numbers, at, name in rows if events else ():
+        terminal.say("{:>5}  {:>10}  {:>10}  {:>7}  ".format(*numbers) + f"{at:{width}.{width}}{name}")
+    if outcomes and not events:
         terminal.say("No events.")

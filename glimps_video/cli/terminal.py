@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
+from ..addresses import without_passwords
 from ..errors import GlimpsError, cause_of
 from ..runs.process import keep_freed_memory, use_one_thread_in_libraries
 
@@ -15,8 +16,8 @@ if TYPE_CHECKING:
 
 
 def printable(line: str) -> str:
-    """One line, whatever a file name holds."""
-    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in line)
+    """One line, whatever a file name holds, and with no password that was typed in a wrong place."""
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in without_passwords(line))
 
 
 class Terminal:
@@ -28,16 +29,15 @@ class Terminal:
     def say(self, line: str) -> None:
         if not self._quiet:
             self.end_bar()
-            print(printable(line))
+            print(printable(line), flush=True)
 
     def complain(self, kind: str, line: str) -> None:
         if self._bar is not None:
             self._bar.clear()
-        print(f"{kind}: {printable(line)}", file=sys.stderr)
+        sys.stderr.write(f"{kind}: {printable(line)}\n")
 
     def progress(self, stage: str, done: float, expected: int | None, unit: str = "frame") -> None:
-        if not self._working:
-            self._begin_work()
+        self.begin_work()
         if self._quiet or not sys.stderr.isatty():
             return
         if self._bar is None or stage != self._stage:
@@ -61,8 +61,10 @@ class Terminal:
         self._stack.close()
         self.end_bar()
 
-    def _begin_work(self) -> None:
+    def begin_work(self) -> None:
         """Once there is work to report on, so that bad input still gets its one line alone."""
+        if self._working:
+            return
         from ..runs.batch import usable_cores
         from ..runs.first_run import compiling, is_first_run
 

@@ -1,6 +1,7 @@
 """glimps-video train"""
 
 import zipfile
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -9,8 +10,8 @@ import typer
 
 from ..atomic import check_writable
 from ..errors import GlimpsError, Notices, cause_of
-from ..settings import Selection, Settings, require_fps
-from .options import Debug, Fps, Inputs, Quiet, Rank, Scale, as_usage_errors, time_option
+from ..settings import Selection
+from .options import End, Inputs, LearningOptions, Start, as_usage_errors
 from .terminal import terminal_session
 
 
@@ -30,17 +31,15 @@ def _check_destination(out: Path) -> None:
         raise GlimpsError(f"{out}: cannot write the model: {cause_of(error)}") from error
 
 
-def train(
-    inputs: Inputs,
-    out: Annotated[Path, typer.Option("--out", "-o", metavar="MODEL.npz", help="The model file to write.")],
-    start: Annotated[float | None, time_option("Learn from here: seconds or HH:MM:SS.mmm.", "0")] = None,
-    end: Annotated[float | None, time_option("Learn up to here.", "the end")] = None,
-    rank: Rank = None,
-    scale: Scale = None,
-    fps: Fps = None,
-    quiet: Quiet = False,
-    debug: Debug = False,
-) -> None:
+@dataclass(frozen=True, kw_only=True)
+class TrainOptions(LearningOptions):
+    inputs: Annotated[list[Path], Inputs]
+    out: Annotated[Path, typer.Option("--out", "-o", metavar="MODEL.npz", help="The model file to write.")]
+    start: Start = None
+    end: End = None
+
+
+def train(options: TrainOptions, _: object) -> None:
     """Learn a camera's background and save it for `segment --model`.
 
     \b
@@ -49,9 +48,12 @@ def train(
       glimps-video train monday.mp4 -o camera.npz --start 8:00:00 --end 9:00:00
     """
     with as_usage_errors():
-        settings, selection = Settings(rank=rank, scale=scale), Selection(start=start or 0.0, end=end)
-        require_fps(fps)
-    with terminal_session(quiet, debug) as terminal:
+        out, settings, selection = (
+            options.out,
+            options.settings(),
+            Selection(start=options.start or 0.0, end=options.end),
+        )
+    with terminal_session(options.quiet, options.debug) as terminal:
         from ..api.learn import learn_across
         from ..runs.batch import usable_cores
         from ..runs.plan import clips_of
@@ -61,7 +63,7 @@ def train(
         _check_destination(out)
         notices = Notices()
         warn = partial(terminal.complain, "warning")
-        sources = [Source(clip, fps) for path in inputs for clip, _ in clips_of(path, out, warn)]
+        sources = [Source(clip, options.fps) for path in options.inputs for clip, _ in clips_of(path, out, warn)]
         with cores_to_use(usable_cores()):
             model = learn_across(sources, selection, settings, notices, terminal.progress, report_damage=True)
         model.save(out)

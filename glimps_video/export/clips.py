@@ -1,6 +1,8 @@
 """--export clips: each event as a video of its own."""
 
+import re
 from bisect import bisect_right
+from collections import Counter
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
@@ -20,13 +22,14 @@ from .destination import Destination
 
 
 def write_clips(
-    to: Destination, source: Source, spans: list[tuple[float, float]], margin: float, began: datetime | None
+    to: Destination, source: Source, spans: list[tuple[float, float]], margin: float, names: list[str]
 ) -> list[dict[str, Any]]:
-    """Returns what run.json says of each. `began` is the clock time of the source's first frame."""
+    """Returns what run.json says of each. Each takes the name of its first event."""
 
     def path_of(cut: Cut, suffix: str) -> Path:
-        return to.folder / "clips" / f"event{cut.events[0]:04d}{suffix}"
+        return to.folder / "clips" / f"{names[cut.events[0] - 1]}{suffix}"
 
+    began = to.clock_of(1, 0.0)
     (to.folder / "clips").mkdir()
     cuts = joined([Cut(max(start - margin, 0.0), end + margin, [n]) for n, (start, end) in enumerate(spans, 1)])
     paths: dict[Cut, Path] = {}
@@ -48,6 +51,20 @@ def write_clips(
         for cut in cuts
         if cut in paths
     ]
+
+
+def timed_name(camera: str, at: datetime) -> str:
+    return re.sub(r"[^\w.-]+", "_", camera).strip("._-")[:60] + f"_{at:%Y-%m-%d_%H-%M-%S}"
+
+
+def clip_names(camera: str, times: list[datetime | None]) -> list[str]:
+    """For each event: by camera and clock time where that is given, and else by number."""
+    names, taken = [], Counter[str]()
+    for number, at in enumerate(times, 1):
+        name = timed_name(camera, at) if at else f"event{number:04d}"
+        taken[name] += 1
+        names.append(name + f"-{taken[name]}" * (taken[name] > 1))
+    return names
 
 
 def _encoded(

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 
 import numpy as np
@@ -20,3 +21,5 @@ class Destination:
     layout: VideoLayout
     title: str
     notices: Notices
+    clock_of: Callable[[int, float], datetime | None] = lambda *_: None
+    """The clock time of a frame, from its number and its time in the source."""

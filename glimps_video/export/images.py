@@ -5,26 +5,19 @@ import numpy as np
 
 from ..objects.numbering import FIRST_UNCONFIRMED
 from ..objects.split_frame import SplitFrame
-from ..pixels.matrices import as_shown
-from ..pixels.picture import Size, even
 
 _YELLOW = (0, 255, 255)
 
 
-def outlined(item: SplitFrame) -> np.ndarray:
-    image = item.bgr.copy()
-    outlines = cv2.findContours(item.mask, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]
+def marked(image: np.ndarray, mask: np.ndarray) -> np.ndarray:
+    """A copy with the mask's outline."""
+    image, outlines = image.copy(), cv2.findContours(mask, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]
     cv2.drawContours(image, outlines, -1, _YELLOW, 2 + len(image) // 720)
     return image
 
 
-def thumbnail(item: SplitFrame, size_wh: Size) -> np.ndarray:
-    """With a box around each object, which may be too small to outline."""
-    image = as_shown(item.picture.resized(even(size_wh)), item.is_bt709).to_array(size_wh)
-    boxes = item.sightings.boxes_xyxy.reshape(-1, 2, 2) * np.divide(size_wh, item.mask.shape[::-1])
-    for near, far in boxes.astype(int):
-        cv2.rectangle(image, (near - 1).tolist(), (far + 1).tolist(), _YELLOW)
-    return image
+def outlined(item: SplitFrame) -> np.ndarray:
+    return marked(item.bgr, item.mask)
 
 
 def numbered(item: SplitFrame, track_ids: np.ndarray) -> np.ndarray:
@@ -44,6 +37,6 @@ def numbered(item: SplitFrame, track_ids: np.ndarray) -> np.ndarray:
     return image
 
 
-def encoded(image: np.ndarray, suffix: str) -> bytes:
+def encoded(image: np.ndarray, suffix: str, quality: int = 95) -> bytes:
     """OpenCV's own file writing cannot take every path, and hides why it fails."""
-    return cv2.imencode(suffix, image)[1].tobytes()
+    return cv2.imencode(suffix, image, [cv2.IMWRITE_JPEG_QUALITY, quality] * (suffix == ".jpg"))[1].tobytes()

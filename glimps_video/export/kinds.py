@@ -13,13 +13,14 @@ _ENTRIES = {
     "events": ["events.csv", "dismissed.csv"],
     "overlay": ["overlay.mp4"],
     "cutout": ["cutout.mov"],
-    "report": ["report.html", "thumbnail.jpg", "events.csv", "dismissed.csv"],
+    "report": ["report.html", "thumbnail.jpg", "review", "events.csv", "dismissed.csv"],
     "tracks": ["tracks.csv", "tracks.txt"],
     "clips": ["clips"],
     "cvat": ["cvat.zip"],
 }
 EXPORTS = tuple(_ENTRIES)
 SCAN_EXPORTS = ("clips", "tracks", "report", "events", "cvat")
+WATCH_EXPORTS = ("clips", "tracks", "report", "events")
 
 
 def with_implied(command: Command, kinds: tuple[str, ...]) -> set[str]:

@@ -1,8 +1,12 @@
 """The frame of an HTML page, and text made safe to put in one."""
 
 import html
+import json
+import os
 from importlib.resources import files
+from pathlib import Path
 from string import Template
+from urllib.parse import quote
 
 MARK = '<meta name="generator" content="glimps-video">'
 
@@ -16,9 +20,27 @@ def clock(seconds: float) -> str:
     return f"{minutes // 60}:{minutes % 60:02d}:{tenths / 10:04.1f}"
 
 
+def resource(name: str) -> str:
+    return files(__package__).joinpath("pages", name).read_text("utf-8")
+
+
+def as_data(value: object) -> str:
+    """JSON that no name can break out of, for a script element."""
+    return json.dumps(value, separators=(",", ":")).replace("<", "\\u003c").replace("://", ":\\/\\/")
+
+
+def link_to(path: Path, folder: Path) -> str:
+    """From a page in that folder."""
+    try:
+        return quote(os.fsencode(Path(os.path.relpath(path, folder)).as_posix()))
+    except ValueError:  # another drive
+        return path.as_uri()
+
+
 def filled(template: str, **values: object) -> str:
-    return Template(files(__package__).joinpath(template).read_text("utf-8")).substitute(values)
+    return Template(resource(template)).substitute(values)
 
 
-def page(title: str, body: str) -> bytes:
-    return filled("page.html", mark=MARK, title=text(title), body=body).encode()
+def page(title: str, body: str, style: str) -> bytes:
+    styles = resource("base.css") + resource(style)
+    return filled("page.html", mark=MARK, title=text(title), styles=styles, body=body).encode()

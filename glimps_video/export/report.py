@@ -7,12 +7,15 @@ from typing import Any
 import cv2
 import numpy as np
 
-from ..objects.events import Activity, Event
+from ..objects.events import Activity
 from ..objects.split_frame import SplitFrame
 from ..pixels.picture import shrink
+from .cards import fitted
 from .destination import Destination
-from .images import encoded, outlined, thumbnail
+from .heat_map import HeatMap
+from .images import encoded, outlined
 from .page import clock, filled, page, text
+from .review import Entry, Review
 
 _MOST_THUMBNAILS = 120
 _PICTURE_SIDE, _THUMBNAIL_SIDE = 480, 200
@@ -53,38 +56,34 @@ def _fitted(to: Destination, longest: int) -> tuple[int, int]:
     return max(round(width * factor), 1), max(round(height * factor), 1)
 
 
-def _heat_map(heat: np.ndarray, scene: np.ndarray) -> np.ndarray:
-    strength = np.sqrt(heat / max(heat.max(), 1))
-    colours = cv2.applyColorMap((255 * strength).astype(np.uint8), cv2.COLORMAP_TURBO)
-    opacity = np.minimum(3 * strength, 0.75)[..., None]
-    return (opacity * colours + (1 - opacity) * scene[..., None]).astype(np.uint8)
-
-
 class Report:
     """Gathers as the frames go by, and is written last, when the clips and all warnings are known."""
 
     def __init__(self, to: Destination, activity: Activity) -> None:
         self._to, self._activity = to, activity
-        self._timeline, self._heat_wh = _Timeline(1 / to.layout.rate), _fitted(to, _PICTURE_SIDE)
-        self._heat = np.zeros(self._heat_wh[::-1], np.float32)
+        self._timeline, self._heat = _Timeline(1 / to.layout.rate), HeatMap(_fitted(to, _PICTURE_SIDE))
+        self.review, self._areas = Review(to, activity), list[int]()
         self._posters: list[np.ndarray] = []
-        self._largest: list[tuple[int, int, float, float, bytes]] = []
-        self._last: tuple[object, np.ndarray] = None, self._heat
-        activity.visits.thumbnail_of = self._thumbnail_of
-        activity.listeners.append(self._keep_thumbnail)
+        activity.listeners.append(lambda event: self._areas.append(event.peak.area))
 
     def add(self, item: SplitFrame) -> None:
         if not self._posters:
-            self._posters = [shrink(image, self._heat_wh) for image in (outlined(item), item.background_bgr)]
+            self._posters = [shrink(image, self._heat.size_wh) for image in (outlined(item), item.background_bgr)]
         self._timeline.add(item.time - self._activity.start, item.sightings.area)
-        if len(item.sightings):
-            cv2.accumulate(shrink(item.mask, self._heat_wh), self._heat)
+        self._heat.add(item)
+        self.review.see(item)
 
     def write(self, has_videos: bool, clips: list[dict[str, Any]]) -> None:
         activity, (poster, scene) = self._activity, self._posters
         links = {number: clip["file"] for clip in clips for number in clip["events"]}
-        in_order = sorted(self._largest, key=lambda entry: entry[1])
-        events = "\n".join(_event_card(*entry[2:], has_videos, links.get(entry[1])) for entry in in_order) or "None."
+        entries = (entry for entry in self.review.entries if entry.picture and not entry.reason)
+        largest = heapq.nlargest(_MOST_THUMBNAILS, entries, lambda entry: self._areas[entry.number - 1])
+        in_order = sorted(largest, key=lambda entry: entry.number)
+        cards = (
+            _event_card(each.start, each.end, self._thumbnail(each), has_videos, links.get(each.number))
+            for each in in_order
+        )
+        events = "\n".join(cards) or "None."
         if activity.event_count > len(in_order):
             events += f'<p>These are the {len(in_order)} largest; <a href="events.csv">events.csv</a> has them all.</p>'
         warnings = "".join(f"<li>{text(notice.message)}</li>" for notice in self._to.notices.all())
@@ -98,25 +97,18 @@ class Report:
             hint="click to seek" * has_videos,
             end_clock=clock(activity.end),
             events=events,
-            heat=_picture_url(_heat_map(self._heat, cv2.cvtColor(scene, cv2.COLOR_BGR2GRAY))),
+            heat=_picture_url(self._heat.over(scene)),
             warnings=f"<ul>{warnings}</ul>" if warnings else "None.",
             player=filled("player.html", start=activity.start, length=activity.duration) if has_videos else "",
         )
-        (self._to.folder / "report.html").write_bytes(page(self._to.title, body))
+        (self._to.folder / "report.html").write_bytes(page(self._to.title, body, "report.css"))
         quiet = encoded(shrink(scene, _fitted(self._to, _THUMBNAIL_SIDE)), ".jpg")
-        (self._to.folder / "thumbnail.jpg").write_bytes(max(self._largest)[-1] if self._largest else quiet)
+        (self._to.folder / "thumbnail.jpg").write_bytes(self._thumbnail(largest[0]) if largest else quiet)
 
-    def _thumbnail_of(self, item: SplitFrame) -> np.ndarray:
-        if item.split is not self._last[0]:
-            self._last = item.split, thumbnail(item, _fitted(self._to, _THUMBNAIL_SIDE))
-        return self._last[1]
-
-    def _keep_thumbnail(self, event: Event) -> None:
-        assert event.peak.thumbnail is not None
-        picture = encoded(event.peak.thumbnail, ".jpg")
-        heapq.heappush(self._largest, (event.peak.area, self._activity.event_count, event.start, event.end, picture))
-        if len(self._largest) > _MOST_THUMBNAILS:
-            heapq.heappop(self._largest)
+    def _thumbnail(self, entry: Entry) -> bytes:
+        card = cv2.imdecode(np.fromfile(self._to.folder / (entry.picture or ""), np.uint8), cv2.IMREAD_COLOR)
+        assert card is not None
+        return encoded(fitted(card, (_THUMBNAIL_SIDE, _THUMBNAIL_SIDE)), ".jpg")
 
 
 def _event_card(start: float, end: float, picture: bytes, seeks: bool, clip: str | None) -> str:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -20,9 +20,16 @@ from .views import split_views
 Raw = TypeVar("Raw")
 
 ANALYSIS_PIXELS = 250_000
-SAMPLES = 96
 _SAMPLE_BYTES = 200 << 20
-_DETAIL_BYTES = 100 << 20
+
+
+class Budget(NamedTuple):
+    samples: int
+    detail_bytes: int
+
+
+AMPLE = Budget(96, 100 << 20)
+FRUGAL = Budget(40, 24 << 20)  # while frames go on coming
 
 
 def analysis_size(size_wh: Size, scale: float | None) -> Size:
@@ -35,11 +42,13 @@ def analysis_size(size_wh: Size, scale: float | None) -> Size:
 class Trainer:
     """Keeps an evenly spaced selection of the frames offered, thinning it whenever it fills."""
 
-    def __init__(self, size_wh: Size, settings: Settings, analysis_wh: Size | None = None) -> None:
+    def __init__(
+        self, size_wh: Size, settings: Settings, analysis_wh: Size | None = None, budget: Budget = AMPLE
+    ) -> None:
         self.size_wh, self._settings = size_wh, settings
         self._analysis_wh = analysis_wh or analysis_size(size_wh, settings.scale)
-        self.wanted = max(min(SAMPLES, _SAMPLE_BYTES // (2 * math.prod(self._analysis_wh))), 8)
-        self._most_details = max(_DETAIL_BYTES // (math.prod(size_wh) * 3 // 2), 4)
+        self.wanted = max(min(budget.samples, _SAMPLE_BYTES // (2 * math.prod(self._analysis_wh))), 8)
+        self._most_details = max(budget.detail_bytes // (math.prod(size_wh) * 3 // 2), 4)
         self._samples: dict[int, np.ndarray] = {}
         self._details: dict[int, np.ndarray] = {}
         self._stride = self._detail_stride = 1

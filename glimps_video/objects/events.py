@@ -12,6 +12,7 @@ from ..settings import EventRules
 from .evidence import Track
 from .score import Reason
 from .split_frame import SplitFrame
+from .trace import Trace
 from .visits import Judged, Moment, Visits
 
 _STRIP = 100
@@ -36,6 +37,7 @@ class Event:
     tracks: int = 0
     reasons: Counter[Reason] = field(default_factory=Counter)
     """Should it be dismissed: the foreground that each reason accounts for."""
+    trace: Trace = field(default_factory=Trace)
     _counted: WeakSet[Track] = field(default_factory=WeakSet)
 
     @classmethod
@@ -51,6 +53,8 @@ class Event:
         self.end, self.end_frame = moment.time + interval, moment.number
         if moment.area > self.peak.area or moment is self.peak:
             self.peak, self.box_xyxy = moment, objects[0].sighting.box_xyxy if objects else None
+        boxes, area = (each.sighting.box_xyxy for each in objects), sum(each.sighting.area for each in objects)
+        self.trace.add(moment.time, boxes, area, moment.preview)
         for sighting, track, verdict in objects:
             self.reasons[verdict.reason or "too brief"] += int(sighting.area)
             self.score, self.tracks = max(self.score, verdict.score), self.tracks + (track not in self._counted)
@@ -61,7 +65,7 @@ class Event:
         self.score, self.tracks = max(self.score, later.score), self.tracks + later.tracks
         self.reasons += later.reasons
         if later.peak.area > self.peak.area:
-            self.peak, self.box_xyxy = later.peak, later.box_xyxy
+            self.peak, self.box_xyxy, self.trace = later.peak, later.box_xyxy, later.trace
 
 
 class Activity:
@@ -75,16 +79,19 @@ class Activity:
         self._was_active, self._share_sum = False, 0.0
         self.listeners: list[Callable[[Event], None]] = []
         self.dismissal_listeners: list[Callable[[Event], None]] = []
-        self.spans: list[tuple[float, float]] = []
-        """The start and end of each event."""
+        self.event_count, self.settled_to = 0, 0.0
         self.dismissed: Counter[str] = Counter()
         """The rows for each reason."""
         self.frames = 0
         self.start = self.end = 0.0
 
     @property
-    def event_count(self) -> int:
-        return len(self.spans)
+    def ongoing(self) -> Event | None:
+        """The event that is open, once it has lasted long enough to be one."""
+        return self._open if self._open and self._lasts(self._open) else None
+
+    def _lasts(self, event: Event) -> bool:
+        return event.end - event.start >= self._least_duration - _ROUNDING
 
     @property
     def duration(self) -> float:
@@ -94,10 +101,10 @@ class Activity:
     def foreground_share(self) -> float:
         return self._share_sum / max(self.frames, 1)
 
-    def strip(self) -> str:
-        """A digit for each hundredth of the clip: 1 if an event touches it."""
+    def strip(self, spans: list[tuple[float, float]]) -> str:
+        """A digit for each hundredth of the clip: 1 if one of the spans touches it."""
         touched = np.zeros(_STRIP, int)
-        for first, last in (np.reshape(self.spans, (-1, 2)) - self.start) * _STRIP / self.duration:
+        for first, last in (np.reshape(spans, (-1, 2)) - self.start) * _STRIP / self.duration:
             touched[min(int(first), _STRIP - 1) : math.ceil(last - _ROUNDING)] = 1
         return "".join(map(str, touched))
 
@@ -108,12 +115,13 @@ class Activity:
         self.visits.add(frame)
 
     def finish(self) -> None:
-        """Call after the last frame."""
+        """Call after the last frame, and before a gap in which nothing was seen."""
         self.visits.finish()
         self._end_event()
         self._end_dismissals(math.inf)
 
     def _settle(self, moment: Moment, objects: list[Judged]) -> None:
+        self.settled_to = moment.time
         if self._open and self._was_active:
             # A frame lasts until the next, unless the recording pauses between them.
             paused = moment.time - self._open.end > max(self._rules.gap, 1.0)
@@ -133,8 +141,8 @@ class Activity:
 
     def _end_event(self) -> None:
         event, self._open = self._open, None
-        if event and event.end - event.start >= self._least_duration - _ROUNDING:
-            self.spans.append((event.start, event.end))
+        if event and self._lasts(event):
+            self.event_count += 1
             for listener in self.listeners:
                 listener(event)
         elif event and (row := self._dismissing.setdefault("objects", event)) is not event:

@@ -15,6 +15,8 @@ _LEAST_CONTRAST = 8.0  # levels
 _SURE = 3.5  # log odds: a crisp lamp gets more, and is no likelier to be a visitor
 _BLINK_SECONDS = 0.15  # a shorter absence is the labeller's
 _ALIKE = 1.8  # the greatest ratio of two sizes
+_DWARFS = 3.0  # the same, for one to be of no account beside the other
+_FLEETING = 0.35  # seconds
 _SMALL = 0.02  # of the frame's diagonal
 _LARGE = 1.5  # the log of a size over that, beyond which it tells no more
 _HABIT_SECONDS, _MOST_NEIGHBOURS = 60.0, 600
@@ -45,14 +47,23 @@ class Evidence(NamedTuple):
     """Whether it came in or went out."""
     habit: float
     """How often it, or its like, has come and gone in this very place."""
+    unrest: float
+    """How much of the time others that got nowhere have been in its place, if it gets nowhere either."""
     company: float
     """How many others of its size there were at the time."""
     swarm: float
     """The same, as far as they are all small."""
+    drift: float
+    """How many of them went its way, at its speed."""
+    flurry: float
+    """How many fleeting things of any size there have been, if it is fleeting too."""
 
 
 class Track:
     """Places are complex numbers, in pixels."""
+
+    is_sparse = False
+    """Whether its frames are too far apart to follow it."""
 
     def __init__(self, first: Sighting, template: Template, time: float, size_wh: tuple[int, int]) -> None:
         self.first, self.began, self.ended, self._size_wh = first, time, time, size_wh
@@ -82,7 +93,7 @@ class Track:
         self._place, self._path, self._shift = self._place + self._shift, self._path + abs(self._shift), 0j
         self._template, self._anchor, self._anchored_at = template, sighting, self.ended
 
-    def evidence(self, company: int, habit: int) -> Evidence:
+    def evidence(self, unrest: float, company: int, habit: int, drift: int, flurry: int) -> Evidence:
         diagonal, links = math.hypot(*self._size_wh), self.sightings - 1
         # One link may be chance: any two drops make a straight path.
         travel = self._travel * (self._travel / max(self._path_to_farthest, self._travel, 1)) ** 2
@@ -91,24 +102,38 @@ class Track:
         alone = 1 / (1 + swarm**2)  # snow travels as well as anything
         progress, log_size = trust * math.log1p(min(travel / self.size, 8)), min(math.log(size), _LARGE)
         returns = self._returns if self.wander < self.size else 0
+        speck = (_LARGE - log_size) / (1 + (3 * progress * alone**0.5) ** 2)
+        wavering = math.log1p(min(self.ended - self.began, 2 * PATIENCE)) / (1 + (2 * self._travel / self.size) ** 2)
         return Evidence(
             confidence=min(self._confidence, _SURE),
             size=log_size,
             sightings=math.log(min(self.sightings, 20)),
             steadiness=trust,
             travel=alone * progress,
-            speck=(_LARGE - log_size) / (1 + (3 * progress) ** 2),
+            speck=speck,
             reach=alone * trust * math.log1p(min(travel / (_SMALL * diagonal), 16)),
-            wavering=math.log1p(min(self.ended - self.began, 2 * PATIENCE)) / (1 + (2 * self._travel / self.size) ** 2),
+            wavering=wavering,
             swing=math.log1p(min((self._path - self._travel) / (self.size + 2 * self._travel), 6))
             if self._path > self._travel
             else 0.0,
             thinness=self._thinness,
             at_edge=float(self._at_edge),
             habit=math.log1p(min(habit + returns, 12)),
+            unrest=math.sqrt(min(unrest, 1.0)) / (1 + progress**2),
             company=math.log1p(min(company, 40)),
             swarm=swarm,
+            flurry=math.log1p(min(flurry, 40)) / (1 + ((self.ended - self.began) / _FLEETING) ** 4),
+            drift=math.log(max(min(drift, 40) / 3, 1)),
         )
+
+    def is_crumb(self, sighting: Sighting) -> bool:
+        """Small, and either never got anywhere or is only what is left of something larger."""
+        is_small = sighting.size < _SMALL * math.hypot(*self._size_wh)
+        return is_small and (self._travel < self.size or _DWARFS * sighting.size < self.size)
+
+    @property
+    def velocity(self) -> complex:
+        return (self._place + self._shift) / max(self.ended - self.began, 1e-3)
 
     def _count(self, sighting: Sighting) -> None:
         """Its larger sightings weigh more: coming in, only a sliver of it shows."""
@@ -136,13 +161,27 @@ class Neighbours:
     def evidence_of(self, track: Track, now: float) -> Evidence:
         if self._table is None or now - self._table[0] > 0.5:  # it changes slowly, and rain asks often
             rows = [
-                (each.began, each.ended, each.size, each.wander, each.first.centre.real, each.first.centre.imag)
+                (each.began, each.ended, each.size, each.wander, each.first.centre, each.velocity)
                 for each in self._tracks
             ]
             self._table = now, np.array(rows).T
-        began, ended, sizes, wander, x, y = self._table[1]
-        apart = np.abs(x + 1j * y - track.first.centre)
+        (began, ended, sizes, wander), (places, velocities) = self._table[1][:4].real, self._table[1][4:]
+        apart = np.abs(places - track.first.centre)
         alike = (sizes < _ALIKE * track.size) & (track.size < _ALIKE * sizes) & ((began != track.began) | (apart > 0))
         at_the_time = (ended > max(track.began, now - 3 * PATIENCE) - PATIENCE) & (began < track.ended + PATIENCE)
         in_place = (apart < track.size) & (wander < sizes) & (ended > track.ended - _HABIT_SECONDS)
-        return track.evidence(int((alike & at_the_time & ~in_place).sum()), int((alike & in_place).sum()))
+        is_other, since = (began != track.began) | (apart > 0), max(now - _HABIT_SECONDS, self._tracks[0].began)
+        restless = (
+            is_other
+            & (apart < sizes + track.size)
+            & (wander < sizes * (1 + (ended - began) / PATIENCE))
+            & (track.size < _DWARFS * sizes)
+        )
+        unrest = float(np.maximum(ended - np.maximum(began, since), 0)[restless].sum()) / max(now - since, 2 * PATIENCE)
+        company, in_step = (
+            alike & at_the_time & ~in_place,
+            np.abs(velocities - track.velocity) < abs(track.velocity) / 2,
+        )
+        fleeting = is_other & (ended - began < _FLEETING) & (ended > since) & (sizes * _DWARFS > track.size)
+        counts = (int(each.sum()) for each in (company, alike & in_place, company & in_step, fleeting))
+        return track.evidence(unrest, *counts)

@@ -71,9 +71,11 @@ class Sightings:
     def area(self) -> int:
         return int(self.areas.sum())
 
-    @cached_property
-    def largest(self) -> float:
-        return float(self.areas.max(initial=-1))
+    def largest_around(self, point: complex) -> float:
+        """The area of the largest whose box holds it."""
+        left, top, right, bottom = self.boxes_xyxy.T
+        holds = (left <= point.real) & (point.real <= right) & (top <= point.imag) & (point.imag <= bottom)
+        return float(self.areas[holds].max(initial=0))
 
     def __len__(self) -> int:
         return len(self.areas)

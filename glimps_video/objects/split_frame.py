@@ -49,10 +49,12 @@ class SplitFrame:
     """Whether its pictures are to be shown so."""
     counts: bool = True
     """False for a frame that a scan may pass over, on which neither later results nor events depend."""
+    is_held: bool = False
+    """Whether it was passed over, and has an earlier frame's picture and result."""
 
     def held(self, index: int, time: float, seconds: float) -> "SplitFrame":
         """As a stand-in for a later frame that does not count."""
-        return SplitFrame(index, time, seconds, self.picture, self.split, self.sightings, self.is_bt709, False)
+        return SplitFrame(index, time, seconds, self.picture, self.split, self.sightings, self.is_bt709, False, True)
 
     @property
     def mask(self) -> np.ndarray:

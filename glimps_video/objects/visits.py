@@ -5,10 +5,11 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..camera.split import Split
+from ..camera.split import Preview, Split
 from ..settings import EventRules
 from .evidence import PATIENCE, Evidence, Neighbours, Track
 from .score import Reason, reason_for, score_of
@@ -22,6 +23,10 @@ _MOST_FOLLOWED = 100  # objects of a frame, the largest
 _NEWS_SECONDS = 1.0  # what has not changed by this age was there all along
 _CHANGED_SHARE, _CHANGED_PIXELS = 0.01, 3  # of an object, for it to have moved
 _VERDICT_SECONDS = 0.5  # for which one stands
+_FIRST_PATIENCE = 15.0  # seconds
+_PREVIEW_SECONDS = 0.2  # between those that are kept, unless the foreground has doubled
+_SPARSE_SECONDS = 1.0 - 1e-6  # between frames, from which motion cannot be followed
+_PROMPT_AGE, _PROMPT_MARGIN = 0.3, 0.7  # seconds; and the share of the way from the least score to 1 that is asked then
 _LEAST_SCORES = {"low": 0.85, "normal": 0.5, "high": 0.15}
 
 
@@ -53,9 +58,17 @@ class Moment:
     area: int
     """Of all its foreground."""
     objects: list[tuple[Sighting, Track]]
-    thumbnail: np.ndarray | None
+    preview: Preview | None
     disturbance: Disturbance | None
     is_lost: bool
+    resting: frozenset[Track] = frozenset()
+
+
+def _with_resting(moment: Moment) -> Moment:
+    """A crumb at rest, such as a piece of a parked car, has not stopped: it holds no event open."""
+    resting = {track for _, track in moment.objects if moment.time - max(track.moved_at, track.began) > CHANGE_SECONDS}
+    objects = [(seen, track) for seen, track in moment.objects if not (track in resting and track.is_crumb(seen))]
+    return replace(moment, objects=objects, resting=frozenset(resting))
 
 
 class Visits:
@@ -63,29 +76,41 @@ class Visits:
 
     def __init__(self, rules: EventRules, is_sparse: bool, settle: Callable[[Moment, list[Judged]], None]) -> None:
         self._rules, self._is_sparse, self._settle = rules, is_sparse, settle
+        self.is_prompt = False
+        """Whether a track that is clearly a visitor ends the wait, as a live camera needs."""
+        self.keeps_previews = False
         self._tracker, self._stillness, self._neighbours = Tracker(), Stillness(), Neighbours()
         self._tracks: dict[int, Track] = {}
         self._verdicts: dict[Track, tuple[float, Verdict]] = {}
+        self._last_verdicts = WeakKeyDictionary[Track, Verdict]()
         self._waiting: deque[Moment] = deque()
-        self._now = self._unseen_seconds = 0.0
+        self._now = self._began = self._unseen_seconds = 0.0
         self._last_split: Split | None = None
-        self.thumbnail_of: Callable[[SplitFrame], np.ndarray | None] = lambda _: None
+        self._latest: Moment | None = None
+        self._previewed: Moment | None = None
+        self._steps = deque([0.0], maxlen=2)  # seconds between the last frames
 
     def add(self, frame: SplitFrame) -> None:
-        if self._last_split is not None and (not frame.counts or frame.split is self._last_split):
+        self._steps.append(frame.time - self._latest.time if self._latest else 0.0)
+        if self._latest and (not frame.counts or frame.split is self._last_split):
             self._unseen_seconds += frame.seconds
-            self._wait(replace(self._waiting[-1], time=frame.time, number=frame.number))
+            self._wait(replace(self._latest, time=frame.time, number=frame.number))
             return
         self._last_split = frame.split
-        thumbnail = self.thumbnail_of(frame) if frame.sightings.largest >= self._rules.least_area else None
         seconds, self._unseen_seconds, split = self._unseen_seconds + frame.seconds, 0.0, frame.split
-        disturbance = self._waiting[-1].disturbance if self._waiting else None
+        disturbance = self._latest and self._latest.disturbance
         is_lost = split.is_lost or frame.sightings.area > frame.mask.size / 2
         disturbance = (disturbance or Disturbance()) if is_lost or split.camera_moved else None
         if disturbance and split.camera_moved:
             disturbance.is_camera_move = True
         objects, area = self._follow(frame, seconds), frame.sightings.area
-        self._wait(Moment(frame.time, frame.number, area, objects, thumbnail, disturbance, is_lost))
+        self._wait(
+            self._with_preview(Moment(frame.time, frame.number, area, objects, None, disturbance, is_lost), split)
+        )
+        if self.is_prompt and not disturbance and any(self._is_clear(*each) for each in objects[:3]):
+            self._verdicts.clear()
+            while self._waiting:
+                self._judge(self._waiting.popleft())
 
     def finish(self) -> None:
         self._now += PATIENCE
@@ -93,10 +118,33 @@ class Visits:
             self._judge(self._waiting.popleft())
 
     def _wait(self, moment: Moment) -> None:
-        self._now = moment.time
-        self._waiting.append(moment)
-        while moment.time - self._waiting[0].time > PATIENCE:
+        self._now, self._began, self._latest = moment.time, self._began if self._latest else moment.time, moment
+        self._waiting.append(_with_resting(moment) if moment.objects else moment)
+        while self._waiting and self._is_due(self._waiting[0]):
             self._judge(self._waiting.popleft())
+
+    def _is_due(self, moment: Moment) -> bool:
+        """At first, it is not yet known what each place does all the time."""
+        has_waited = self._now - moment.time > PATIENCE and (
+            self.is_prompt or self._now > self._began + _FIRST_PATIENCE
+        )
+        return has_waited or not (moment.objects or moment.disturbance)
+
+    def _with_preview(self, moment: Moment, split: Split) -> Moment:
+        if not (self.keeps_previews and moment.objects):
+            return moment
+        last = self._previewed
+        if last is None or moment.time - last.time >= _PREVIEW_SECONDS or moment.area > 2 * last.area:
+            last = self._previewed = replace(moment, preview=split.preview)
+        return replace(moment, preview=last.preview)
+
+    def _is_clear(self, sighting: Sighting, track: Track) -> bool:
+        """The younger the track, the more it must score."""
+        age, least = self._now - track.began, _LEAST_SCORES[self._rules.sensitivity]
+        is_ripe = age >= _PROMPT_AGE or track.is_sparse
+        if not is_ripe or track.moved_at == -math.inf or sighting.area < self._rules.least_area:
+            return False
+        return self.verdict_on(track).score >= least + (1 - least) * _PROMPT_MARGIN * max(1 - age / PATIENCE, 0)
 
     def _follow(self, frame: SplitFrame, seconds: float) -> list[tuple[Sighting, Track]]:
         luma, back, time, (height, width) = (
@@ -120,15 +168,19 @@ class Visits:
             if (track := self._tracks.get(number)) is None:
                 template = Template.of(regions.runs, row, sighting.area, luma)
                 track = self._tracks[number] = Track(sighting, template, time, (width, height))
+                track.is_sparse = self._is_sparse or min(self._steps) >= _SPARSE_SECONDS
                 self._neighbours.add(track)
             elif track.see(sighting, luma, time, time - seconds):
                 track.renew(sighting, Template.of(regions.runs, row, sighting.area, luma))
             is_new = time - track.began < _NEWS_SECONDS
             changed = change.now[row] if is_new else change.lasting[row]
-            if changed >= max(_CHANGED_SHARE * sighting.area, min(_CHANGED_PIXELS, sighting.area)):
+            whole = sighting.area if seen is frame.sightings else frame.sightings.largest_around(sighting.centre)
+            if changed >= max(_CHANGED_SHARE * whole, min(_CHANGED_PIXELS, sighting.area)):
                 track.moved_at = time
             to_park[row] = not is_new and time - track.moved_at > self._rules.still
-            if not to_park[row]:
+            if to_park[row]:
+                del self._tracks[number]  # whatever takes over its number is something new
+            else:
                 objects.append((sighting, track))
         if to_park.any():
             self._stillness.park(regions, to_park, back)
@@ -143,6 +195,9 @@ class Visits:
                 if track not in self._verdicts:
                     self._verdicts[track] = moment.time + _VERDICT_SECONDS, self.verdict_on(track)
                 verdict = self._verdicts[track][1]
+                if track in moment.resting:  # a thing at rest can keep its verdict, but earn no better one
+                    verdict = min(verdict, self._last_verdicts.get(track, verdict), key=lambda each: each.score)
+                self._last_verdicts[track] = verdict
                 is_small = sighting.area < self._rules.least_area
                 judged.append(Judged(sighting, track, verdict._replace(reason="too small") if is_small else verdict))
         self._settle(moment, judged)
@@ -153,7 +208,7 @@ class Visits:
     def verdict_on(self, track: Track) -> Verdict:
         evidence = self.evidence_of(track)
         score, sensitivity = score_of(evidence, "moving"), self._rules.sensitivity
-        if self._is_sparse or sensitivity == "high":
+        if track.is_sparse or sensitivity == "high":
             score = max(score, score_of(evidence, "solid"))
         elif evidence.reach == 0 and track.moved_at <= track.began + CHANGE_SECONDS < track.ended:
             return Verdict(0.0, "light")  # it came at a stroke and has been frozen since, as a clock's digit does

@@ -14,6 +14,7 @@ from .job import Job, Outcome
 from .one_clip import run_job
 from .record import finished_outcome
 from .summary import check_summaries, write_summaries
+from .timeline import Timeline
 from .workers import run_in_processes
 
 _SHARED_MODELS = ".models"  # a draft that never takes this name
@@ -42,41 +43,51 @@ class Runner:
         return (run_job(job, self.progress_of(job)) for job in jobs)
 
 
+def _group_of(job: Job) -> tuple[Path, str]:
+    return job.source.absolute().parent, job.camera
+
+
 def _with_shared_models(waiting: list[Job], jobs: list[Job], models: Path, runner: Runner) -> list[Job]:
     """Finished clips teach too, so that a resumed batch gives what a whole one would."""
-    folders: dict[Path, list[Path]] = defaultdict(list)
+    groups: dict[tuple[Path, str], list[Job]] = defaultdict(list)
     for job in jobs:
-        folders[job.source.absolute().parent].append(job.source)
+        groups[_group_of(job)].append(job)
     lessons = {
-        folder: Job(folder, models / str(number), jobs[0].recipe, teachers=tuple(folders[folder]))
-        for number, folder in enumerate(dict.fromkeys(job.source.absolute().parent for job in waiting))
+        key: Job(key[0], models / str(number), groups[key][0].recipe, teachers=tuple(job.source for job in groups[key]))
+        for number, key in enumerate(dict.fromkeys(_group_of(job) for job in waiting if job.recipe.same_camera))
     }
     with closing(runner.run(list(lessons.values()))) as outcomes:
         for outcome in outcomes:
             if outcome.status == "failed":
                 runner.warn(outcome.error)
-    return [replace(job, models=lessons[job.source.absolute().parent].target) for job in waiting]
+    return [replace(job, models=lessons[_group_of(job)].target) if job.recipe.same_camera else job for job in waiting]
 
 
-def run_batch(jobs: list[Job], out: Path, runner: Runner, force: bool) -> Generator[Outcome, None, None]:
-    """Yield each clip's outcome as it comes. The summary is written even if the batch is interrupted."""
-    check_summaries(out, jobs)
-    outcomes: dict[Path, Outcome] = {}
-    try:
-        for job in () if force else jobs:
-            if outcome := finished_outcome(job):
-                outcomes[job.target] = outcome
-                yield outcome
-        waiting = [job for job in jobs if job.target not in outcomes]
-        with ExitStack() as stack:
-            if waiting and waiting[0].recipe.same_camera:
-                recover(out / _SHARED_MODELS)
-                waiting = _with_shared_models(
-                    waiting, jobs, stack.enter_context(draft_for(out / _SHARED_MODELS)), runner
-                )
-            for outcome in stack.enter_context(closing(runner.run(waiting))):
-                outcomes[outcome.job.target] = outcome
-                yield outcome
-    finally:
-        if outcomes:
-            write_summaries(out, [outcomes.get(job.target) or Outcome(job, "failed", "not finished") for job in jobs])
+class Batch:
+    def __init__(self, jobs: list[Job], out: Path, runner: Runner) -> None:
+        self._jobs, self._out, self._runner = jobs, out, runner
+        self.timeline = Timeline()
+        """Of all that has results in OUT, once the batch has run."""
+
+    def run(self, force: bool) -> Generator[Outcome, None, None]:
+        """Yield each clip's outcome as it comes. The summary is written even if the batch is interrupted."""
+        jobs, out, outcomes = self._jobs, self._out, dict[Path, Outcome]()
+        check_summaries(out, jobs)
+        try:
+            for job in () if force else jobs:
+                if outcome := finished_outcome(job):
+                    outcomes[job.target] = outcome
+                    yield outcome
+            waiting = [job for job in jobs if job.target not in outcomes]
+            with ExitStack() as stack:
+                if any(job.recipe.same_camera for job in waiting):
+                    recover(out / _SHARED_MODELS)
+                    models = stack.enter_context(draft_for(out / _SHARED_MODELS))
+                    waiting = _with_shared_models(waiting, jobs, models, self._runner)
+                for outcome in stack.enter_context(closing(self._runner.run(waiting))):
+                    outcomes[outcome.job.target] = outcome
+                    yield outcome
+        finally:
+            if outcomes:
+                in_order = [outcomes.get(job.target) or Outcome(job, "failed", "not finished") for job in jobs]
+                self.timeline = write_summaries(out, in_order, self._runner.warn)

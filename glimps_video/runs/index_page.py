@@ -1,31 +1,24 @@
-"""index.html: every clip that has results in OUT, whichever command made them."""
+"""index.html: the review page, and below it every clip that has results in OUT, whichever command made them."""
 
 import html
 import os
 import re
-from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from ..export.page import clock, filled, page, text
+from ..export.page import clock, filled, text
+from ..export.review_page import review_page
 from ..video.files import natural_key
 from .job import Outcome
-from .record import read_record, records_in
+from .overview import contents_of
+from .record import records_in
+from .recordings import result_folders
+from .timeline import Timeline
 
 _HEADINGS = ("Clip", "Activity", "Events", "Duration", "Foreground", "Warnings")
 _FAILED_ROW = re.compile(r'^<tr data-failed="([^"]*)">.*$', re.MULTILINE)
-
-
-def _result_folders(folder: Path) -> Iterator[Path]:
-    with suppress(OSError):
-        for entry in os.scandir(folder):
-            if entry.is_dir(follow_symlinks=False) and not entry.name.startswith("."):
-                is_result = read_record(path := Path(entry.path)) is not None
-                if is_result:
-                    yield path
-                yield from _result_folders(path) if not is_result else filter(read_record, [path / "scan"])
 
 
 def _row(folder: Path, place: str, records: list[dict[str, Any]]) -> str:
@@ -51,10 +44,10 @@ def _row(folder: Path, place: str, records: list[dict[str, Any]]) -> str:
     return f"<tr><td>{picture}<td>{name}" + "".join(f'<td data-value="{text(value)}">{cell}' for value, cell in cells)
 
 
-def index_page(out: Path, outcomes: list[Outcome], earlier: str) -> bytes:
+def index_page(out: Path, outcomes: list[Outcome], timeline: Timeline, earlier: str) -> bytes:
     """A clip that failed has no folder, so its row is taken over from the `earlier` page."""
     rows = {}
-    for folder in _result_folders(out):
+    for folder in result_folders(out):
         place = folder.relative_to(out).as_posix()
         with suppress(KeyError, TypeError, ValueError):  # a damaged record has no row until its clip is run again
             rows[text(place)] = _row(folder, place, [record for _, record in records_in(folder).values()])
@@ -68,6 +61,5 @@ def index_page(out: Path, outcomes: list[Outcome], earlier: str) -> bytes:
     in_order = sorted([*rows.items(), *failed.items()], key=lambda row: natural_key(html.unescape(row[0])))
     summary = f"{len(rows)} clips" + f", and {len(failed)} that failed" * bool(failed) + ". Click a heading to sort."
     headings = "".join(f"<th><button>{heading}</button>" for heading in _HEADINGS)
-    return page(
-        "Clips", filled("index.html", summary=summary, headings=headings, rows="\n".join(r for _, r in in_order))
-    )
+    table = filled("recordings.html", summary=summary, headings=headings, rows="\n".join(row for _, row in in_order))
+    return review_page("Events", contents_of(out, timeline), table)

@@ -1,6 +1,7 @@
 """What to do with one clip, and how that went. Both travel between processes."""
 
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from pathlib import Path
 from typing import Literal
 
@@ -9,6 +10,8 @@ from ..errors import Notice
 from ..export.kinds import EXPORTS, SCAN_EXPORTS, Command, entries_for
 from ..settings import EventRules, Selection, Settings, require_fps
 from ..video.zones import Zone
+
+ClipNames = Literal["number", "time"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,6 +30,9 @@ class Recipe:
     events: EventRules = field(default_factory=EventRules)
     clip_margin: float = 2.0
     same_camera: bool = False
+    started_at: datetime | None = None
+    """For a clip that does not tell its own."""
+    clip_names: ClipNames = "number"
 
     def __post_init__(self) -> None:
         require_fps(self.fps)
@@ -44,6 +50,15 @@ class Recipe:
 
 
 @dataclass(frozen=True)
+class CameraRecipe:
+    """For the clips under `source`, or of a camera so named."""
+
+    name: str
+    source: Path | None
+    recipe: Recipe
+
+
+@dataclass(frozen=True)
 class Job:
     source: Path
     target: Path
@@ -53,6 +68,7 @@ class Job:
     """With `same_camera`, the folder of the models that its clip shares with others."""
     teachers: tuple[Path, ...] = ()
     """If there are any, the job is to learn those models from these clips of the folder `source`, into `target`."""
+    camera: str = ""
 
     def anchored(self) -> "Job":
         """For a process that has another current folder."""

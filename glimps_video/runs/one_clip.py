@@ -5,6 +5,7 @@ import traceback
 from collections.abc import Generator
 from contextlib import ExitStack, closing
 from dataclasses import asdict
+from datetime import datetime
 from time import perf_counter
 from typing import Any
 
@@ -17,12 +18,12 @@ from ..api.stream import split_frames
 from ..background.model import Model
 from ..camera.camera import Camera, require_size
 from ..errors import GlimpsError, Notices, cause_of
-from ..export.clips import write_clips
+from ..export.clips import clip_names, write_clips
 from ..export.destination import Destination, Write
 from ..export.report import Report
 from ..export.videos import masks
 from ..export.writers import open_exports
-from ..objects.events import Activity
+from ..objects.events import Activity, Event
 from ..objects.split_frame import SplitFrame
 from ..pixels.matrices import as_shown
 from ..threads import ahead, cores_to_use
@@ -30,6 +31,7 @@ from ..video.source import Source
 from ..video.stills import Stills
 from ..video.watched import watched_pixels
 from ..video.write import VideoLayout, write_still
+from .clock_times import ClipClock
 from .job import Job, Outcome
 from .record import identity_of, outcome_of, settings_of, write_record
 from .result_folder import record_name, staged
@@ -76,17 +78,17 @@ def _run(job: Job, progress: Progress) -> dict[str, Any]:
         learn = learn_from if recipe.training else learn_around
         model = given or learn(source, recipe.training or recipe.selection, recipe.settings, notices, progress)
         learned = perf_counter()
-        to = Destination(folder, _layout(job, source), job.source.name, notices)
+        clock = ClipClock(source, recipe, notices)
+        to = Destination(folder, _layout(job, source), job.source.name, notices, clock.at)
         work = _Pass(job, source, model, watched, to)
         work.run(progress)
         activity, tally = work.activity, work.camera.tally
         if recipe.command == "segment":
             still = as_shown(work.camera.still(), to.layout.is_bt709).to_array(source.size_wh)
             write_still(folder / "background.png", still if given else model.background, source.pixel_aspect)
-        began_at = start.at if (start := source.start_time()) else None
-        wants_clips = "clips" in recipe.exports
-        clips = write_clips(to, source, activity.spans, recipe.clip_margin, began_at) if wants_clips else []
+        clips = work.write_clips() if "clips" in recipe.exports else []
         if work.report:
+            work.report.review.write(source, clips)
             work.report.write(recipe.command == "segment", clips)
         progress(work.stage, activity.frames, activity.frames)  # a last chance to call the job off
         ended = perf_counter()
@@ -113,10 +115,12 @@ def _run(job: Job, progress: Progress) -> dict[str, Any]:
             {
                 "highs_improved": tally.highs_improved,
                 "command": recipe.command,
-                "activity": activity.strip(),
+                "activity": activity.strip(work.spans),
                 "clips": clips,
                 "repeated_frames": tally.repeated,
                 "dismissed": dict(activity.dismissed),
+                "camera": job.camera,
+                **clock.described(work.last),
             },
         )
 
@@ -146,8 +150,24 @@ class _Pass:
         )
         is_untimed = isinstance(source.footage, Stills) and recipe.fps is None
         self.activity = Activity(recipe.events, 1 / to.layout.rate, is_untimed)
+        self.spans: list[tuple[float, float]] = []
+        self._clock_times: list[datetime | None] = []
+        self.activity.listeners.append(self._note)
         self.report = Report(to, self.activity) if "report" in recipe.exports else None
         self.stage, self.first, self.last = "scanning" if scans else "segmenting", 0, 0
+
+    def _note(self, event: Event) -> None:
+        self.spans.append((event.start, event.end))
+        is_wanted = self._job.recipe.clip_names == "time"
+        self._clock_times.append(self._to.clock_of(event.start_frame, event.start) if is_wanted else None)
+
+    def write_clips(self) -> list[dict[str, Any]]:
+        if self._job.recipe.clip_names == "time" and None in self._clock_times:
+            self._to.notices.add(
+                "start-time", "it has no clock time, so its clips are named by number; see --started-at"
+            )
+        names = clip_names(self._job.camera, self._clock_times)
+        return write_clips(self._to, self._source, self.spans, self._job.recipe.clip_margin, names)
 
     def run(self, progress: Progress) -> None:
         recipe, source, activity = self._job.recipe, self._source, self.activity

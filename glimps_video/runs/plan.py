@@ -9,7 +9,10 @@ from pathlib import Path
 from ..errors import GlimpsError
 from ..video.files import is_video_name, natural_key
 from ..video.series import is_image_name, series_in
-from .job import Job, Recipe
+from .camera_names import camera_names
+from .clock_times import with_given_times
+from .job import CameraRecipe, Job, Recipe
+from .overview import EVENTS, GAPS
 from .record import identity_of, read_record, records_in
 from .summary import INDEX, SUMMARY
 
@@ -79,16 +82,31 @@ def _beside_segments_results(target: Path, recipe: Recipe) -> Path:
     return target
 
 
-def plan_jobs(inputs: list[Path], out: Path, recipe: Recipe, warn: Callable[[str], None]) -> list[Job]:
+def _camera_of(source: Path, name: str, recipe: Recipe, tables: list[CameraRecipe]) -> tuple[str, Recipe]:
+    """The table with the clip's camera's name, or else the one whose source holds it most closely."""
+    real = Path(os.path.realpath(source))
+    fitting = [table for table in tables if table.source and real.is_relative_to(os.path.realpath(table.source))]
+    named = [table for table in tables if table.name == name and (table in fitting or not table.source)]
+    table = max(named or fitting, key=lambda table: len(os.path.realpath(table.source or "")), default=None)
+    return (table.name, table.recipe) if table else (name, recipe)
+
+
+def plan_jobs(
+    inputs: list[Path], out: Path, recipe: Recipe, tables: list[CameraRecipe], warn: Callable[[str], None]
+) -> list[Job]:
     clips: dict[str, tuple[Path, Path]] = {}
     for path in inputs:
         for source, wish in clips_of(path, out, warn):
             clips.setdefault(os.path.realpath(source), (source, wish))
 
     # Case is folded because OUT may be on a disk that ignores it.
-    taken = {SUMMARY, INDEX} | {str(folder).casefold() for _, wish in clips.values() for folder in wish.parents}
+    taken = {SUMMARY, INDEX, EVENTS, GAPS} | {
+        str(folder).casefold() for _, wish in clips.values() for folder in wish.parents
+    }
     sources, jobs = set(clips), []
-    for source, wish in clips.values():
+    names = camera_names([source for source, _ in clips.values()])
+    for (source, wish), found in zip(clips.values(), names, strict=True):
+        camera, own = _camera_of(source, found, recipe, tables)
         for place in _places_for(source, wish):
             name = str(place).casefold()
             is_the_input = os.path.isfile(source) and os.path.realpath(out / place) in sources
@@ -98,6 +116,10 @@ def plan_jobs(inputs: list[Path], out: Path, recipe: Recipe, warn: Callable[[str
                 and not _holds_another_clips_results(out / place, source, sources)
             ):
                 taken.add(name)
-                jobs.append(Job(source, _beside_segments_results(out / place, recipe), recipe))
+                jobs.append(Job(source, _beside_segments_results(out / place, own), own, camera=camera))
                 break
-    return jobs
+    for table in tables:
+        if not table.source and table.name not in names and table.recipe != recipe:
+            known = ", ".join(sorted(set(names)))
+            warn(f"no clip is from a camera called {table.name}, so its table is not used; the cameras are {known}")
+    return with_given_times(jobs, warn)

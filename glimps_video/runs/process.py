@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from multiprocessing.process import BaseProcess
 from pathlib import Path
 
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # from malloc.h
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8  # from malloc.h
 
 
 def use_one_thread_in_libraries() -> None:
@@ -44,8 +44,21 @@ def _variable(name: str, value: str) -> Iterator[None]:
 
 def keep_freed_memory() -> None:
     """By default glibc hands each freed frame back to the system, and faults the next one in page by page."""
+    _call_glibc("mallopt", _M_MMAP_THRESHOLD, 16 << 20)
+    _call_glibc("mallopt", _M_TRIM_THRESHOLD, 64 << 20)
+
+
+def share_memory_among_threads() -> None:
+    """By default each thread that ever runs gets a heap of its own, which keeps what it once needed."""
+    _call_glibc("mallopt", _M_ARENA_MAX, 1)
+
+
+def release_freed_memory() -> None:
+    _call_glibc("malloc_trim", 0)
+
+
+def _call_glibc(name: str, *arguments: int) -> None:
     with suppress(OSError, AttributeError, TypeError):
         libc = ctypes.CDLL(None)
         if libc.gnu_get_libc_version():
-            libc.mallopt(_M_MMAP_THRESHOLD, 16 << 20)
-            libc.mallopt(_M_TRIM_THRESHOLD, 64 << 20)
+            getattr(libc, name)(*arguments)

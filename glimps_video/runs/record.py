@@ -67,6 +67,8 @@ def settings_of(recipe: Recipe) -> dict[str, Any]:
         "labels": recipe.settings.labelling,
         "sensitivity": recipe.events.sensitivity,
         "event_still": recipe.events.still,
+        "started_at": recipe.started_at and recipe.started_at.isoformat(),
+        "clip_names": recipe.clip_names,
     }
 
 
@@ -123,6 +125,7 @@ def finished_outcome(job: Job) -> Outcome | None:
             record is not None
             and record["versions"]["glimps-video"] == VERSION
             and record["settings"] == settings_of(job.recipe)
+            and record["camera"] == job.camera
             and identity_of(job.source).items() <= record["input"].items()
             and job.recipe.entries <= set(record["files"])
             and all((job.target / name).exists() for name in record["files"])

@@ -17,7 +17,7 @@ from .record import FORMAT_VERSION, NAME, SCAN_NAME, records_in, save_record
 
 _FRAME_FILE = re.compile(
     r"masks/bin\d{6,}\.png|images/frame\d{6,}\.jpg|labels/frame\d{6,}\.txt|img1/\d{6,}\.jpg|det/det\.txt"
-    r"|clips/event\d{4,}\.\w+"
+    r"|clips/event\d{4,}\.\w+|review/((event|dismissed)\d{4,}\.(jpg|png|mp4)|scene\.jpg|review\.json)"
 )
 
 
@@ -51,14 +51,17 @@ def _keep_scan_record(target: Path, draft: Path, recipe: Recipe) -> None:
 
 def _others_files(target: Path, recipe: Recipe) -> Iterator[Path]:
     """Files, links and empty folders in `target` that this run does not replace, relative to it."""
-    ours = _entries_of_ours(target, recipe)
+    ours, records = _entries_of_ours(target, recipe), records_in(target).values()
+    clips = {clip.get("file") for _, record in records for clip in record.get("clips", ()) if isinstance(clip, dict)}
     for path in target.rglob("*"):
         relative = path.relative_to(target)
         if path.is_dir() and not path.is_symlink():
             if relative.as_posix() not in ours and not any(path.iterdir()):
                 yield relative
         elif relative.parts[0] not in ours or (
-            len(relative.parts) > 1 and not _FRAME_FILE.fullmatch(relative.as_posix())
+            len(relative.parts) > 1
+            and not _FRAME_FILE.fullmatch(relative.as_posix())
+            and relative.as_posix() not in clips
         ):
             yield relative
 

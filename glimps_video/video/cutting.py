@@ -48,7 +48,7 @@ class SoundFeed:
 
 
 @dataclass(frozen=True)
-class _Schedule:
+class Schedule:
     """When each packet of a cut is decoded and shown, from the cut's start. What is shown before 0 is hidden."""
 
     times: dict[int, tuple[float, float, float]]
@@ -57,7 +57,7 @@ class _Schedule:
     reorders: bool
 
     @classmethod
-    def of(cls, shown_at: dict[int, float], interval: float) -> "_Schedule":
+    def of(cls, shown_at: dict[int, float], interval: float) -> "Schedule":
         numbers, in_order = sorted(shown_at), sorted(shown_at.values())
         ranks = [bisect_left(in_order, shown_at[number]) for number in numbers]
         delay = max(place - rank for place, rank in enumerate(ranks))
@@ -101,7 +101,7 @@ class Cutter:
                 self.offsets.append((packet.number, packet.offset))
             yield packet
 
-    def _schedule(self, cut: Cut, hidden: dict[int, float], decoder: Decoder) -> _Schedule | None:
+    def _schedule(self, cut: Cut, hidden: dict[int, float], decoder: Decoder) -> Schedule | None:
         if not cut.shown or self._has_palette:
             return None
         first, packets = cut.shown[0], cut.shown
@@ -116,7 +116,7 @@ class Cutter:
                     return None
                 if time > 0 or not packets[0].key:
                     times[number] = time
-        return _Schedule.of(times, 1 / self._file.rate)
+        return Schedule.of(times, 1 / self._file.rate)
 
     def _wrappings(self) -> list[Wrapping]:
         own = [suffix for suffix in (self._file.path.suffix.lower(),) if suffix in _KEPT_SUFFIXES]
@@ -130,7 +130,7 @@ class Cutter:
             return list(dict.fromkeys(copying + wrappings(suffixes, decoder.stream, sounds, frozenset(wanted))))
 
     def _copied(
-        self, schedules: dict[Cut, _Schedule], wrapping: Wrapping, path_of: Callable[[Cut, str], Path]
+        self, schedules: dict[Cut, Schedule], wrapping: Wrapping, path_of: Callable[[Cut, str], Path]
     ) -> Iterator[tuple[Cut, Path]]:
         with ExitStack() as stack:
             sound = stack.enter_context(SoundFeed(self._file, self.tracks, self.offsets))
@@ -148,7 +148,7 @@ class Cutter:
                     yield cut, path
 
     def _write(
-        self, path: Path, wrapping: Wrapping, cut: Cut, schedule: _Schedule, pictures: "_Pictures", sound: SoundFeed
+        self, path: Path, wrapping: Wrapping, cut: Cut, schedule: Schedule, pictures: "_Pictures", sound: SoundFeed
     ) -> Expected:
         packets = pictures.between(min(schedule.times), max(schedule.times))
         first = next(packets)
@@ -205,7 +205,7 @@ class _Pictures:
         raise ValueError("the file ends too soon")
 
 
-def _holds(suffix: str, schedule: _Schedule) -> bool:
+def _holds(suffix: str, schedule: Schedule) -> bool:
     """Only an edit list can hide a lead-in, and AVI stores no order of display."""
     return suffix in QUICKTIME or not (schedule.has_lead_in or (schedule.reorders and suffix == ".avi"))
 

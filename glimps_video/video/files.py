@@ -23,7 +23,7 @@ _OPEN_OPTIONS = {
     **PIXEL_LIMIT,
 }
 # PyAV 18 fails on metadata that is not UTF-8 unless told otherwise; 19 has no such argument.
-_LENIENCE: dict[str, Any] = {"metadata_errors": "ignore"} if av.__version__.startswith("18.") else {}
+LENIENCE: dict[str, Any] = {"metadata_errors": "ignore"} if av.__version__.startswith("18.") else {}
 _NOT_FOOTAGE = ("tty", "bin", "xbin", "adf", "idf")  # FFmpeg would draw these text files as pictures
 
 
@@ -49,7 +49,7 @@ def open_container(path: Path) -> InputContainer:
             raise GlimpsError(f"{path}: " + ("not a regular file" if path.exists() else "no such file or folder"))
         if path.stat().st_size == 0:
             raise GlimpsError(f"{path}: the file is empty")
-        container = av.open(url_of(path), options=dict(_OPEN_OPTIONS), **_LENIENCE)
+        container = av.open(url_of(path), options=dict(_OPEN_OPTIONS), **LENIENCE)
     except (av.FFmpegError, OSError) as error:
         raise GlimpsError(f"{path}: {_why_unreadable(path, error)}") from error
     if container.format.name in _NOT_FOOTAGE:

@@ -6,7 +6,12 @@ _START_CODE = re.compile(b"\x00\x00\x01")
 _ANNEX_B = b"\x00\x00\x01", b"\x00\x00\x00\x01"
 _HEAD = 4096  # bytes of a packet, in which its parameter sets lie
 _UNIT_TYPES = {"h264": {7, 8}, "hevc": {32, 33, 34}}
+_SLICE_TYPES = {"h264": range(1, 6), "hevc": range(22)}
 _WITH_SEQUENCE_HEADERS = ("mpeg1video", "mpeg2video", "mpeg4")
+
+
+def _units_in(data: bytes) -> list[bytes]:
+    return [unit for piece in _START_CODE.split(data)[1:] if (unit := piece.rstrip(b"\x00"))]
 
 
 class ParameterSets:
@@ -30,11 +35,19 @@ class ParameterSets:
             return key_frame if self._found_in(key_frame[:_HEAD]) else self.latest + key_frame
         return key_frame if key_frame.startswith(self.latest[:4]) else self.latest + key_frame
 
+    def continues_a_picture(self, packet: bytes) -> bool:
+        """Some servers repeat the sets before each slice of a key frame, and FFmpeg then cuts the frame in pieces."""
+        if self._is_in_band and self._codec in _UNIT_TYPES:
+            header = 1 if self._codec == "h264" else 2
+            for unit in _units_in(packet[:_HEAD]):
+                if self._type_of(unit) in _SLICE_TYPES[self._codec] and len(unit) > header:
+                    return not unit[header] & 0x80  # which is set in a picture's first slice
+        return False
+
     def _found_in(self, data: bytes) -> bytes:
         """Only a whole group counts: some encoders repeat the picture's set alone."""
         wanted = _UNIT_TYPES[self._codec]
-        units = [unit.rstrip(b"\x00") for unit in _START_CODE.split(data)[1:] if unit]
-        sets = [unit for unit in units if unit and self._type_of(unit) in wanted]
+        sets = dict.fromkeys(unit for unit in _units_in(data) if self._type_of(unit) in wanted)
         is_whole = {self._type_of(unit) for unit in sets} == wanted
         return b"".join(b"\x00\x00\x00\x01" + unit for unit in sets) if is_whole else b""
 

@@ -104,7 +104,7 @@ class Remuxer:
         target: str | io.BytesIO = url_of(path) if path else io.BytesIO()
         if isinstance(target, io.BytesIO):
             target.name = f"trial{suffix}"
-        options = {"write_crc32": "0"} if suffix in (".mkv", ".webm") else options or {}
+        options = (options or {}) | ({"write_crc32": "0"} if suffix in (".mkv", ".webm") else {})
         self._container = av.open(target, "w", container_options=options)
         try:
             self._container.metadata.update(creation_time(began))
@@ -120,7 +120,7 @@ class Remuxer:
         """What a template leaves behind."""
         codec, old, family = self._picture.codec_context, source.codec_context, source.container.format.name
         aspect = source.sample_aspect_ratio or Fraction(1)
-        codec.sample_aspect_ratio, self._display_aspect = aspect, None
+        codec.width, codec.height, codec.sample_aspect_ratio, self._display_aspect = old.width, old.height, aspect, None
         if aspect != 1 and suffix in (".mkv", ".webm"):
             self._picture.metadata["title"] = matroska.ROOM
             self._display_aspect = Fraction(old.width, old.height) * aspect

@@ -35,6 +35,11 @@ class Stills:
         self._images = [(path, number) for path, count in zip(paths, counts, strict=True) for number in range(count)]
         self.duration = len(self._images) / self.rate
 
+    def path_of(self, number: int) -> Path | None:
+        """The file of a frame, unless that holds several."""
+        path = self._images[min(number, len(self._images)) - 1][0]
+        return None if path in self._stacks and len(self._stacks[path].frames) > 1 else path
+
     def key_before(self, time: float) -> None:
         """Only reading an image shows whether it counts as a frame."""
 

@@ -1,5 +1,6 @@
 """Zones, drawn into the mask of pixels where foreground is wanted."""
 
+from collections.abc import Callable
 from contextlib import closing
 
 import cv2
@@ -83,3 +84,14 @@ def watched_pixels(
     for complaint in complaints:
         notices.add("zone", complaint)
     return watched
+
+
+def fitted_to(first: Callable[[Size], np.ndarray | None]) -> Callable[[Size], np.ndarray | None]:
+    """For a camera that may change its size: zones are drawn at the first, and stretched to any other."""
+    drawn: list[np.ndarray | None] = []
+
+    def watched_in(size_wh: Size) -> np.ndarray | None:
+        drawn[:] = drawn or [first(size_wh)]
+        return None if drawn[0] is None else cv2.resize(drawn[0], size_wh, interpolation=cv2.INTER_NEAREST)
+
+    return watched_in

@@ -49,6 +49,7 @@ _LOSSLESS_GREY = Encoding(
 # The next preset takes twice as long. A rate factor would spend ever more bytes on the noise of a still scene.
 _H264 = {"preset": "ultrafast", "qp": "21", "x264-params": "cabac=1:deblock=0,0"}
 FOR_BROWSERS = Encoding("libx264", "yuv420p", _H264, {"movflags": "faststart"})
+FOR_PREVIEWS = replace(FOR_BROWSERS, options={"preset": "superfast", "crf": "28", "g": "30"})
 WITH_ALPHA = Encoding("qtrle", "argb", {}, {})
 
 
@@ -67,11 +68,11 @@ class VideoWriter:
         options, rate = dict(encoding.options), Fraction(layout.rate).limit_denominator(10_000)
         stream = self.container.add_stream(encoding.codec, rate=rate, options=options, time_base=self._tick)
         self._stream = cast(av.VideoStream, stream)
-        codec = self._stream.codec_context
-        codec.width, codec.height = even(layout.size_wh) if encoding is FOR_BROWSERS else layout.size_wh
+        codec, is_h264 = self._stream.codec_context, encoding.codec == "libx264"
+        codec.width, codec.height = even(layout.size_wh) if is_h264 else layout.size_wh
         codec.pix_fmt, codec.time_base, codec.thread_count = encoding.pixel_format, self._tick, layout.threads
         codec.sample_aspect_ratio = layout.pixel_aspect
-        if encoding is FOR_BROWSERS:
+        if is_h264:
             codec.colorspace, codec.color_range = _BT709 if layout.is_bt709 else _BT601, ColorRange.MPEG
         else:
             codec.color_range = ColorRange.JPEG

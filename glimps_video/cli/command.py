@@ -1,0 +1,57 @@
+"""Make a Typer command of a function that takes its options as one typed object."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import MISSING, dataclass, fields
+from typing import Any, Generic, TypeVar
+
+import typer
+
+from ..errors import GlimpsError
+from .config import read_config
+from .options import LearningOptions, as_usage_errors
+from .terminal import printable
+
+Options = TypeVar("Options", bound=LearningOptions)
+
+
+@dataclass(frozen=True)
+class CameraOptions(Generic[Options]):
+    """From a [cameras.NAME] table."""
+
+    name: str
+    source: str | None
+    options: Options
+
+
+def command(kind: type[Options], run: Callable[[Options, list[CameraOptions[Options]]], None]) -> Callable[..., None]:
+    """Flags win over a camera's table, that over the rest of the config file, and that over the defaults."""
+
+    def invoke(context: typer.Context, **values: Any) -> None:
+        origins = {name: context.get_parameter_source(name) for name in values}
+        flags = {name: values[name] for name, origin in origins.items() if origin and origin.name == "COMMANDLINE"}
+        try:
+            shared, tables = read_config(values["config"], kind, flags) if values.get("config") else ({}, {})
+        except GlimpsError as error:
+            typer.echo(f"error: {printable(str(error))}", err=True)
+            raise typer.Exit(2) from None
+        options = kind(**values | shared | flags)
+        cameras = [
+            CameraOptions(name, source, kind(**values | shared | own | flags)) for name, (source, own) in tables.items()
+        ]
+        with as_usage_errors():
+            for each in (options, *(camera.options for camera in cameras)):
+                each.check()
+        run(options, cameras)
+
+    keyword, empty = inspect.Parameter.KEYWORD_ONLY, inspect.Parameter.empty
+    parameters = [inspect.Parameter("context", keyword, annotation=typer.Context)]
+    for group in kind.__mro__:  # a command's own options first
+        own = inspect.get_annotations(group).keys() - {parameter.name for parameter in parameters}
+        for field in (field for field in fields(kind) if field.name in own):
+            default = empty if field.default is MISSING else field.default
+            parameters.append(inspect.Parameter(field.name, keyword, default=default, annotation=field.type))
+    invoke.__dict__["__signature__"] = inspect.Signature(parameters)
+    invoke.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    invoke.__name__, invoke.__doc__ = run.__name__, run.__doc__
+    return invoke

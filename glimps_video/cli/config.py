@@ -1,0 +1,137 @@
+"""--config: a file whose keys are the long flags, with a table for each camera."""
+
+import difflib
+import os
+import re
+from collections.abc import Iterable
+from dataclasses import MISSING, fields
+from datetime import datetime, time
+from functools import cache
+from pathlib import Path
+from types import NoneType, UnionType
+from typing import Any, Literal, Union, get_args, get_origin
+
+import typer
+
+from ..addresses import is_url
+from ..errors import GlimpsError
+from .config_text import BACKSLASHES, read_toml
+from .options import AnalysisOptions, LearningOptions
+
+FORMAT_VERSION = 1
+_NOT_IN_FILES = {"inputs", "sources", "config", "name"}
+_FOR_THE_WHOLE_COMMAND = {"out", "quiet", "debug", "jobs", "scheduler", "force", "json", "keep_days", "keep_gb"}
+_KINDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text", Path: "a path, in quotes"}
+
+Values = dict[str, Any]
+
+
+@cache
+def _annotations() -> dict[str, Any]:
+    """Those of every command that takes a file, since one file serves them all."""
+    kinds, found = [AnalysisOptions], Values()
+    for kind in kinds:
+        kinds += kind.__subclasses__()
+        found |= {field.name: field.type for field in fields(kind) if field.name not in _NOT_IN_FILES}
+    return found
+
+
+def _nearest(word: str, valid: Iterable[str]) -> str:
+    return difflib.get_close_matches(word.lower(), list(valid), 1, 0.0)[0]
+
+
+def read_config(
+    path: Path, kind: type[LearningOptions], flags: Values
+) -> tuple[Values, dict[str, tuple[str | None, Values]]]:
+    """The values for all cameras, and each one's source and own values. Those of other commands are left out."""
+    content = read_toml(path)
+    version, tables = content.pop("version", FORMAT_VERSION), content.pop("cameras", {})
+    if version != FORMAT_VERSION:
+        remedy = "upgrade glimps-video" if isinstance(version, int) and version > 1 else f"write {FORMAT_VERSION}"
+        raise GlimpsError(f"{path}: version: this release reads version {FORMAT_VERSION}, not {version!r}; {remedy}")
+    if not isinstance(tables, dict) or not all(isinstance(table, dict) for table in tables.values()):
+        raise GlimpsError(f"{path}: cameras: give each camera a table of its own, headed [cameras.NAME]")
+    reader = _Reader(path, kind, flags)
+    shared = reader.values(content, "")
+    cameras = {name: (reader.source(table, name), reader.values(table, name)) for name, table in tables.items()}
+    return shared, cameras
+
+
+class _Reader:
+    def __init__(self, path: Path, kind: type[LearningOptions], flags: Values) -> None:
+        self._path, self._kind, self._flags = path, kind, flags
+        self._required: Values = {
+            field.name: flags.get(field.name) for field in fields(kind) if field.default is MISSING
+        }
+
+    def source(self, table: Values, camera: str) -> str | None:
+        source = table.pop("source", None)
+        if source is not None and not isinstance(source, str):
+            raise GlimpsError(f"{self._path}: cameras.{camera}.source: must be text, in quotes")
+        try:
+            return source if source is None or source == "-" or is_url(source) else str(self._beside(source))
+        except GlimpsError as error:
+            raise GlimpsError(f"{self._path}: cameras.{camera}.source: {error}") from None
+
+    def values(self, table: Values, camera: str) -> Values:
+        values, own = {}, {field.name for field in fields(self._kind)} - self._required.keys()
+        for key, value in table.items():
+            name = key.removeprefix("--").replace("-", "_")
+            try:
+                self._check_key(key, name, camera)
+                converted = self._converted(name, value)
+                if name in own and name not in self._flags:
+                    self._kind(**self._required, **{name: converted}).check()
+                    values[name] = converted
+            except (GlimpsError, typer.BadParameter) as error:
+                raise GlimpsError(f"{self._path}: {f'cameras.{camera}.' * bool(camera)}{key}: {error}") from None
+        return values
+
+    def _check_key(self, key: str, name: str, camera: str) -> None:
+        if camera and name in _FOR_THE_WHOLE_COMMAND:
+            raise GlimpsError("it holds for all cameras, so put it above the first table")
+        if not camera and name == "source":
+            raise GlimpsError("it belongs in a camera's table, headed [cameras.NAME]")
+        if name not in _annotations():
+            valid = [each.replace("_", "-") for each in _annotations()] + ["source" if camera else "cameras"]
+            raise GlimpsError(f"no such key; did you mean {_nearest(key, valid)}?")
+
+    def _converted(self, name: str, value: Any) -> Any:
+        kind, declaration = get_args(_annotations()[name])
+        if get_origin(kind) in (Union, UnionType):
+            (kind,) = (each for each in get_args(kind) if each is not NoneType)
+        if declaration.parser:
+            return declaration.parser(value.isoformat() if isinstance(value, datetime | time) else str(value))
+        if get_origin(kind) is Literal:
+            if value not in (choices := get_args(kind)):
+                raise GlimpsError(f"must be among {', '.join(choices)}; did you mean {_nearest(str(value), choices)}?")
+            return value
+        if get_origin(kind) is list:
+            return [self._item(name, item) for item in (value if isinstance(value, list) else [value])]
+        if type(value) not in {float: (int, float), Path: (str,)}.get(kind, (kind,)):
+            raise GlimpsError(f"must be {_KINDS[kind]}" + (", without quotes" * isinstance(value, str)))
+        return self._beside(value) if kind is Path else kind(_unescaped(value) if kind is str else value)
+
+    def _item(self, name: str, item: Any) -> str:
+        if not isinstance(item, str):
+            raise GlimpsError(
+                'must be a list of texts, such as ["{}"]'.format("clips" if name == "export" else "0,0,99,24")
+            )
+        is_image = name in ("roi", "ignore") and re.search(r"[^-+\d\s.,;:()\[\]eE]", item)
+        return str(self._beside(item)) if is_image else item
+
+    def _beside(self, text: str) -> Path:
+        """A path counts from the file's folder, wherever the command runs."""
+        path = self._path.parent / os.path.expanduser(_unescaped(text))
+        if os.name != "nt" and not path.exists():
+            if re.match(r"[A-Za-z]:[\\/]|\\\\", text):
+                raise GlimpsError(f"{text} is a Windows path, which this system cannot open")
+            return self._path.parent / os.path.expanduser(text.replace("\\", "/"))
+        return path
+
+
+def _unescaped(text: str) -> str:
+    """TOML reads the \\n of "C:\\new" as a line break, without complaint."""
+    if re.search(r"[\x00-\x1f]", text):
+        raise GlimpsError(BACKSLASHES)
+    return text

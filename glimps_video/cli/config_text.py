@@ -1,0 +1,57 @@
+"""A config file as TOML, however it was saved."""
+
+import codecs
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from ..errors import GlimpsError, cause_of
+
+_MOST_BYTES = 1 << 20
+_MARKS = (
+    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
+    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
+)
+BACKSLASHES = "a backslash in double quotes starts an escape; put a Windows path in 'single quotes', or use /"
+_HINTS = (
+    (r'"[^"]*\\', BACKSLASHES),
+    ("[“”‘’„]", "it has curly quotes; type straight ones"),
+    ("[\u00a0\u200b\u202f\ufeff]", "it has an invisible character, such as a no-break space; type the line again"),
+    (r"=\s*(True|False|TRUE|FALSE|yes|no)\b", "write true or false, in lower case"),
+    (r"=\s*\d+,\d+\s*$", "write a decimal with a point"),
+    (r"=\s*[^\s\"'\[{]", "text needs quotes"),
+)
+
+
+def _decoded(path: Path, content: bytes) -> str:
+    encoding = next((name for marks, name in _MARKS if content.startswith(marks)), "utf-8-sig")
+    if encoding == "utf-8-sig" and b"\0" in content[:2]:
+        encoding = "utf-16-be" if content.startswith(b"\0") else "utf-16-le"
+    try:
+        return content.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise GlimpsError(f"{path}: line {line} is not in UTF-8; save the file as UTF-8") from None
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """A message never quotes a line, which may hold a password."""
+    try:
+        with path.open("rb") as file:
+            content = file.read(_MOST_BYTES + 1)
+    except OSError as error:
+        raise GlimpsError(f"{path}: cannot read it: {cause_of(error)}") from None
+    if len(content) > _MOST_BYTES:
+        raise GlimpsError(f"{path}: too large for a config file")
+    text = re.sub(r"\r+\n?", "\n", _decoded(path, content)).rstrip("\x1a\0")
+    try:
+        return tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        place = re.search(r"line (\d+)", str(error))
+        line = text.rstrip().split("\n")[min(int(place[1]), text.rstrip().count("\n") + 1) - 1 if place else -1]
+        is_repeat = "twice" in str(error) or "overwrite" in str(error)
+        hint = next((hint for pattern, hint in _HINTS if not is_repeat and re.search(pattern, line)), None)
+        key = re.match(r"\s*([\w-]+)\s*=", line)
+        cause = f"{key[1]}: " if key else ""
+        raise GlimpsError(f"{path}: not valid TOML: {cause}{error}" + (f"; {hint}" if hint else "")) from None

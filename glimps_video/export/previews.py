@@ -1,0 +1,44 @@
+"""Small videos of events whose own codec or container a browser cannot play."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from ..errors import GlimpsError
+from ..pixels.picture import even
+from ..video.decode import Decoder
+from ..video.source import Frame, Source
+from ..video.write import FOR_PREVIEWS, VideoLayout, VideoWriter
+
+LEAD = 1.0  # seconds shown before and after an event
+_WIDEST, _FASTEST_RATE = 640, 15.0
+_PLAYED = {"h264": (".mp4", ".m4v", ".mov"), "vp8": (".webm",), "vp9": (".webm",)}
+
+
+def browsers_play(path: Path) -> bool:
+    """All the usual ones, and with times that count from the first frame."""
+    try:
+        with Decoder(path) as decoder:
+            codec, container = decoder.stream.codec_context, decoder.container
+            is_known = path.suffix.lower() in _PLAYED.get(codec.name, ()) and codec.pix_fmt in ("yuv420p", "yuvj420p")
+            is_named_truly = path.suffix[1:].lower().replace("m4v", "mp4") in container.format.name
+            return (
+                is_known and is_named_truly and abs(container.start_time or 0) < 300_000 and decoder.stream_count == 1
+            )
+    except GlimpsError:
+        return False
+
+
+def write_preview(path: Path, source: Source, frames: Iterable[Frame]) -> float | None:
+    """Returns the time of its first frame, if it has any."""
+    (width, height), converter, aspect = source.size_wh, source.converter, float(source.pixel_aspect)
+    factor = min(_WIDEST / max(width * aspect, height), 1.0)
+    size_wh = even((max(round(width * aspect * factor), 2), max(round(height * factor), 2)))
+    layout = VideoLayout(size_wh, min(source.rate, _FASTEST_RATE), longest_gap=86_400.0, is_bt709=converter.is_bt709)
+    first, due = None, 0.0
+    with VideoWriter(path, layout, FOR_PREVIEWS) as video:
+        for frame in frames:
+            first = frame.time if first is None else first
+            if frame.time - first >= due:
+                video.write(converter.picture(frame.decoded).resized(size_wh), frame.time - first)
+                due = frame.time - first + 0.9 / _FASTEST_RATE
+    return first

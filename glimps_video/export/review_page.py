@@ -1,0 +1,131 @@
+"""The review page: a timeline for each camera and day, and a card for each event. It is one offline file."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from typing import Any, NamedTuple
+
+from .page import as_data, filled, page, resource
+
+_DAY = 86_400.0
+
+
+class Stretch(NamedTuple):
+    """Of an event, within one recording. Links are from the page."""
+
+    offset: float
+    seconds: float
+    path: str
+    videos: list[tuple[str, float]]
+    """To try in turn, each with its time of the stretch's start."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Span:
+    """A time at which a camera was recorded. Without a clock time, it is placed within its clip."""
+
+    camera: str
+    clip: str
+    started_at: datetime | None
+    start: float
+    seconds: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Card(Span):
+    score: float
+    size: float
+    """The share of the frame that its main object's box takes."""
+    reason: str | None
+    picture: str | None
+    file: str | None
+    stretches: list[Stretch]
+    cells: list[str]
+    """Its row for the download."""
+
+
+@dataclass
+class Contents:
+    columns: Sequence[str]
+    recorded: list[Span] = field(default_factory=list)
+    cards: list[Card] = field(default_factory=list)
+    """In time order."""
+    scenes: dict[str, str] = field(default_factory=dict)
+    """A link to each camera's empty scene."""
+    gaps: list[Span] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def _zone_of(at: datetime) -> str:
+    return "" if at.tzinfo is None else f"UTC{at:%z}".replace("+0000", "")
+
+
+def _of_day(at: datetime) -> float:
+    return (at - at.replace(hour=0, minute=0, second=0, microsecond=0)).total_seconds()
+
+
+class _Lanes:
+    """One for each camera and day, and for each clip that has no clock time."""
+
+    def __init__(self) -> None:
+        self._numbers: dict[tuple[str, str, str], int] = {}
+        self.all: list[dict[str, Any]] = []
+
+    def place_of(self, span: Span) -> tuple[int, float]:
+        at = span.started_at
+        key = span.camera, f"{at:%Y-%m-%d}" if at else "", "" if at else span.clip
+        if key not in self._numbers:
+            self._numbers[key] = len(self.all)
+            lane = {"camera": key[0], "day": key[1], "clip": key[2], "zone": _zone_of(at) if at else ""}
+            self.all.append({**lane, "recorded": [], "gaps": []})
+        return self._numbers[key], round(_of_day(at) if at else span.start, 2)
+
+    def mark(self, kind: str, span: Span) -> None:
+        for part in _by_day(span):
+            number, start = self.place_of(part)
+            marks, end = self.all[number][kind], round(start + part.seconds, 2)
+            if marks and kind == "recorded" and marks[-1][0] <= start <= marks[-1][1] + 2:
+                marks[-1][1] = max(end, marks[-1][1])
+            else:
+                marks.append([start, end])
+
+    def has_day_of(self, span: Span) -> bool:
+        return (span.camera, f"{span.started_at:%Y-%m-%d}", "") in self._numbers
+
+
+def _by_day(span: Span) -> Iterator[Span]:
+    at, left = span.started_at, span.seconds
+    while at and left > (rest := _DAY - _of_day(at)):
+        yield Span(camera=span.camera, clip=span.clip, started_at=at, start=0.0, seconds=rest)
+        at, left = at + timedelta(seconds=rest), left - rest
+    yield Span(camera=span.camera, clip=span.clip, started_at=at, start=span.start, seconds=left)
+
+
+def review_page(title: str, contents: Contents, appendix: str = "") -> bytes:
+    """`appendix` is HTML, for below the cards."""
+    lanes = _Lanes()
+    for span in contents.recorded:
+        lanes.mark("recorded", span)
+    for gap in contents.gaps:
+        for part in _by_day(gap):
+            if gap.seconds < 7 * _DAY or lanes.has_day_of(part):  # months of empty lanes would say nothing
+                lanes.mark("gaps", part)
+    events = [
+        (
+            *lanes.place_of(card),
+            round(card.seconds, 2),
+            card.score,
+            round(card.size, 5),
+            card.reason,
+            card.clip,
+            card.picture,
+            card.file,
+            card.stretches,
+            card.cells,
+        )
+        for card in contents.cards
+    ]
+    data = {"lanes": lanes.all, "events": events, "scenes": contents.scenes, "notes": contents.notes}
+    script = "\n".join(resource(name) for name in ("dom.js", "review-player.js", "review.js"))
+    body = filled("review.html", data=as_data({**data, "columns": contents.columns}), script=script, appendix=appendix)
+    return page(title, body, "review.css")

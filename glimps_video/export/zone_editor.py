@@ -1,0 +1,78 @@
+"""The page on which zones are drawn."""
+
+import base64
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..atomic import check_writable, replacing
+from ..errors import GlimpsError, Notices, cause_of
+from ..pixels.picture import Size
+from ..video.watched import watched_pixels
+from ..video.zones import Zone
+from .images import encoded
+from .page import MARK, as_data, filled, page, resource
+
+_COLOURS = {"roi": (90, 200, 60), "ignore": (80, 70, 240)}  # BGR
+
+
+@dataclass(frozen=True)
+class Survey:
+    size_wh: Size
+    scene: np.ndarray
+    """With square pixels."""
+    heat: np.ndarray
+    """A BGRA layer."""
+    seconds: float
+
+
+def check_destination(path: Path) -> None:
+    try:
+        if path.exists() and (path.is_dir() or MARK.encode() not in (path.read_bytes()[:500] or MARK.encode())):
+            raise GlimpsError(f"{path}: not a page of glimps-video, so it is not replaced; choose another name")
+        check_writable(path.parent)
+    except OSError as error:
+        raise GlimpsError(f"{path}: cannot write there: {cause_of(error)}") from error
+
+
+def _url(image: np.ndarray, suffix: str) -> str:
+    return (
+        f"data:image/{suffix[1:].replace('jpg', 'jpeg')};base64,"
+        + base64.b64encode(encoded(image, suffix, 88)).decode()
+    )
+
+
+def _described(kind: str, zone: Zone, size_wh: Size, name: str, notices: Notices) -> dict[str, Any]:
+    """In shares of the frame, with its own text for as long as it is not moved."""
+    if zone.image:
+        mask = watched_pixels((zone,), (), size_wh, name, notices)
+        assert mask is not None
+        layer = np.dstack([*(np.full_like(mask, level) for level in _COLOURS[kind]), mask])
+        return {"kind": kind, "text": str(zone.image), "image": _url(layer, ".png")}
+    points = np.reshape(zone.numbers, (-1, 2)) / (1 if zone.is_in_shares else size_wh)
+    is_rectangle = len(points) == 2
+    return {"kind": kind, "text": ",".join(f"{number:g}" for number in zone.numbers), "isRectangle": is_rectangle} | {
+        "points": (points.cumsum(axis=0) if is_rectangle else points).tolist()
+    }
+
+
+def write_zone_editor(
+    path: Path, survey: Survey, zones: dict[str, list[Zone]], name: str, camera: str | None, notices: Notices
+) -> None:
+    """`camera` is the table of a config file that the zones are for."""
+    given = [_described(kind, zone, survey.size_wh, name, notices) for kind, own in zones.items() for zone in own]
+    body = filled(
+        "zones.html",
+        scene=_url(survey.scene, ".jpg"),
+        heat=_url(survey.heat, ".png"),
+        seconds=f"{survey.seconds:.0f}",
+        data=as_data({"zones": given, "camera": camera}),
+        script=resource("dom.js") + resource("zones.js"),
+    )
+    try:
+        with replacing(path) as file:
+            file.write(page(f"Zones of {name}", body, "zones.css"))
+    except OSError as error:
+        raise GlimpsError(f"{path}: cannot write the page: {cause_of(error)}") from error

@@ -1,0 +1,1 @@
+"""Live sources as timed packets, read on a thread that reconnects."""

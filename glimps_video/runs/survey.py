@@ -1,0 +1,77 @@
+"""For the zone editor: a camera's empty scene, and where there is activity in it."""
+
+import threading
+from contextlib import closing
+from pathlib import Path
+
+from ..addresses import CameraAddress
+from ..api.learn import learn_around
+from ..api.live import LiveAnalysis
+from ..api.progress import Progress
+from ..api.stream import split_frames
+from ..camera.camera import Camera
+from ..errors import GlimpsError, Notices
+from ..export.cards import fitted
+from ..export.heat_map import HeatMap
+from ..export.zone_editor import Survey
+from ..live.access import Access
+from ..live.feed import Feed
+from ..live.messages import Connected, Disconnected
+from ..objects.split_frame import SplitFrame
+from ..settings import Selection, Settings
+from ..video.source import Source
+from .camera_names import camera_names
+from .plan import clips_of
+
+_SCENE_WH = (1600, 1200)
+_MOST_SECONDS, _MOST_CLIPS, _LIVE_SECONDS = 600.0, 12, 15.0
+
+
+def survey_files(
+    path: Path, selection: Selection, fps: float | None, settings: Settings, notices: Notices, progress: Progress
+) -> Survey:
+    """From some of one camera's clips, spread over them all."""
+    clips = [clip for clip, _ in clips_of(path, path / ".", lambda message: notices.add("images-left-out", message))]
+    names = camera_names(clips)
+    if len(set(names)) > 1:
+        notices.add(
+            "same-camera", f"it holds {len(set(names))} cameras; showing {names[0]}. Name a clip to see another"
+        )
+    clips = [clip for clip, name in zip(clips, names, strict=True) if name == names[0]]
+    sources = [Source(clip, fps) for clip in clips[:: len(clips) // (_MOST_CLIPS + 1) + 1]]
+    sources = [source for source in sources if source.size_wh == sources[0].size_wh]
+    part = Selection(start=selection.start, end=selection.end or selection.start + _MOST_SECONDS / len(sources))
+    seconds, heat, scene = 0.0, None, None
+    for source in sources:
+        model = learn_around(source, part, settings, notices, progress)
+        camera = Camera(model, settings, None, notices, for_masks_alone=True)
+        scene = fitted(model.background, _SCENE_WH, float(source.pixel_aspect)) if scene is None else scene
+        heat, expected = heat or HeatMap(camera.analysis_wh), source.expected_frames(part)
+        with closing(split_frames(source, part, camera, notices, depth=0, skims=True)) as frames:
+            for count, frame in enumerate(frames):
+                heat.add(frame)
+                seconds += frame.seconds
+                progress("scanning", count, expected)
+    assert heat is not None and scene is not None
+    return Survey(sources[0].size_wh, scene, heat.layer(), seconds)
+
+
+def survey_camera(
+    address: CameraAddress, access: Access, settings: Settings, notices: Notices, progress: Progress
+) -> Survey:
+    heat, aspect, seconds, cause = None, 1.0, 0.0, "it sends no pictures"
+    with Feed(address, access) as feed:
+        analysis = LiveAnalysis(feed, settings, lambda _: None, notices, skims=True)
+        for step in analysis.steps(threading.Event()):
+            if isinstance(step, Connected):
+                aspect = float(step.pixel_aspect)
+            elif isinstance(step, SplitFrame) and step.split.preview:
+                heat, seconds = heat or HeatMap(step.split.preview.picture.size_wh), step.time
+                heat.add(step)
+                progress("watching", step.number, None)
+            if isinstance(step, Disconnected) or seconds >= _LIVE_SECONDS:
+                cause = step.cause if isinstance(step, Disconnected) else cause
+                break
+    if heat is None or (model := analysis.model()) is None:
+        raise GlimpsError(f"{address.label}: {cause}")
+    return Survey(model.size_wh, fitted(model.background, _SCENE_WH, aspect), heat.layer(), seconds)

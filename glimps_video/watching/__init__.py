@@ -1,0 +1,1 @@
+"""`watch`: live cameras to announcements and to a folder each."""

@@ -1,0 +1,216 @@
+"""One camera, from its packets to its announcements and files."""
+
+import threading
+import time
+import traceback
+from contextlib import ExitStack
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+
+from ..api.live import LiveAnalysis, Relearned, Started, Step
+from ..background.model import Model
+from ..errors import GlimpsError, Notices, cause_of
+from ..live.feed import LONGEST_SILENCE, Feed
+from ..live.messages import Connected, Disconnected, LivePacket
+from ..objects.split_frame import SplitFrame
+from ..runs.process import release_freed_memory
+from ..video.watched import fitted_to, watched_pixels
+from .events import LiveEvents
+from .folder import CameraFolder
+from .hook import Hook
+from .mqtt import Publisher
+from .outages import LONGEST_GAP, Outages
+from .plan import Announcement, CameraPlan, Console
+from .recorder import Recorder
+from .report import LiveReport
+from .retention import Keeper, Media
+from .tracks import LiveTracks
+
+_STATE_SECONDS, _MODEL_SECONDS, _WARNING_SECONDS = 2.0, 600.0, 3600.0  # between savings, and until a warning may recur
+_QUIET_STATE_SECONDS = 30.0  # while nothing happens, to spare a memory card
+_RESTART_SECONDS = 10.0  # after a fault of our own
+_CLOSING_SECONDS = 1.0  # for each of the hook, the broker and the report
+
+
+class _Every:
+    def __init__(self, seconds: float) -> None:
+        self._seconds, self._last = seconds, time.monotonic()
+
+    def is_due(self) -> bool:
+        is_due = time.monotonic() - self._last >= self._seconds
+        self._last = time.monotonic() if is_due else self._last
+        return is_due
+
+
+class CameraWatch:
+    def __init__(self, plan: CameraPlan, out: Path, keeper: Keeper, console: Console, stack: ExitStack) -> None:
+        """Raises GlimpsError if it cannot begin. Its folder is locked until `stack` closes."""
+        self.plan, self._console, self._notices, recipe = plan, console, Notices(), plan.recipe
+        given = Model.load(recipe.model) if recipe.model else None
+        self._folder = folder = CameraFolder(out / plan.name, stack, self._warn)
+        self._model = folder.saved_model() or given
+        media = Media(folder.path, folder.disk, keeper)
+        self._recorder = Recorder(media, folder.disk, self._warn) if "clips" in recipe.exports else None
+        self._events = LiveEvents(plan.name, recipe, folder, media, self._recorder, self._clock_of)
+        self._tracks = LiveTracks(folder, self._clock_of) if "tracks" in recipe.exports else None
+        self.report = LiveReport(folder, media, self._warn) if "report" in recipe.exports else None
+        self._outages = Outages(plan.name, folder, partial(self._announce, snapshot=None))
+        self._events.listeners.append(self._announce)
+        self._events.row_listeners += [self.report.add] if self.report else []
+        self._hook: Hook | None = None
+        self._publisher: Publisher | None = None
+        self._clock_offset, self._last_frame = 0.0, (0.0, 0.0)  # its time, and that on the monotonic clock
+        self._timers = {
+            seconds: _Every(seconds)
+            for seconds in (_STATE_SECONDS, _QUIET_STATE_SECONDS, _MODEL_SECONDS, _WARNING_SECONDS)
+        }
+        self.has_seen = False
+        self.failure = ""
+        """Why it has never had a picture, or has given up."""
+
+    def open_outlets(self, secrets: set[str]) -> None:
+        self._publisher = Publisher(self.plan, self._warn) if self.plan.broker else None
+        self._hook = Hook(self.plan, secrets, self._warn) if self.plan.hook else None
+
+    def run(self, stop: threading.Event) -> None:
+        """Until `stop`, the end of a file or pipe, or a failure that trying again would not mend."""
+        while not stop.is_set():
+            try:
+                self._watch(stop)
+                break
+            except GlimpsError as error:
+                self._fail(str(error).removeprefix(f"{self.plan.address.label}: "))
+                break
+            except Exception as error:
+                where = "".join(traceback.format_tb(error.__traceback__)) * self._console.shows_tracebacks
+                self._fail(
+                    f"internal error, {type(error).__name__}: {cause_of(error)} {where or '(--debug shows where)'}"
+                )
+                if self.plan.address.url is None or not self.has_seen:
+                    break
+                self._outages.lose("internal error")
+                self._model, self.failure = None, ""
+                stop.wait(_RESTART_SECONDS)
+        self._close(stop.is_set())
+
+    def _watch(self, stop: threading.Event) -> None:
+        recipe, notices = self.plan.recipe, self._notices
+        zones = fitted_to(lambda size_wh: watched_pixels(recipe.roi, recipe.ignore, size_wh, self.plan.name, notices))
+        skims, idles = self._tracks is None, recipe.events.sensitivity != "high"
+        with Feed(self.plan.address, self.plan.access) as feed:
+            analysis = LiveAnalysis(feed, recipe.settings, zones, notices, self._model, skims, idles)
+            self._model = None
+            try:
+                for step in analysis.steps(stop):
+                    self._take(step)
+                    self._keep_house(analysis, isinstance(step, Relearned))
+            finally:
+                self._pause()
+        self._folder.save_model(analysis.model())
+
+    def _take(self, step: Step) -> None:
+        match step:
+            case LivePacket():
+                self._clock_offset = step.clock - step.time if step.sound is None else self._clock_offset
+                if self._recorder:
+                    self._recorder.add(step, self._events.undecided_from - self.plan.recipe.clip_margin)
+            case SplitFrame():
+                self._see(step)
+            case Connected():
+                self._console.begin_work()
+                if self.report:
+                    self.report.pixel_aspect = float(step.pixel_aspect)
+                if self._recorder:
+                    self._recorder.connect(step)
+            case Started():
+                self._start(step)
+            case Disconnected():
+                self._pause()
+                if step.is_failure:
+                    self._lose(step.cause, step.is_final)
+
+    def _start(self, started: Started) -> None:
+        self._pause()
+        self._events.start(started.interval)
+        self._folder.begin()
+        self._console.tell(
+            "note", "{}: watching {}, {}×{}".format(self.plan.name, self.plan.address.label, *started.size_wh)
+        )
+
+    def _see(self, frame: SplitFrame) -> None:
+        if self.has_seen and frame.time - self._last_frame[0] > LONGEST_GAP and not self._outages.is_down:
+            self._pause()
+            self._lose("no pictures came that could be analysed")
+        self.has_seen, self.failure, self._last_frame = True, "", (frame.time, time.monotonic())
+        if seconds := self._outages.see(self._clock_of(frame.time)):
+            self._console.tell("note", f"{self.plan.name}: the picture is back after {seconds:.0f} s")
+        self._events.add(frame)
+        if self._tracks:
+            self._tracks.add(frame)
+
+    def _keep_house(self, analysis: LiveAnalysis, is_relearned: bool) -> None:
+        is_due = {seconds: timer.is_due() for seconds, timer in self._timers.items()}
+        self._events.report_finished()
+        for notice in self._notices.take_all():
+            self._warn(notice.message)
+        if self.has_seen and time.monotonic() - self._last_frame[1] > LONGEST_SILENCE + 3 and not self._outages.is_down:
+            self._pause()
+            self._lose("no pictures come that can be analysed")
+        if self._publisher:
+            self._publisher.set("availability", "online" if self.has_seen and not self._outages.is_down else "offline")
+            self._publisher.set("state", "ON" if self._events.is_active else "OFF")
+        if self._tracks and is_due[_STATE_SECONDS]:
+            self._tracks.flush()
+        if self.has_seen and is_due[_STATE_SECONDS if self._events.is_active else _QUIET_STATE_SECONDS]:
+            self._folder.save_state()
+        if is_relearned or is_due[_MODEL_SECONDS]:
+            self._folder.save_model(model := analysis.model())
+            if model and self.report:
+                self.report.show_scene(model.background)
+            release_freed_memory()
+        if is_due[_WARNING_SECONDS]:
+            self._notices.count_afresh()
+
+    def _pause(self) -> None:
+        self._events.pause()
+        if self._tracks:
+            self._tracks.pause()
+
+    def _lose(self, cause: str, is_final: bool = False) -> None:
+        if is_final or not (self.has_seen or self.failure):
+            self._fail(cause)
+        if self._outages.lose(cause) and self.has_seen and not is_final:
+            self._warn(f"{cause}; not watching until the picture is back")
+            self._folder.save_state()
+
+    def _fail(self, cause: str) -> None:
+        label = self.plan.address.label
+        is_named = self.plan.name == self.plan.address.default_name
+        self._console.tell("error", f"{label}: {cause}" if is_named else f"{self.plan.name}: {label}: {cause}")
+        self.failure = cause
+
+    def _close(self, is_hurried: bool) -> None:
+        if self.has_seen:
+            self._outages.close()
+            self._folder.save_state()
+        if self._publisher:
+            self._publisher.close(_CLOSING_SECONDS)
+        if self._hook:
+            self._hook.close(_CLOSING_SECONDS if is_hurried else 2 * self.plan.hook_seconds)
+        if self.report:
+            self.report.close(_CLOSING_SECONDS / 2 if is_hurried else None)
+
+    def _clock_of(self, at: float) -> datetime:
+        return datetime.fromtimestamp(at + self._clock_offset).astimezone()
+
+    def _announce(self, message: Announcement, snapshot: bytes | None) -> None:
+        if self.has_seen:
+            self._console.announce(message)
+            if self._publisher:
+                self._publisher.announce(message, snapshot)
+            if self._hook:
+                self._hook.announce(message)
+
+    def _warn(self, message: str) -> None:
+        self._console.tell("warning", f"{self.plan.name}: {message}")

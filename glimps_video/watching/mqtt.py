@@ -1,0 +1,111 @@
+"""--mqtt: a camera's state, events and snapshots, in a form that Home Assistant discovers."""
+
+import json
+import re
+import ssl
+import threading
+import time
+import zlib
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from ..errors import GlimpsError
+from ..version import VERSION
+from .plan import Announcement, CameraPlan
+
+_PREFIX, _DISCOVERY = "glimps-video", "homeassistant"
+_KEEP_ALIVE = 15  # seconds. The broker gives the last will after half as long again.
+_MOST_WAITING = 1000  # events, while the broker is away
+
+
+def _slug(name: str) -> str:
+    """Fit for a topic and for an id. Names that differ keep different ones."""
+    plain = re.sub(r"[^A-Za-z0-9_-]", "_", name)
+    return plain if plain == name else f"{plain}_{zlib.crc32(name.encode('utf-8', 'replace')):08x}"
+
+
+class Publisher:
+    """Each camera has a connection of its own, since a connection has only one last will."""
+
+    def __init__(self, plan: CameraPlan, warn: Callable[[str], None]) -> None:
+        try:
+            import paho.mqtt.client as paho
+            from paho.mqtt.enums import CallbackAPIVersion
+        except ImportError:
+            raise GlimpsError("--mqtt needs paho-mqtt: install glimps-video with its extra, [mqtt]") from None
+        assert plan.broker is not None
+        broker, self._name, self._warn, self._lock = plan.broker, plan.name, warn, threading.Lock()
+        if re.search("[+#?]", broker.rest):
+            raise GlimpsError(f"{broker.label}: its path is the prefix of the topics, and cannot hold +, # or ?")
+        prefix = broker.rest.strip("/") or _PREFIX
+        self._topic, self._label, self._complaint = f"{prefix}/{_slug(plan.name)}", broker.label, ""
+        self._retained: dict[str, str | bytes] = self._discovery(f"{_slug(prefix)}_{_slug(plan.name)}")
+        self._retained |= {f"{self._topic}/state": "OFF", f"{self._topic}/availability": "offline"}
+        self._client = client = paho.Client(CallbackAPIVersion.VERSION2)
+        client.on_connect, client.on_disconnect = self._on_connect, self._on_disconnect
+        client.on_connect_fail = lambda *_: self._complain("cannot be reached, or its certificate is not trusted")
+        client.will_set(f"{self._topic}/availability", "offline", qos=1, retain=True)
+        client.reconnect_delay_set(1, 10)
+        client.max_queued_messages_set(_MOST_WAITING)
+        if broker.user:
+            client.username_pw_set(broker.user, broker.password)
+        if broker.scheme == "mqtts":
+            context = ssl.create_default_context()
+            if plan.access.insecure:
+                context.check_hostname, context.verify_mode = False, ssl.CERT_NONE
+            client.tls_set_context(context)
+        client.connect_async(broker.host, broker.port or (8883 if broker.scheme == "mqtts" else 1883), _KEEP_ALIVE)
+        client.loop_start()
+
+    def _discovery(self, identity: str) -> dict[str, str | bytes]:
+        device = {"identifiers": [identity], "name": self._name, "manufacturer": _PREFIX, "sw_version": VERSION}
+        entities = {
+            "binary_sensor": {"name": "Motion", "device_class": "motion", "state_topic": f"{self._topic}/state"},
+            "image": {"name": "Last event", "image_topic": f"{self._topic}/snapshot", "content_type": "image/jpeg"},
+        }
+        shared = {"device": device, "availability_topic": f"{self._topic}/availability"}
+        return {
+            f"{_DISCOVERY}/{kind}/{identity}/config": json.dumps({**own, **shared, "unique_id": f"{identity}_{kind}"})
+            for kind, own in entities.items()
+        }
+
+    def announce(self, message: Announcement, snapshot: bytes | None) -> None:
+        if message["type"] in ("start", "end"):
+            if snapshot:
+                self.set("snapshot", snapshot)
+            self._client.publish(f"{self._topic}/event", json.dumps(message), qos=1)
+
+    def set(self, name: str, value: str | bytes) -> None:
+        """Only the latest value matters, so none waits for the broker."""
+        with self._lock:
+            if self._retained.get(topic := f"{self._topic}/{name}") != value:
+                self._retained[topic] = value
+                if self._client.is_connected():
+                    self._client.publish(topic, value, retain=True)
+
+    def close(self, seconds: float) -> None:
+        deadline, self._complaint = time.monotonic() + seconds, "it is over"
+        self.set("state", "OFF")
+        with suppress(RuntimeError, ValueError):  # not connected
+            self._client.publish(f"{self._topic}/availability", "offline", 1, True).wait_for_publish(seconds)
+        self._client.disconnect()
+        stopper = threading.Thread(target=self._client.loop_stop, daemon=True)  # it would wait for a blocked connect
+        stopper.start()
+        stopper.join(max(deadline - time.monotonic(), 0.1))
+
+    def _on_connect(self, client: Any, _: object, __: object, reason: Any, ___: object) -> None:
+        if reason.is_failure:
+            return self._complain(f"refuses the connection ({str(reason).lower()})")
+        self._complaint = ""
+        with self._lock:  # a broker that has restarted may have forgotten them
+            for topic, value in self._retained.items():
+                client.publish(topic, value, retain=True)
+
+    def _on_disconnect(self, *_: object) -> None:
+        self._complain("is lost")
+
+    def _complain(self, what: str) -> None:
+        if not self._complaint:
+            self._complaint = what
+            self._warn(f"the broker {self._label} {what}; trying on")

@@ -1,0 +1,179 @@
+"""Event clips from a live camera: its packets, copied from a ring buffer that reaches back before the event."""
+
+import heapq
+import math
+from collections import deque
+from collections.abc import Callable
+from contextlib import ExitStack
+from datetime import UTC, datetime
+from itertools import dropwhile
+from pathlib import Path
+from typing import NamedTuple
+
+from ..live.messages import Connected, LivePacket
+from ..video.parameter_sets import ParameterSets
+from ..video.remux import QUICKTIME, Remuxer, Wrapping, wrappings
+from ..video.sound import decoded
+from .disk import Disk
+from .retention import Media
+
+PART_SECONDS = 600.0
+_MOST_BYTES, _MOST_PACKETS = 96 << 20, 50_000  # in the ring, or waiting for a clip
+_REORDER = 4  # frames, where a stream has B-frames
+# A second at a time reaches the disk, and what is there can be played, whatever becomes of the process.
+_SURVIVING = {"flush_packets": "1", "max_interleave_delta": "500000"}
+_FRAGMENTS = {"movflags": "empty_moov+delay_moov+default_base_moof+frag_keyframe", "frag_duration": "1000000"}
+_CLUSTERS = {"cluster_time_limit": "1000"}
+
+
+class Part(NamedTuple):
+    path: Path
+    start: float
+
+
+class _Packets:
+    def __init__(self) -> None:
+        self.items, self._bytes = deque[LivePacket](), 0
+
+    def add(self, packet: LivePacket) -> None:
+        self.items.append(packet)
+        self._bytes += len(packet.data)
+
+    def take(self) -> LivePacket:
+        self._bytes -= len(self.items[0].data)
+        return self.items.popleft()
+
+    @property
+    def is_full(self) -> bool:
+        return self._bytes > _MOST_BYTES or len(self.items) > _MOST_PACKETS
+
+
+class Recording:
+    """One event's clip, in as many parts as it takes."""
+
+    def __init__(self, recorder: "Recorder", path_of: Callable[[int, str], Path], until: float, reorders: bool) -> None:
+        self._recorder, self._path_of, self._reorders = recorder, path_of, reorders
+        self._pending, self._stack = _Packets(), ExitStack()
+        self._output: Remuxer | None = None
+        self._opening: LivePacket | None = None
+        self._unshown: list[float] = []
+        self._decoded_at = self._failed_at = -math.inf
+        self.parts: list[Part] = []
+        self.until, self.is_ending, self.is_closed = until, False, False
+
+    def add(self, packet: LivePacket) -> None:
+        self._pending.add(packet)
+        waiting = self._pending.items
+        while waiting and (waiting[0].time <= self.until or waiting[0].sound is not None or self._pending.is_full):
+            is_written = False
+            with self._recorder.disk.writing("a clip"):
+                self._write(self._pending.take())
+                is_written = True
+            if not is_written:
+                self._failed_at = packet.time
+                self._end_part()
+        if self.is_ending and waiting:
+            self.close()
+
+    def close(self) -> None:
+        self._end_part()
+        self.is_closed = True
+
+    def _write(self, packet: LivePacket) -> None:
+        opening, streams = self._opening, self._recorder.streams
+        if packet.is_key and packet.time > self._failed_at + 5:
+            is_long = opening and packet.time - opening.time >= PART_SECONDS
+            if opening is None or is_long or packet.parameter_sets != opening.parameter_sets:
+                self._end_part()
+                self._begin_part(opening := packet)
+        if self._output is None or opening is None or streams is None or packet.time < opening.time:
+            return
+        at = packet.time - opening.time
+        if packet.sound is None:
+            heapq.heappush(self._unshown, at)
+            self._decoded_at = max(heapq.heappop(self._unshown), self._decoded_at + 1e-3)
+            data = packet.data
+            if packet is opening:
+                data = ParameterSets(streams.picture.codec_context.name, packet.parameter_sets).completed(data)
+            self._output.write_picture(
+                data, max(at, self._decoded_at), self._decoded_at, 1 / streams.rate, packet.is_key
+            )
+        elif (stream := streams.sounds.get(packet.sound)) is not None:
+            (sound := packet.for_decoder()).stream = stream
+            frames = decoded(sound) if stream.index in self._recorder.wrapping.encoded else None
+            self._output.sound.write(stream.index, sound, at, frames)
+
+    def _begin_part(self, key: LivePacket) -> None:
+        streams, wrapping = self._recorder.streams, self._recorder.wrapping
+        assert streams is not None
+        path = self._path_of(len(self.parts) + 1, wrapping.suffix)
+        options = _SURVIVING | (_FRAGMENTS if wrapping.suffix in QUICKTIME else _CLUSTERS)
+        began, sounds = datetime.fromtimestamp(key.clock, UTC), list(streams.sounds.values())
+        self.parts.append(Part(path, key.time))
+        self._stack.callback(self._hand_over, path)
+        remuxer = Remuxer(path, wrapping, streams.picture, sounds, began, key.parameter_sets, options)
+        self._output, self._opening, self._decoded_at = self._stack.enter_context(remuxer), key, -math.inf
+        self._unshown = [-step / streams.rate for step in range(_REORDER * self._reorders, 0, -1)]
+
+    def _end_part(self) -> None:
+        self._output = self._opening = None
+        with self._recorder.disk.writing("a clip"):
+            self._stack.close()
+
+    def _hand_over(self, path: Path) -> None:
+        if path.exists() and path.stat().st_size:
+            self._recorder.media.finish(path)
+        else:
+            self.parts.pop()
+            path.unlink(missing_ok=True)
+
+
+class Recorder:
+    def __init__(self, media: Media, disk: Disk, warn: Callable[[str], None]) -> None:
+        self.media, self.disk, self._warn = media, disk, warn
+        self.streams: Connected | None = None
+        self.wrapping = Wrapping(".mkv")
+        self._ring, self._keys, self._recordings = _Packets(), deque[LivePacket](), list[Recording]()
+        self._latest, self._reorders, self._complaint = -math.inf, False, ""
+
+    def connect(self, streams: Connected) -> None:
+        self.disconnect()
+        is_for_browsers = streams.picture.codec_context.name in ("h264", "hevc")
+        suffixes, sounds = [".mp4", ".mov", ".mkv"][not is_for_browsers :], list(streams.sounds.values())
+        if any(sound.codec_context.name == "aac" and not sound.codec_context.extradata for sound in sounds):
+            suffixes = [".mkv"]  # a fragmented MP4 needs AAC's header before its first packet
+        found = wrappings(suffixes, streams.picture, sounds, frozenset())
+        self.streams, self.wrapping = streams, found[0] if found else Wrapping(".mkv")
+        complaint = "its sound cannot be read, so clips are without it" * streams.has_unreadable_sound
+        if complaint not in ("", self._complaint):
+            self._warn(complaint)
+        self._complaint, self._reorders = complaint, bool(streams.picture.codec_context.has_b_frames)
+
+    def disconnect(self) -> None:
+        for recording in self._recordings:
+            recording.close()
+        self._ring, self._keys, self._recordings = _Packets(), deque(), []
+
+    def add(self, packet: LivePacket, needed_from: float) -> None:
+        """The ring keeps all from the key frame before `needed_from`."""
+        if packet.sound is None:
+            self._reorders, self._latest = self._reorders or packet.time < self._latest, packet.time
+        self._ring.add(packet)
+        self._keys.extend([packet] * packet.is_key)
+        while len(self._keys) > 1 and self._keys[1].time <= needed_from:
+            self._keys.popleft()
+        while self._ring.items and (not self._keys or self._ring.items[0] is not self._keys[0] or self._ring.is_full):
+            if self._ring.take() is (self._keys[0] if self._keys else None):
+                self._keys.popleft()
+        for recording in self._recordings:
+            recording.add(packet)
+        self._recordings = [recording for recording in self._recordings if not recording.is_closed]
+
+    def record(self, start: float, until: float, path_of: Callable[[int, str], Path]) -> Recording:
+        """`path_of` takes a part's number and suffix."""
+        recording = Recording(self, path_of, until, self._reorders)
+        first = next((key for key in reversed(self._keys) if key.time <= start), None)
+        for packet in dropwhile(lambda packet: first is not None and packet is not first, self._ring.items):
+            recording.add(packet)
+        self._recordings.append(recording)
+        return recording

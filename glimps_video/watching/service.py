@@ -1,0 +1,60 @@
+"""Several cameras in one process, each on a thread of its own, and the chores that they share."""
+
+import threading
+import time
+from contextlib import ExitStack
+from pathlib import Path
+
+from ..runs.process import share_memory_among_threads
+from .camera_watch import CameraWatch
+from .disk import Disk
+from .plan import CameraPlan, Console, Limits
+from .report import ReviewPages
+from .retention import Keeper
+
+_TICK_SECONDS = 0.1
+_STOPPING_SECONDS = 4.0
+
+
+class Service:
+    def __init__(self, plans: list[CameraPlan], out: Path, limits: Limits, console: Console) -> None:
+        self._plans, self._out, self._keeper, self._console = plans, out, Keeper(limits), console
+        self._threads_before = set(threading.enumerate())
+
+    def run(self, stop: threading.Event) -> bool:
+        """Returns whether it was stopped, or every source came to its end without a failure."""
+        share_memory_among_threads()
+        with ExitStack() as stack:
+            cameras = [CameraWatch(plan, self._out, self._keeper, self._console, stack) for plan in self._plans]
+            pages = ReviewPages(self._out, [each.report for each in cameras if each.report], Disk(self._warn))
+            urls = [url for plan in self._plans for url in (plan.address.url, plan.broker) if url]
+            for camera in cameras:
+                camera.open_outlets({name for url in urls for name in url.variables})
+            giving_up = threading.Event()  # the signal handler sets `stop`, so this thread must not wait on that
+            threads = [threading.Thread(target=each.run, args=(giving_up,), daemon=True) for each in cameras]
+            for thread in threads:
+                thread.start()
+            while not stop.is_set() and any(thread.is_alive() for thread in threads):
+                if all(camera.failure and not camera.has_seen for camera in cameras):
+                    break
+                self._tidy()
+                pages.update()
+                time.sleep(_TICK_SECONDS)
+            is_stopped, deadline = stop.is_set(), time.monotonic() + _STOPPING_SECONDS
+            giving_up.set()
+            for thread in threads:
+                thread.join(max(deadline - time.monotonic(), 0))
+            self._tidy()
+            pages.update(is_last=True)
+            return is_stopped or not any(camera.failure for camera in cameras)
+
+    def has_stragglers(self) -> bool:
+        """Threads that are blocked on a camera, or still learning."""
+        return bool(set(threading.enumerate()) - self._threads_before)
+
+    def _tidy(self) -> None:
+        for failure in self._keeper.tidy()[:1]:
+            self._warn(failure)
+
+    def _warn(self, message: str) -> None:
+        self._console.tell("warning", message)

@@ -1,0 +1,32 @@
+"""--export tracks for a live camera: a table for each day."""
+
+from collections.abc import Callable, Iterator
+from datetime import datetime
+
+from ..export.tables import TRACK_COLUMNS, track_rows
+from ..objects.numbering import Numbered, Numbering
+from ..objects.split_frame import SplitFrame
+from .disk import Appender, csv_line
+from .folder import CameraFolder, as_text
+
+
+class LiveTracks:
+    def __init__(self, folder: CameraFolder, clock_of: Callable[[float], datetime]) -> None:
+        self._folder, self._clock_of, self._numbering = folder, clock_of, Numbering()
+        self._table = Appender(folder.disk, "the tracks", csv_line([*TRACK_COLUMNS, "at"]))
+
+    def add(self, frame: SplitFrame) -> None:
+        self._write(self._numbering.add(frame))
+
+    def pause(self) -> None:
+        self._write(self._numbering.finish())
+        self.flush()
+
+    def flush(self) -> None:
+        self._table.flush()
+
+    def _write(self, frames: Iterator[Numbered]) -> None:
+        for frame, track_ids in frames:
+            for row in () if frame.is_held else track_rows(frame, track_ids):
+                at = self._clock_of(frame.time)
+                self._table.add(self._folder.path / "tracks" / f"{at:%Y-%m-%d}.csv", csv_line([*row, as_text(at)]))
