@@ -154,7 +154,7 @@ def main():
     parser.add_argument("scenes", type=Path)
     parser.add_argument("work", type=Path)
     parser.add_argument("--empty", nargs="+", default=[], help="footage with nobody in it, and which seconds of it")
-    parser.add_argument("--clips", type=int, default=84, metavar="N")
+    parser.add_argument("--clips", type=int, default=130, metavar="N")
     parser.add_argument("--install", action="store_true", help="replace the package's weights")
     arguments = parser.parse_args()
     scenes, work = scenes_in(arguments.scenes), arguments.work

@@ -45,6 +45,30 @@ def rain(generator, size_wh):
     return at
 
 
+def drops(generator, size_wh):
+    """Near the lens: blobs that each show for a few frames, and may slide a little."""
+    count, side = int(20 * 8 ** generator.random()), generator.uniform(0.015, 0.05) * size_wh[0]
+    starts, lives = generator.uniform(0, 14, count), generator.uniform(0.08, 0.3, count)
+    places, speeds = (
+        generator.uniform(0, size_wh, (count, 2)),
+        generator.normal(0, side * generator.uniform(0, 8), (count, 2)),
+    )
+    radii, opacity, sigma = (
+        side * generator.uniform(0.5, 1.2, count),
+        generator.uniform(0.6, 1),
+        generator.uniform(0.4, 2),
+    )
+
+    def at(picture, time):
+        layer, ages = np.zeros(size_wh[::-1], np.float32), (time - starts) % 14
+        for number in np.flatnonzero(ages < lives):
+            centre = places[number] + ages[number] * speeds[number]
+            cv2.circle(layer, _point(centre), int(16 * radii[number]), opacity, -1, shift=4)
+        return _veiled(picture, layer, sigma)
+
+    return at
+
+
 def snow(generator, size_wh):
     count, unit = int(10 * 8 ** generator.random()), size_wh[0] / 320
     places, phases = generator.uniform(0, size_wh, (count, 2)), generator.uniform(0, 7, (count, 1))
@@ -146,4 +170,4 @@ def lamp(generator, size_wh):
     return at
 
 
-ALL = (calm, rain, rain, snow, snow, web, swaying_shadow, fronds, wind, sun_patches, beam, lamp)
+ALL = (calm, rain, drops, snow, snow, web, web, swaying_shadow, fronds, wind, sun_patches, beam, lamp)

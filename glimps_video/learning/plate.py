@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from ..pixels.jit import pixel_kernel
-from ..pixels.picture import Picture, Size, light_of
+from ..pixels.picture import WHITE, Picture, Size, light_of
 from .looks import median
 
 _BLOCK = 8  # pixels: smaller than an object, and large enough to hold some texture
@@ -16,6 +16,7 @@ _LEVEL_WEIGHT = 0.1  # of a difference in brightness alone, which may be light
 _NOISE, _SLIP = 4.0, 0.03  # within which patches are the same: squared levels, and a share of their own variance
 _ROUGH_NOISE, _ROUGH_WEIGHT = 300.0, 0.03  # the same for a rough likeness, and what that is worth
 _NEIGHBOUR_WEIGHT = 0.3  # of the very next sample: what stands still for a while repeats only then
+_SAME_LIGHT = 10.0  # levels
 
 
 @pixel_kernel
@@ -46,6 +47,17 @@ def _recurrence(patches: np.ndarray, colours: np.ndarray, scratch: np.ndarray, s
             score[s] += likeness
 
 
+def _nearness_in_light(luma: np.ndarray, scores: np.ndarray) -> np.ndarray:
+    """How like the clearest frame's light each frame's is, so that the plate is not a patchwork of day and dusk."""
+    levels = np.stack([cv2.resize(frame, scores.shape[:0:-1], interpolation=cv2.INTER_AREA) for frame in luma])
+    clipped = (levels >= WHITE).mean(axis=(1, 2))  # what is clipped cannot predict other light
+    clearest = (scores.mean(axis=(1, 2)) * (1 - clipped) ** 8).argmax()
+    changes = np.abs(levels.astype(np.float32) - levels[clearest]).reshape(len(luma), -1)
+    clear_in_both = (scores * scores[clearest]).reshape(len(luma), -1) + 1e-30
+    usual = np.quantile(changes, 0.6, axis=1, weights=clear_in_both, method="inverted_cdf")
+    return 1 / (1 + np.square(usual / _SAME_LIGHT)) ** 2
+
+
 def first_plate(samples: np.ndarray, size_wh: Size) -> Picture:
     """`samples` holds a flat picture a row."""
     width, height = size_wh
@@ -64,6 +76,7 @@ def first_plate(samples: np.ndarray, size_wh: Size) -> Picture:
     # A frame that is clear around a block is likelier to be clear in it.
     for score in scores:
         score *= cv2.blur(score, (5, 5)) ** 2 * score.mean()
+    scores *= _nearness_in_light(luma, scores)[:, None, None]
 
     best = np.argsort(-scores, axis=0, kind="stable")[: max(min(count, 3), count // 12) | 1]
     plate = Picture.empty(size_wh)

@@ -23,6 +23,7 @@ _MOST_FOLLOWED = 100  # objects of a frame, the largest
 _NEWS_SECONDS = 1.0  # what has not changed by this age was there all along
 _CHANGED_SHARE, _CHANGED_PIXELS = 0.01, 3  # of an object, for it to have moved
 _VERDICT_SECONDS = 0.5  # for which one stands
+_FILLS_THE_FRAME = 0.75
 _FIRST_PATIENCE = 15.0  # seconds
 _PREVIEW_SECONDS = 0.2  # between those that are kept, unless the foreground has doubled
 _SPARSE_SECONDS = 1.0 - 1e-6  # between frames, from which motion cannot be followed
@@ -99,7 +100,7 @@ class Visits:
         self._last_split = frame.split
         seconds, self._unseen_seconds, split = self._unseen_seconds + frame.seconds, 0.0, frame.split
         disturbance = self._latest and self._latest.disturbance
-        is_lost = split.is_lost or frame.sightings.area > frame.mask.size / 2
+        is_lost = split.is_lost or frame.sightings.area > _FILLS_THE_FRAME * frame.mask.size
         disturbance = (disturbance or Disturbance()) if is_lost or split.camera_moved else None
         if disturbance and split.camera_moved:
             disturbance.is_camera_move = True

@@ -75,6 +75,8 @@ def _readings(parts: tuple[str, ...]) -> dict[str, datetime]:
     in_name = _TIME_ALONE.search(undated)
     for order, day, place in _dates_in("/".join(part for part in parts if part is parts[-1] or re.search(r"\d", part))):
         after, before = _TIME_AFTER.match(place.string, place.end(1)), place.string[: place.start()]
+        if len(parts) > 1 and place.start() > place.string.rfind("/"):
+            continue  # the name alone has been tried
         if len(parts) == 1:
             clock = after or _TIME_ALONE.search(before[-9:])
         else:  # folders alone give the start of an hour or a minute, not that of the file

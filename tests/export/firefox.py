@@ -9,10 +9,14 @@ from processes import wait_for
 
 
 @contextmanager
-def firefox(program, profile):
+def firefox(program, profile, preferences=()):
     """Yields a function that sends a command and returns its value."""
     profile.mkdir()
-    (profile / "user.js").write_text('user_pref("marionette.port", 0);')
+    lines = (
+        f'user_pref("{name}", {json.dumps(value)});\n'
+        for name, value in {"marionette.port": 0, **dict(preferences)}.items()
+    )
+    (profile / "user.js").write_text("".join(lines))
     command = [program, "--headless", "--marionette", "--offline", "--no-remote", "--profile", profile]
     process, port_file = (
         subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL),

@@ -1,16 +1,14 @@
 """The HTML report, as text and in a real browser."""
 
-import os
 import shutil
 
 import pytest
+from browsers import CHROMIUM, FIREFOX, needs_chromium, needs_firefox
 from firefox import firefox
 from playwright.sync_api import sync_playwright
 from processes import wait_for
 
 NAME = '<img src=x onerror=alert(1)> & "50%" #1'
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-FIREFOX = shutil.which("firefox") or shutil.which("firefox-esr")
 
 
 @pytest.fixture
@@ -29,7 +27,7 @@ def test_names_stay_text_and_nothing_is_fetched(out):
         assert "&lt;img src=x" in html and "<img src=x" not in html and "://" not in html
 
 
-@pytest.mark.skipif(not CHROMIUM and not os.environ.get("CI"), reason="needs Chromium")
+@needs_chromium
 def test_the_videos_play_and_the_timeline_seeks(out):
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=CHROMIUM).new_page()
@@ -48,7 +46,7 @@ def test_the_videos_play_and_the_timeline_seeks(out):
         assert page.evaluate("[overlay, background].every(video => video.poster.length > 1000)") and problems == []
 
 
-@pytest.mark.skipif(not FIREFOX and not os.environ.get("CI"), reason="needs Firefox")
+@needs_firefox
 def test_a_late_start_seeks_rightly_in_firefox(cli, long_clip, tmp_path):
     cli("segment", long_clip, "-o", tmp_path, "--export", "report", "--start", 10, "--end", 14, "--train-end", 2)
     with firefox(FIREFOX, tmp_path / "profile") as send:
@@ -65,7 +63,7 @@ def test_a_late_start_seeks_rightly_in_firefox(cli, long_clip, tmp_path):
         assert run("return video.duration - video.currentTime") == pytest.approx(2, abs=0.1)
 
 
-@pytest.mark.skipif(not CHROMIUM and not os.environ.get("CI"), reason="needs Chromium")
+@needs_chromium
 def test_the_index_keeps_earlier_clips_and_sorts(cli, clip, tmp_path):
     (tmp_path / "broken.mp4").write_text("x")
     cli("scan", tmp_path / "broken.mp4", clip, "-o", tmp_path / "out", "--export", "report,clips")
@@ -84,7 +82,7 @@ def test_the_index_keeps_earlier_clips_and_sorts(cli, clip, tmp_path):
         page.goto((tmp_path / "out" / "index.html").as_uri())
         names = page.locator("td:nth-child(2)").all_inner_texts
         assert names() == ["a", "broken", "clip"]
-        page.click("text=Events")
+        page.click("th >> text=Events")
         assert names() == ["clip", "a", "broken"]
         page.wait_for_function("[...document.images].map(image => image.naturalWidth).join() == '200,200'")
         assert page.evaluate("[...document.querySelectorAll('.strip path')].map(path => path.getBBox().width)") == [

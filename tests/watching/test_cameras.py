@@ -17,7 +17,7 @@ import pytest
 from processes import wait_for
 from servers import MOSQUITTO, Subscriber, Watch, broker, free_port, has_rtsp_server, rtsp_camera
 from synthetic import read_video
-from visits import RATE, as_a_camera_sends, frames_with, rows_of
+from walkers import RATE, as_a_camera_sends, frames_with, rows_of
 
 import glimps_video
 
@@ -178,9 +178,11 @@ def test_mjpeg_is_timed_as_it_arrives_and_python_gets_masks_and_tracks(walks):
     parts = [
         b"--frame\r\nContent-Type: image/jpeg\r\nContent-Length: %d\r\n\r\n%s\r\n" % (len(each), each) for each in jpegs
     ]
-    with http_camera("multipart/x-mixed-replace; boundary=frame", lambda: parts) as source:
-        with closing(glimps_video.watch(source)) as results:
-            seen = [result for result in islice(results, 100) if result.mask.any()]
+    with (
+        http_camera("multipart/x-mixed-replace; boundary=frame", lambda: parts) as source,
+        closing(glimps_video.watch(source)) as results,
+    ):
+        seen = [result for result in islice(results, 100) if result.mask.any()]
     walk = [result for result in seen if 50 < result.index < 100]
     assert seen[0].index == 10 and walk[-1].time - walk[0].time == pytest.approx(1.9, abs=0.5)
     assert {tuple(result.track_ids) for result in walk} == {(2,)} and walk[0].boxes_xywh.shape == (1, 4)
@@ -196,16 +198,21 @@ def test_a_camera_that_sends_only_sound_is_connected_anew(walks, tmp_path):
         )
         for number in range(400)
     ]
-    with http_camera("video/mp2t", lambda: pieces) as source, pytest.warns(UserWarning, match="sound, but no pictures"):
-        with closing(glimps_video.watch(source, glimps_video.train(walks, end=6))) as results:
-            assert any(result.time > 8 for result in islice(results, 60))
+    with (
+        http_camera("video/mp2t", lambda: pieces) as source,
+        pytest.warns(UserWarning, match="sound, but no pictures"),
+        closing(glimps_video.watch(source, glimps_video.train(walks, end=6))) as results,
+    ):
+        assert any(result.time > 8 for result in islice(results, 60))
 
 
 def test_a_caller_who_falls_behind_gets_fewer_frames_and_a_warning(walks):
     times = []
-    with pytest.warns(UserWarning, match="falling behind"):
-        with closing(glimps_video.watch(walks, glimps_video.train(walks, end=6))) as results:
-            for result in islice(results, 30):
-                times.append(result.time)
-                time.sleep(0.35)
+    with (
+        pytest.warns(UserWarning, match="falling behind"),
+        closing(glimps_video.watch(walks, glimps_video.train(walks, end=6))) as results,
+    ):
+        for result in islice(results, 30):
+            times.append(result.time)
+            time.sleep(0.35)
     assert times[-1] > 5

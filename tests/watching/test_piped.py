@@ -21,7 +21,7 @@ from clips import LIGHTS, error_of
 from processes import wait_for
 from servers import Watch
 from synthetic import read_video
-from visits import as_a_camera_sends, frames_with, rows_of, spans_in
+from walkers import as_a_camera_sends, frames_with, rows_of, spans_in
 
 from glimps_video import Model, Segmenter
 

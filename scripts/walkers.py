@@ -5,7 +5,6 @@ from fractions import Fraction
 
 import av
 import numpy as np
-from clips import box_mask
 from synthetic import shoot, textured_scene
 
 RATE = 10
@@ -18,7 +17,8 @@ def frames_with(walks, seconds, size_wh=(160, 120), seed=3, light=lambda time, p
         picture, time = scene.copy(), number / RATE
         for start, length in walks:
             if -1e-6 <= (share := (time - start) / length) < 1 - 1e-6:
-                picture[box_mask((0.05 + 0.8 * share) * width, 0.6 * height, 10, 26, size_wh)] = (30, 30, 200)
+                left, top = round((0.05 + 0.8 * share) * width), round(0.6 * height)
+                picture[top : top + 26, left : left + 10] = (30, 30, 200)
         yield shoot(light(time, picture), generator, 1.0)
 
 
