@@ -27,7 +27,7 @@ from timing import COMMAND, row
 from walkers import RATE, as_a_camera_sends, frames_with, rows_of, spans_in
 
 AT_ONCE = 6  # clips that are streamed side by side
-SETTLING, MEASURED = 15, 50  # seconds; the first relearning falls within the second
+SETTLING, MEASURED = 55, 30  # seconds. The first has two learnings; later ones come every 4, and then 20, minutes.
 DECODE = """
 import av, sys
 with av.open(sys.argv[1], options={"rtsp_transport": "tcp"}) as camera:

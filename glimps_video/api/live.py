@@ -59,10 +59,12 @@ class LiveAnalysis:
         model: Model | None = None,
         skims: bool = False,
         idles: bool = False,
+        for_masks_alone: bool = False,
     ) -> None:
         """`model` serves if it has the frames' size. With `idles`, most frames of a still scene are only decoded."""
         self._feed, self._settings, self._watched_in, self._notices = feed, settings, watched_in, notices
         self._first_model, self._skims, self._idles, self._lag = model, skims, idles, _Lag(notices)
+        self._for_masks_alone = for_masks_alone
         self._connected: Connected | None = None
         self._converter: Converter | None = None
         self._splitter: FrameSplitter | None = None
@@ -176,7 +178,8 @@ class LiveAnalysis:
 
     def _start(self, model: Model, interval: float) -> Started:
         assert self._converter is not None
-        camera = Camera(model, self._settings, self._watched_in(model.size_wh), self._notices)
+        watched = self._watched_in(model.size_wh)
+        camera = Camera(model, self._settings, watched, self._notices, for_masks_alone=self._for_masks_alone)
         self._splitter = FrameSplitter(camera, self._converter, interval, self._skims)
         self._relearner, self._is_idle = Relearner(camera, self._settings, self._notices), False
         self._lag.excuse()

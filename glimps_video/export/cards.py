@@ -9,7 +9,7 @@ from ..objects.trace import Box, Shot, Trace
 from ..pixels.matrices import as_shown
 from ..pixels.picture import Picture, Size, shrink
 
-CARD_WH = (400, 250)
+CARD_WH = (416, 234)
 _MOST_FIGURES = 7
 _MOST_OVERLAP = 0.15  # of a figure, with those already placed
 _FAINTEST = 0.8  # the opacity of the earliest figure
@@ -26,8 +26,7 @@ def _own_mask(shot: Shot, scale: np.ndarray) -> np.ndarray:
     within = np.zeros_like(shot.preview.mask)
     for left, top, right, bottom in np.rint(np.array(shot.boxes_xyxy).reshape(-1, 4) * scale).astype(int):
         within[max(top - 1, 0) : bottom + 1, max(left - 1, 0) : right + 1] = 255
-    own = within & shot.preview.mask
-    return own if own.any() else within
+    return within & shot.preview.mask
 
 
 def _centre(box: Box, scale: np.ndarray) -> np.ndarray:

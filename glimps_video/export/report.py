@@ -10,7 +10,7 @@ import numpy as np
 from ..objects.events import Activity
 from ..objects.split_frame import SplitFrame
 from ..pixels.picture import shrink
-from .cards import fitted
+from .cards import fitted, shown
 from .destination import Destination
 from .heat_map import HeatMap
 from .images import encoded, outlined
@@ -68,7 +68,8 @@ class Report:
 
     def add(self, item: SplitFrame) -> None:
         if not self._posters:
-            self._posters = [shrink(image, self._heat.size_wh) for image in (outlined(item), item.background_bgr)]
+            scene = shown(item.split.preview.background, item.is_bt709) if item.split.preview else item.background_bgr
+            self._posters = [shrink(image, self._heat.size_wh) for image in (outlined(item), scene)]
         self._timeline.add(item.time - self._activity.start, item.sightings.area)
         self._heat.add(item)
         self.review.see(item)

@@ -29,7 +29,7 @@ class Budget(NamedTuple):
 
 
 AMPLE = Budget(96, 100 << 20)
-FRUGAL = Budget(40, 24 << 20)  # while frames go on coming
+FRUGAL = Budget(40, 16 << 20)  # while frames go on coming
 
 
 def analysis_size(size_wh: Size, scale: float | None) -> Size:

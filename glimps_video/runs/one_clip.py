@@ -144,9 +144,8 @@ class _Pass:
     def __init__(self, job: Job, source: Source, model: Model, watched: np.ndarray | None, to: Destination) -> None:
         self._job, self._source, self._to, recipe = job, source, to, job.recipe
         scans = recipe.command == "scan"
-        masks_alone = scans and "report" not in recipe.exports
         self.camera = Camera(
-            model, recipe.settings, watched, to.notices, for_inpainting=not scans, for_masks_alone=masks_alone
+            model, recipe.settings, watched, to.notices, for_inpainting=not scans, for_masks_alone=scans
         )
         is_untimed = isinstance(source.footage, Stills) and recipe.fps is None
         self.activity = Activity(recipe.events, 1 / to.layout.rate, is_untimed)

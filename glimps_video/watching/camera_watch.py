@@ -99,7 +99,9 @@ class CameraWatch:
         zones = fitted_to(lambda size_wh: watched_pixels(recipe.roi, recipe.ignore, size_wh, self.plan.name, notices))
         skims, idles = self._tracks is None, recipe.events.sensitivity != "high"
         with Feed(self.plan.address, self.plan.access) as feed:
-            analysis = LiveAnalysis(feed, recipe.settings, zones, notices, self._model, skims, idles)
+            analysis = LiveAnalysis(
+                feed, recipe.settings, zones, notices, self._model, skims, idles, for_masks_alone=True
+            )
             self._model = None
             try:
                 for step in analysis.steps(stop):
@@ -168,6 +170,7 @@ class CameraWatch:
             self._folder.save_model(model := analysis.model())
             if model and self.report:
                 self.report.show_scene(model.background)
+        if is_relearned or is_due[_QUIET_STATE_SECONDS]:
             release_freed_memory()
         if is_due[_WARNING_SECONDS]:
             self._notices.count_afresh()

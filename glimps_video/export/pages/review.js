@@ -113,7 +113,7 @@ function drawLanes(by) {
   const painters = [], rest = visible.length - MOST_LANES;
   byId("lanes").replaceChildren(...[...sections].map(([day, group]) => {
     const axis = axisOf(group), ticks = element("div", {className: "ticks"});
-    for (let time = Math.ceil(axis.first / axis.step) * axis.step; time < axis.first + 0.95 * axis.span; time += axis.step) {
+    for (let time = Math.ceil(axis.first / axis.step) * axis.step; time < axis.first + (innerWidth < 640 ? 0.8 : 0.94) * axis.span; time += axis.step) {
       ticks.append(element("span", {}, clock(time).slice(0, axis.step < 60 ? 8 : 5)));
       ticks.lastChild.style.left = `${100 * (time - axis.first) / axis.span}%`;
     }
