@@ -24,7 +24,7 @@ from training.folds import fold_of, scenes_in, using
 
 from glimps_video import Segmenter, segment, train
 from glimps_video.api.learn import learn_from
-from glimps_video.api.stream import split_frames
+from glimps_video.api.stream import segmented_frames
 from glimps_video.camera.camera import Camera
 from glimps_video.errors import Notices
 from glimps_video.foreground.network import WEIGHTS
@@ -85,7 +85,7 @@ def scores_without(scene, mechanism):
     with without(mechanism) if mechanism else nullcontext():
         for training in (Selection(), Selection(end=opening)):
             camera = Camera(learn_from(source, training, settings, Notices()), settings, None, Notices())
-            masks = (frame.mask for frame in split_frames(source, Selection(), camera, Notices(), 0))
+            masks = (frame.mask for frame in segmented_frames(source, Selection(), camera, Notices(), 0))
             scores.append(f_measure(masks, scene))
     return scores
 

@@ -22,12 +22,12 @@ from synthetic import read_video, shoot, textured_scene, write_video
 from training.folds import scenes_in
 
 from glimps_video.api.learn import learn_from
-from glimps_video.api.stream import split_frames
+from glimps_video.api.stream import segmented_frames
 from glimps_video.camera.camera import Camera
 from glimps_video.errors import Notices
 from glimps_video.objects import score
 from glimps_video.objects.evidence import Evidence
-from glimps_video.objects.visits import Verdict, Visits
+from glimps_video.objects.verdicts import TrackJudge, Verdict
 from glimps_video.runs.process import use_one_thread_in_libraries
 from glimps_video.settings import EventRules, Selection, Settings
 from glimps_video.video.source import Source
@@ -42,7 +42,7 @@ RIDGE = 2.0
 LESS_SURE = 1.0  # log odds, at most: the network has seen these scenes, and is less sure of a stranger's visitors
 
 
-class _Unjudged(Visits):
+class _Unjudged(TrackJudge):
     def verdict_on(self, track):
         return Verdict(self.evidence_of(track), None)
 
@@ -51,22 +51,22 @@ def rows_of(clip, truths):
     """For each verdict that is asked for: whether it is on a visitor, its weight, and its evidence."""
     source, tracks = Source(clip), defaultdict(list)
 
-    def note(moment, objects):
-        for sighting, track, verdict in objects:
-            (left, top, right, bottom), truth = sighting.box_xyxy, truths[moment.number - 1]
-            pad = int(sighting.size) + 4
+    def note(pending, objects):
+        for detection, track, verdict in objects:
+            (left, top, right, bottom), truth = detection.box_xyxy, truths[pending.number - 1]
+            pad = int(detection.size) + 4
             near = truth[max(top - pad, 0) : bottom + pad, max(left - pad, 0) : right + pad]
             inside = np.count_nonzero(truth[top:bottom, left:right] == 255)
-            if verdict.reason is None and inside > 0.4 * sighting.area:  # a crumb of a visitor counts for little
-                tracks[track, True].append((min(sighting.area / np.count_nonzero(near == 255), 1), verdict.score))
+            if verdict.reason is None and inside > 0.4 * detection.area:  # a crumb of a visitor counts for little
+                tracks[track, True].append((min(detection.area / np.count_nonzero(near == 255), 1), verdict.score))
             elif verdict.reason is None and not near.any():
                 tracks[track, False].append((1.0, verdict.score))
 
-    visits = _Unjudged(EventRules(), False, note)
+    judge = _Unjudged(EventRules(), False, note)
     camera = Camera(learn_from(source, Selection(), Settings(), Notices()), Settings(), None, Notices(), False, True)
-    for frame in split_frames(source, Selection(), camera, Notices(), 0, skims=True):
-        visits.add(frame)
-    visits.finish()
+    for frame in segmented_frames(source, Selection(), camera, Notices(), 0, skips_frames=True):
+        judge.add(frame)
+    judge.finish()
     rows = [
         (is_visitor, share / len(seen) * np.clip(len(seen) / source.rate, *SECONDS_COUNTED[is_visitor]), *evidence)
         for (track, is_visitor), seen in tracks.items()

@@ -15,13 +15,13 @@ from ..errors import Notices
 from ..learning.trainer import FRUGAL, Trainer
 from ..live.feed import Feed
 from ..live.messages import TICK, Connected, Disconnected, LivePacket, Message
-from ..objects.split_frame import SplitFrame
+from ..objects.segmented_frame import SegmentedFrame
 from ..pixels.picture import Size, check_size
 from ..settings import Settings
 from ..video.convert import Converter
 from ..video.source import Frame
 from .relearning import Relearner
-from .stream import FrameSplitter
+from .stream import FrameSegmenter
 
 _LEARNING_SECONDS, _LEAST_FRAMES = 5.0, 8
 _MOST_KEPT = 100 << 20  # bytes of packets, to be decoded again
@@ -46,7 +46,7 @@ class Relearned:
     """There is a new model."""
 
 
-Step = Message | Started | Relearned | SplitFrame | None  # None, when nothing has come for a moment
+Step = Message | Started | Relearned | SegmentedFrame | None  # None, when nothing has come for a moment
 
 
 class LiveAnalysis:
@@ -57,17 +57,17 @@ class LiveAnalysis:
         watched_in: Callable[[Size], np.ndarray | None],
         notices: Notices,
         model: Model | None = None,
-        skims: bool = False,
+        skips_frames: bool = False,
         idles: bool = False,
         for_masks_alone: bool = False,
     ) -> None:
         """`model` serves if it has the frames' size. With `idles`, most frames of a still scene are only decoded."""
         self._feed, self._settings, self._watched_in, self._notices = feed, settings, watched_in, notices
-        self._first_model, self._skims, self._idles, self._lag = model, skims, idles, _Lag(notices)
+        self._first_model, self._skips_frames, self._idles, self._lag = model, skips_frames, idles, _Lag(notices)
         self._for_masks_alone = for_masks_alone
         self._connected: Connected | None = None
         self._converter: Converter | None = None
-        self._splitter: FrameSplitter | None = None
+        self._segmenter: FrameSegmenter | None = None
         self._relearner: Relearner | None = None
         self._opening: _Opening | None = None
         self._kept, self._kept_bytes = list[LivePacket](), 0  # from the last key frame, or all of the opening
@@ -76,7 +76,7 @@ class LiveAnalysis:
 
     def model(self) -> Model | None:
         """As it has adapted."""
-        return self._splitter.camera.model(self._converter.is_bt709) if self._splitter and self._converter else None
+        return self._segmenter.camera.model(self._converter.is_bt709) if self._segmenter and self._converter else None
 
     def steps(self, stop: threading.Event) -> Iterator[Step]:
         """Each message of the feed, and what follows from it."""
@@ -97,7 +97,7 @@ class LiveAnalysis:
             self._kept, self._kept_bytes = [], 0
         self._kept.append(packet)
         self._kept_bytes += len(packet.data)
-        self._lag.measure(packet, is_excused=self._splitter is None)
+        self._lag.measure(packet, is_excused=self._segmenter is None)
         self._needs_key = not packet.is_key and (self._needs_key or self._lag.seconds > _HOPELESSLY_BEHIND)
         if not self._needs_key:
             for decoded in self._decoded(packet):
@@ -122,7 +122,7 @@ class LiveAnalysis:
             try:
                 return self._connected.picture.codec_context.decode(packet.for_decoder() if packet else None)
             except av.InvalidDataError:
-                if self._splitter and self._kept[:1] and self._kept[0].is_key:
+                if self._segmenter and self._kept[:1] and self._kept[0].is_key:
                     self._notices.add_once(
                         "damaged-frame", "some packets cannot be decoded; is the network dropping them?"
                     )
@@ -137,14 +137,14 @@ class LiveAnalysis:
             yield from self._begin(decoded)
         if self._opening:
             self._opening.offer(decoded, at)
-        elif self._splitter and self._relearner:
+        elif self._segmenter and self._relearner:
             self._index, self._time = self._index + 1, max(at, self._time + 0.001)
             spacing = max(self._lag.spacing, _IDLE_INTERVAL * self._is_idle)
-            passes_over, before = self._time < self._tested_at + spacing, self._splitter.last
-            frame = self._splitter.split(Frame(self._index, self._time, decoded, True), None, passes_over)
+            passes_over, before = self._time < self._tested_at + spacing, self._segmenter.last
+            frame = self._segmenter.segment(Frame(self._index, self._time, decoded, True), None, passes_over)
             if not passes_over:
                 self._tested_at = self._time
-                self._is_idle = self._idles and before is not None and frame.split is before.split
+                self._is_idle = self._idles and before is not None and frame.segmentation is before.segmentation
             yield frame
             if self._relearner.see(frame):
                 yield Relearned()
@@ -153,7 +153,7 @@ class LiveAnalysis:
         check_size((first.width, first.height), self._feed.address.label)
         old, self._converter, self._layout = self._converter, Converter(first), (first.width, first.height)
         model, self._first_model, size_wh = self._first_model, None, self._converter.size_wh
-        self._splitter = self._relearner = self._opening = None
+        self._segmenter = self._relearner = self._opening = None
         self._watched_in(size_wh)  # so that a wrong zone fails at once
         if (before := model.size_wh if model else old and old.size_wh) and before != size_wh:
             message = "the frames are now {}×{}, not {}×{}; learning the background anew".format(*size_wh, *before)
@@ -180,7 +180,7 @@ class LiveAnalysis:
         assert self._converter is not None
         watched = self._watched_in(model.size_wh)
         camera = Camera(model, self._settings, watched, self._notices, for_masks_alone=self._for_masks_alone)
-        self._splitter = FrameSplitter(camera, self._converter, interval, self._skims)
+        self._segmenter = FrameSegmenter(camera, self._converter, interval, self._skips_frames)
         self._relearner, self._is_idle = Relearner(camera, self._settings, self._notices), False
         self._lag.excuse()
         return Started(model.size_wh, interval)

@@ -7,7 +7,7 @@ from ..background.view import View
 from ..camera.camera import Camera
 from ..errors import Notices, cause_of
 from ..learning.trainer import FRUGAL, Trainer
-from ..objects.split_frame import SplitFrame
+from ..objects.segmented_frame import SegmentedFrame
 from ..settings import Settings
 
 _PERIODS = (40.0, 240.0, 1200.0)  # seconds; the last is repeated
@@ -22,13 +22,17 @@ class Relearner:
         self._trainer: Trainer | None = None
         self._learning: Future[View] | None = None
 
-    def see(self, frame: SplitFrame) -> bool:
+    def see(self, frame: SegmentedFrame) -> bool:
         """Returns whether the camera has just taken up a new model."""
-        if frame.split.has_new_view:  # its first model rests on a few seconds
+        if frame.segmentation.has_new_view:  # its first model rests on a few seconds
             self._round, self._trainer, self._learning = 0, None, None
         if self._learning:
             return self._take_up(self._learning, frame)
-        if frame.time >= self._due and frame.counts and not (frame.split.is_lost or frame.split.camera_moved):
+        if (
+            frame.time >= self._due
+            and frame.updates_model
+            and not (frame.segmentation.is_occluded or frame.segmentation.camera_moved)
+        ):
             size_wh = frame.mask.shape[1], frame.mask.shape[0]
             self._trainer = self._trainer or Trainer(size_wh, self._settings, self._camera.analysis_wh, FRUGAL)
             self._trainer.offer(frame.picture, lambda picture: picture)
@@ -41,8 +45,8 @@ class Relearner:
                 self._trainer, self._round = None, self._round + 1
         return False
 
-    def _take_up(self, learning: "Future[View]", frame: SplitFrame) -> bool:
-        if not learning.done() or (len(frame.sightings) and frame.time < self._finished_at + _LONGEST_DELAY):
+    def _take_up(self, learning: "Future[View]", frame: SegmentedFrame) -> bool:
+        if not learning.done() or (len(frame.detections) and frame.time < self._finished_at + _LONGEST_DELAY):
             return False
         self._learning = None
         if error := learning.exception():

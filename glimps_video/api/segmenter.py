@@ -78,7 +78,9 @@ class Segmenter:
         require_size(self._model, size_wh, "frame")
         now = self._time + self._interval if time is None else seconds_of(time, "time")
         require_number(now, "time", "a finite number of seconds", math.isfinite)
-        self._camera.wait(max(float(now - self._time), 0.0) if self._frames else 0.0)
+        self._camera.schedule.wait(max(float(now - self._time), 0.0) if self._frames else 0.0)
         self._frames, self._time = self._frames + 1, now
-        split = self._camera.split(Picture.from_array(frame), self._frames, now)
-        return Result(mask=split.mask.copy(), background=split.background.to_array(size_wh, grey=frame.ndim == 2))
+        segmentation = self._camera.segment(Picture.from_array(frame), self._frames, now)
+        return Result(
+            mask=segmentation.mask.copy(), background=segmentation.background.to_array(size_wh, grey=frame.ndim == 2)
+        )

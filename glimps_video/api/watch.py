@@ -15,9 +15,9 @@ from ..live.access import Access, Transport
 from ..live.feed import Feed
 from ..live.messages import Disconnected
 from ..objects.numbering import Numbering
-from ..objects.split_frame import SplitFrame
+from ..objects.segmented_frame import SegmentedFrame
 from ..settings import Labelling, Settings, require_fps
-from ..video.watched import fitted_to
+from ..video.zone_masks import fitted_to
 from .arguments import PathLike, model_of, watched_mask
 from .live import LiveAnalysis, Started
 from .whole_clip import FrameResult, result_of
@@ -79,7 +79,7 @@ def _results(feed: Feed, settings: Settings, roi: np.ndarray | None, model: Mode
                 warnings.warn(f"{label}: {notice.message}", stacklevel=2)
             if isinstance(step, Started | Disconnected):
                 yield from (result_of(*each) for each in numbering.finish())
-            elif isinstance(step, SplitFrame):
+            elif isinstance(step, SegmentedFrame):
                 is_online = True
-                if not step.is_held:
+                if not step.is_skipped:
                     yield from (result_of(*each) for each in numbering.add(step))

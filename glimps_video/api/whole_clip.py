@@ -15,14 +15,14 @@ from ..checks import described, require, seconds_of
 from ..errors import GlimpsError, Notice, Notices
 from ..learning.trainer import Trainer
 from ..objects.numbering import numbered_frames
-from ..objects.split_frame import SplitFrame
+from ..objects.segmented_frame import SegmentedFrame
 from ..pixels.picture import Picture, checked_frame
 from ..settings import Labelling, Selection, Settings, Solver, require_fps
 from ..video.source import Source
 from .arguments import PathLike, model_of, path_of, selection_of, watched_mask
 from .learn import learn_across, learn_around
 from .segmenter import Result
-from .stream import split_frames
+from .stream import segmented_frames
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -39,8 +39,8 @@ class FrameResult(Result):
     """n integers from 1: the number that each of those objects keeps while it is in view."""
 
 
-def result_of(frame: SplitFrame, track_ids: np.ndarray) -> FrameResult:
-    boxes = frame.sightings.boxes_xyxy
+def result_of(frame: SegmentedFrame, track_ids: np.ndarray) -> FrameResult:
+    boxes = frame.detections.boxes_xyxy
     return FrameResult(
         index=frame.index,
         time=frame.time,
@@ -144,7 +144,7 @@ def segment(
     watched = watched_mask(roi, source.size_wh, notices)
     model = learn_around(source, selection, settings, notices) if model is None else model_of(model)
     require_size(model, source.size_wh, str(path))
-    frames = split_frames(source, selection, Camera(model, settings, watched, notices), notices, depth=0)
+    frames = segmented_frames(source, selection, Camera(model, settings, watched, notices), notices, depth=0)
     try:
         for item, track_ids in numbered_frames(frames):
             _warn_of(notices.take_new(), source.path)

@@ -70,18 +70,18 @@ class Fitter:
         self._states = _distinct(basis.states[:, 0], _STATES_TRIED)
         self._states[:, -1] = WAY_BACK
         self._milp, self._budget, self._last_support = SteppingMilp(_NODE_LIMIT), HighsBudget(), math.inf
-        self._milp_aside = SteppingMilp(_NODE_LIMIT)  # HiGHS remembers its last solve
+        self._read_only_milp = SteppingMilp(_NODE_LIMIT)  # HiGHS remembers its last solve
         self.drifted = False
         self.theta = basis.typical_state().copy()
         usual = basis.render(self.theta)
         self.textured = texture_share(usual.luma) > _TEXTURED
         self._plain = np.median(rarities(usual.data[places], self._luma.tau)) < _PLAIN_RARITY  # chance fits it too
 
-    def aside(self) -> "Fitter":
+    def read_only_copy(self) -> "Fitter":
         """A copy whose frames leave no mark on this one. It holds until the basis adapts."""
-        aside = copy(self)
-        aside._milp, aside._budget = self._milp_aside, copy(self._budget)
-        return aside
+        twin = copy(self)
+        twin._milp, twin._budget = self._read_only_milp, copy(self._budget)
+        return twin
 
     def refresh(self) -> None:
         """Call after the basis adapts."""

@@ -87,7 +87,7 @@ def _follow(
         _follow_variance(variance.ravel(), plane.ravel(), where[-plane.size :], _VARIANCE_RATE)
 
 
-class Stillness:
+class StaticAges:
     """For how many seconds each pixel of a mask has looked the same."""
 
     def __init__(self, shape: tuple[int, ...]) -> None:
@@ -104,7 +104,7 @@ class Adapter:
     def __init__(self, basis: Basis, fitter: Fitter, lighting: Lighting, absorb_after: float) -> None:
         self._basis, self._fitter, self._lighting = basis, fitter, lighting
         self._patiences = absorb_after, _GHOST_SECONDS
-        self._stillness = [Stillness(basis.size_wh[::-1]) for _ in ("objects", "ghosts")]
+        self._ages = [StaticAges(basis.size_wh[::-1]) for _ in ("objects", "ghosts")]
         self._frames, self._waited, self._seconds = 0, 0.0, 0.0
 
     def is_due(self, seconds: float) -> bool:
@@ -131,15 +131,15 @@ class Adapter:
         return absorbed
 
     def _absorb(self, picture: Picture, fit: FrameFit, mask: np.ndarray, ghosts: np.ndarray) -> bool:
-        for changed, stillness, patience in zip((mask, ghosts), self._stillness, self._patiences, strict=True):
-            stillness.update(picture.luma, changed, self._seconds)
-            if stillness.ages.max() >= patience:
+        for changed, ages, patience in zip((mask, ghosts), self._ages, self._patiences, strict=True):
+            ages.update(picture.luma, changed, self._seconds)
+            if ages.ages.max() >= patience:
                 regions = Regions.of(changed)
-                area, settled = regions.areas, regions.totals(stillness.older_than(patience))
+                area, settled = regions.areas, regions.totals(ages.older_than(patience))
                 lasting = regions.painted(settled > 0.5 * 255 * area)
                 if share(lasting):
                     is_light = self._lighting.is_strange or self._fitter.drifted
-                    passing = mask & ~grown(stillness.older_than(patience / 2), 1)
+                    passing = mask & ~grown(ages.older_than(patience / 2), 1)
                     _move_mean(self._basis, fit, picture, flat_mask(grown(lasting, _HALO) & ~passing), 1.0, is_light)
                     return True  # the fit is now out of date
         return False

@@ -31,7 +31,7 @@ class Labeller:
         last = self._last_background
         labels = learned_labels(residual, self.noise, previous, watched, settings.keep_shadows, last_background=last)
         if last is None:  # the scene as it is at the start, whatever training saw later
-            is_doubtful = doubled(labels.disturbed() | labels.glaring())
+            is_doubtful = doubled(labels.disturbed() | labels.strong_outliers())
             self._last_background = np.where(is_doubtful, background.luma, aligned.picture.luma)
         return labels
 

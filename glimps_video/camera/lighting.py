@@ -7,7 +7,7 @@ from ..background.fit import FrameFit
 from ..background.relight import relit
 from ..pixels.picture import Picture
 
-_FRAMES_BETWEEN_LOOKS = 4
+_FRAMES_BETWEEN_CHECKS = 4
 _EXPLAINED, _SUDDEN_FALL = 0.85, 0.15  # shares of inliers: below the one, or down by the other, light may be strange
 
 
@@ -21,7 +21,7 @@ class Lighting:
     def light(self, picture: Picture, fit: FrameFit) -> Picture:
         """Uθ, corrected for strange light. Where a crowd was the cause a moment ago, it is not asked every frame."""
         fell = fit.inlier_share < self._last_share - _SUDDEN_FALL
-        ask = fell or self._frames % _FRAMES_BETWEEN_LOOKS == 0 or self.is_strange
+        ask = fell or self._frames % _FRAMES_BETWEEN_CHECKS == 0 or self.is_strange
         self.background = relit(picture, fit.background) if fit.inlier_share < _EXPLAINED and ask else fit.background
         self.is_strange, self._last_share = self.background is not fit.background, fit.inlier_share
         self._frames += 1

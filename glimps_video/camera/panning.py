@@ -11,15 +11,15 @@ _POINTS = (
     np.stack(np.meshgrid(np.linspace(8, 120, 8), np.linspace(8, 88, 6)), axis=-1).reshape(-1, 2).astype(np.float32)
 )
 _CORNERS = np.array([[0, 0, 1], [*_THUMBNAIL_WH, 1]], float)
-_FRAMES_BETWEEN_LOOKS = 4
-_CHANGE, _LEAST_CHANGED = 6, 0.15  # levels, and the share of the picture: with less, nothing needs a closer look
+_FRAMES_BETWEEN_CHECKS = 4
+_CHANGE, _LEAST_CHANGED = 6, 0.15  # levels, and the share of the picture: with less, nothing needs tracking
 _LEAST_AGREEING = 0.25  # of the points: the rest may lie on sky, or on whatever the camera follows
 _SPAN = 0.75  # of each side, over which they must spread: an object's motion seldom reaches so far both ways
 _LEAST_MOVE = 0.3  # thumbnail pixels
 _RIGID = 0.6  # thumbnail pixels by which they may differ: a flock that fills the picture agrees only roughly
 _TRAVEL = 0.2 * _THUMBNAIL_WH[0]
 _LEAST_MOVES = 6  # fewer is a knock or a cut
-_FORGETTING = 0.8  # at each look that shows no common move
+_FORGETTING = 0.8  # at each check that shows no common move
 
 
 def _common_move(before: np.ndarray, after: np.ndarray) -> np.ndarray | None:
@@ -39,14 +39,14 @@ def _common_move(before: np.ndarray, after: np.ndarray) -> np.ndarray | None:
     return _CORNERS @ matrix.T - _CORNERS[:, :2] if is_widespread else None
 
 
-class PanWatch:
+class PanDetector:
     def __init__(self) -> None:
         self._anchor: np.ndarray | None = None
         self._travel, self._moves, self._frames = np.zeros((2, 2)), 0.0, 0
 
     def is_panning(self, luma: np.ndarray) -> bool:
         self._frames += 1
-        if self._frames % _FRAMES_BETWEEN_LOOKS != 1:
+        if self._frames % _FRAMES_BETWEEN_CHECKS != 1:
             return False
         thumbnail = shrink(luma, _THUMBNAIL_WH)
         if self._anchor is None:

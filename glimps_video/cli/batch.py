@@ -96,7 +96,7 @@ class _Meter:
         return partial(self._advance, job)
 
     def _advance(self, job: Job, stage: str, done: int, expected: int | None) -> None:
-        if self._clips == 1 or job.teachers:
+        if self._clips == 1 or job.training_clips:
             self._terminal.progress(stage, done, expected)
         else:
             counts = stage in ("segmenting", "scanning")

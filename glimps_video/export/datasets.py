@@ -15,7 +15,7 @@ import cv2
 import numpy as np
 
 from ..objects.numbering import FIRST_UNCONFIRMED
-from ..objects.split_frame import Object, SplitFrame
+from ..objects.segmented_frame import Object, SegmentedFrame
 from ..pixels.masks import doubled
 from ..pixels.picture import Size
 from .destination import Destination, Write, WriteNumbered
@@ -26,8 +26,8 @@ _CATEGORY = "foreground"
 
 
 @contextmanager
-def _file_a_frame(folder: Path, name: str, content: Callable[[SplitFrame], bytes]) -> Iterator[Write]:
-    def write(item: SplitFrame) -> None:
+def _file_a_frame(folder: Path, name: str, content: Callable[[SegmentedFrame], bytes]) -> Iterator[Write]:
+    def write(item: SegmentedFrame) -> None:
         (folder / name.format(item.number)).write_bytes(content(item))
 
     folder.mkdir()
@@ -50,7 +50,7 @@ def object_to_polygon(thing: Object) -> np.ndarray:
 
 
 def yolo(to: Destination) -> AbstractContextManager[Write]:
-    def labels(item: SplitFrame) -> bytes:
+    def labels(item: SegmentedFrame) -> bytes:
         polygons = ((object_to_polygon(thing) / to.layout.size_wh).ravel() for thing in item.objects)
         return "".join("0 " + " ".join(f"{value:.6f}" for value in polygon) + "\n" for polygon in polygons).encode()
 
@@ -81,7 +81,7 @@ def coco(to: Destination) -> Iterator[Write]:
     width, height = to.layout.size_wh
     images, annotation_ids = count(), count(1)
 
-    def write(item: SplitFrame) -> None:
+    def write(item: SegmentedFrame) -> None:
         name = _IMAGE_NAME.format(item.number)
         image = {"id": item.number, "file_name": name, "width": width, "height": height, "time": item.time}
         file.write((",\n" if next(images) else "\n") + json.dumps(image))
@@ -110,7 +110,7 @@ def coco(to: Destination) -> Iterator[Write]:
 
 @contextmanager
 def mot(to: Destination) -> Iterator[Write]:
-    def write(item: SplitFrame) -> None:
+    def write(item: SegmentedFrame) -> None:
         for x, y, width, height in (thing.xywh for thing in item.objects):
             file.write(f"{item.number},-1,{x + 1},{y + 1},{width},{height},1,-1,-1,-1\n")
 
@@ -123,8 +123,8 @@ def mot(to: Destination) -> Iterator[Write]:
 def cvat(to: Destination) -> Iterator[WriteNumbered]:
     """The tracks as CVAT's "MOT 1.1". Its importer needs a class, and takes boxes to count from 0."""
 
-    def write(item: SplitFrame, track_ids: np.ndarray) -> None:
-        for number, (x, y, right, bottom) in zip(track_ids, item.sightings.boxes_xyxy.tolist(), strict=True):
+    def write(item: SegmentedFrame, track_ids: np.ndarray) -> None:
+        for number, (x, y, right, bottom) in zip(track_ids, item.detections.boxes_xyxy.tolist(), strict=True):
             if number < FIRST_UNCONFIRMED:
                 file.write(f"{item.number},{number},{x},{y},{right - x},{bottom - y},1,1,1\n".encode())
 
@@ -139,7 +139,7 @@ def mot_sequence(to: Destination) -> Iterator[Write]:
     """What makes a MOTChallenge sequence of the detections. Each frame must be in `images` already."""
     frames = last = 0
 
-    def write(item: SplitFrame) -> None:
+    def write(item: SegmentedFrame) -> None:
         nonlocal frames, last
         frames, last = frames + 1, item.number
         image, twin = to.folder / "images" / _IMAGE_NAME.format(last), to.folder / "img1" / f"{last:06d}.jpg"

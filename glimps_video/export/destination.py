@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import Notices
-from ..objects.split_frame import SplitFrame
+from ..objects.segmented_frame import SegmentedFrame
 from ..video.write import VideoLayout
 
-Write = Callable[[SplitFrame], None]
-WriteNumbered = Callable[[SplitFrame, np.ndarray], None]  # also gets a track number for each object
+Write = Callable[[SegmentedFrame], None]
+WriteNumbered = Callable[[SegmentedFrame, np.ndarray], None]  # also gets a track number for each object
 
 
 @dataclass(frozen=True)

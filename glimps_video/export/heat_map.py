@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from ..objects.split_frame import SplitFrame
+from ..objects.segmented_frame import SegmentedFrame
 from ..pixels.picture import Size, shrink
 
 
@@ -12,10 +12,10 @@ class HeatMap:
         self.size_wh, self._counts = size_wh, np.zeros(size_wh[::-1], np.float32)
         self._last: tuple[object, np.ndarray] = None, self._counts
 
-    def add(self, frame: SplitFrame) -> None:
-        if len(frame.sightings):
-            if frame.split is not self._last[0]:
-                self._last = frame.split, shrink(frame.mask, self.size_wh)
+    def add(self, frame: SegmentedFrame) -> None:
+        if len(frame.detections):
+            if frame.segmentation is not self._last[0]:
+                self._last = frame.segmentation, shrink(frame.mask, self.size_wh)
             cv2.accumulate(self._last[1], self._counts)
 
     def layer(self) -> np.ndarray:

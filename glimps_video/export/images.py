@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from ..objects.numbering import FIRST_UNCONFIRMED
-from ..objects.split_frame import SplitFrame
+from ..objects.segmented_frame import SegmentedFrame
 
 _YELLOW = (0, 255, 255)
 
@@ -16,16 +16,16 @@ def marked(image: np.ndarray, mask: np.ndarray) -> np.ndarray:
     return image
 
 
-def outlined(item: SplitFrame) -> np.ndarray:
+def outlined(item: SegmentedFrame) -> np.ndarray:
     return marked(item.bgr, item.mask)
 
 
-def numbered(item: SplitFrame, track_ids: np.ndarray) -> np.ndarray:
+def numbered(item: SegmentedFrame, track_ids: np.ndarray) -> np.ndarray:
     """Outlined, with each confirmed track's number above its box, or below it where there is no room."""
     image = outlined(item)
     scale, font = max(len(image) / 900, 0.35), cv2.FONT_HERSHEY_SIMPLEX
     stroke = max(round(2 * scale), 1)
-    for number, (left, top, _, bottom) in zip(track_ids, item.sightings.boxes_xyxy.tolist(), strict=True):
+    for number, (left, top, _, bottom) in zip(track_ids, item.detections.boxes_xyxy.tolist(), strict=True):
         if number >= FIRST_UNCONFIRMED:
             continue
         width, height = cv2.getTextSize(str(number), font, scale, stroke)[0]

@@ -7,8 +7,8 @@ from typing import Any
 import cv2
 import numpy as np
 
-from ..objects.events import Activity
-from ..objects.split_frame import SplitFrame
+from ..objects.events import EventDetector
+from ..objects.segmented_frame import SegmentedFrame
 from ..pixels.picture import shrink
 from .cards import fitted, shown
 from .destination import Destination
@@ -59,23 +59,27 @@ def _fitted(to: Destination, longest: int) -> tuple[int, int]:
 class Report:
     """Gathers as the frames go by, and is written last, when the clips and all warnings are known."""
 
-    def __init__(self, to: Destination, activity: Activity) -> None:
-        self._to, self._activity = to, activity
+    def __init__(self, to: Destination, detector: EventDetector) -> None:
+        self._to, self._detector = to, detector
         self._timeline, self._heat = _Timeline(1 / to.layout.rate), HeatMap(_fitted(to, _PICTURE_SIDE))
-        self.review, self._areas = Review(to, activity), list[int]()
+        self.review, self._areas = Review(to, detector), list[int]()
         self._posters: list[np.ndarray] = []
-        activity.listeners.append(lambda event: self._areas.append(event.peak.area))
+        detector.listeners.append(lambda event: self._areas.append(event.peak.area))
 
-    def add(self, item: SplitFrame) -> None:
+    def add(self, item: SegmentedFrame) -> None:
         if not self._posters:
-            scene = shown(item.split.preview.background, item.is_bt709) if item.split.preview else item.background_bgr
+            scene = (
+                shown(item.segmentation.preview.background, item.is_bt709)
+                if item.segmentation.preview
+                else item.background_bgr
+            )
             self._posters = [shrink(image, self._heat.size_wh) for image in (outlined(item), scene)]
-        self._timeline.add(item.time - self._activity.start, item.sightings.area)
+        self._timeline.add(item.time - self._detector.start, item.detections.area)
         self._heat.add(item)
         self.review.see(item)
 
     def write(self, has_videos: bool, clips: list[dict[str, Any]]) -> None:
-        activity, (poster, scene) = self._activity, self._posters
+        detector, (poster, scene) = self._detector, self._posters
         links = {number: clip["file"] for clip in clips for number in clip["events"]}
         entries = (entry for entry in self.review.entries if entry.picture and not entry.reason)
         largest = heapq.nlargest(_MOST_THUMBNAILS, entries, lambda entry: self._areas[entry.number - 1])
@@ -85,22 +89,22 @@ class Report:
             for each in in_order
         )
         events = "\n".join(cards) or "None."
-        if activity.event_count > len(in_order):
+        if detector.event_count > len(in_order):
             events += f'<p>These are the {len(in_order)} largest; <a href="events.csv">events.csv</a> has them all.</p>'
         warnings = "".join(f"<li>{text(notice.message)}</li>" for notice in self._to.notices.all())
         posters = {"overlay_poster": _picture_url(poster), "background_poster": _picture_url(scene)}
         body = filled(
             "report.html",
-            summary=f"Events: {activity.event_count}. Foreground: {activity.foreground_share:.1%} of all pixels.",
+            summary=f"Events: {detector.event_count}. Foreground: {detector.foreground_share:.1%} of all pixels.",
             videos=filled("videos.html", **posters) if has_videos else "",
-            bars=self._timeline.svg_path(activity.duration),
-            start_clock=clock(activity.start),
+            bars=self._timeline.svg_path(detector.duration),
+            start_clock=clock(detector.start),
             hint="click to seek" * has_videos,
-            end_clock=clock(activity.end),
+            end_clock=clock(detector.end),
             events=events,
             heat=_picture_url(self._heat.over(scene)),
             warnings=f"<ul>{warnings}</ul>" if warnings else "None.",
-            player=filled("player.html", start=activity.start, length=activity.duration) if has_videos else "",
+            player=filled("player.html", start=detector.start, length=detector.duration) if has_videos else "",
         )
         (self._to.folder / "report.html").write_bytes(page(self._to.title, body, "report.css"))
         quiet = encoded(shrink(scene, _fitted(self._to, _THUMBNAIL_SIDE)), ".jpg")

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..objects.events import Activity, Event
-from ..objects.split_frame import SplitFrame
+from ..objects.events import Event, EventDetector
+from ..objects.segmented_frame import SegmentedFrame
 from ..objects.trace import Trace
 from ..pixels.picture import Size
 from ..settings import Selection
@@ -60,19 +60,19 @@ def path_text(trace: Trace, start: float, size_wh: Size) -> str:
 
 
 class Review:
-    def __init__(self, to: Destination, activity: Activity) -> None:
-        self._to, self._activity, self._aspect = to, activity, float(to.layout.pixel_aspect)
+    def __init__(self, to: Destination, detector: EventDetector) -> None:
+        self._to, self._detector, self._aspect = to, detector, float(to.layout.pixel_aspect)
         self.entries: list[Entry] = []
         self._scene: np.ndarray | None = None
         self._last_layer: tuple[Entry, np.ndarray] | None = None
         (to.folder / FOLDER).mkdir()
-        activity.visits.keeps_previews = True
-        activity.listeners.append(lambda event: self._add(event, activity.event_count, None))
-        activity.dismissal_listeners.append(lambda row: self._add(row, activity.dismissed.total(), row.reason))
+        detector.judge.keeps_previews = True
+        detector.listeners.append(lambda event: self._add(event, detector.event_count, None))
+        detector.dismissal_listeners.append(lambda row: self._add(row, detector.dismissed.total(), row.reason))
 
-    def see(self, frame: SplitFrame) -> None:
-        if self._scene is None and frame.split.preview:
-            self._scene = shown(frame.split.preview.background, frame.is_bt709)
+    def see(self, frame: SegmentedFrame) -> None:
+        if self._scene is None and frame.segmentation.preview:
+            self._scene = shown(frame.segmentation.preview.background, frame.is_bt709)
 
     def _add(self, event: Event, number: int, reason: str | None) -> None:
         layout, stem = self._to.layout, f"{FOLDER}/{'dismissed' if reason else 'event'}{number:04d}"
@@ -83,7 +83,7 @@ class Review:
             card = card_of(shown(event.trace.best.preview.background, layout.is_bt709), [layer], self._aspect)
             entry.picture = self._write(f"{stem}.jpg", card)
             self._last_layer = self._last_layer if reason else (entry, layer)
-            if not reason and event.start < self._activity.start + _EDGE_SECONDS:
+            if not reason and event.start < self._detector.start + _EDGE_SECONDS:
                 self._keep_layer(entry, layer)
 
     def _keep_layer(self, entry: Entry, layer: np.ndarray) -> None:
@@ -94,7 +94,7 @@ class Review:
         return name
 
     def write(self, source: Source, clips: list[dict[str, Any]]) -> None:
-        if self._last_layer and self._last_layer[0].end > self._activity.end - _EDGE_SECONDS:
+        if self._last_layer and self._last_layer[0].end > self._detector.end - _EDGE_SECONDS:
             self._keep_layer(*self._last_layer)
         if self._scene is not None:
             self._write(SCENE, fitted(self._scene, SCENE_WH, self._aspect))

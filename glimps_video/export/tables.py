@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..objects.events import Activity, Event
+from ..objects.events import Event, EventDetector
 from ..objects.numbering import FIRST_UNCONFIRMED
-from ..objects.split_frame import SplitFrame
+from ..objects.segmented_frame import SegmentedFrame
 from .destination import Destination, WriteNumbered
 
 EVENT_COLUMNS = (
@@ -46,9 +46,9 @@ def event_cells(number: int, event: Event, started_at: datetime | None) -> list[
     ]
 
 
-def track_rows(frame: SplitFrame, track_ids: np.ndarray) -> Iterator[list[Any]]:
+def track_rows(frame: SegmentedFrame, track_ids: np.ndarray) -> Iterator[list[Any]]:
     """Of the confirmed ones."""
-    seen = frame.sightings
+    seen = frame.detections
     for row in (row for row in track_ids.argsort() if track_ids[row] < FIRST_UNCONFIRMED):
         (x, y, right, bottom), centre = seen.boxes_xyxy[row].tolist(), (f"{value:.2f}" for value in seen.centres[row])
         yield [
@@ -65,7 +65,7 @@ def track_rows(frame: SplitFrame, track_ids: np.ndarray) -> Iterator[list[Any]]:
 
 
 @contextmanager
-def events_csv(to: Destination, activity: Activity) -> Iterator[None]:
+def events_csv(to: Destination, detector: EventDetector) -> Iterator[None]:
     """events.csv, and dismissed.csv beside it."""
 
     def cells(number: int, event: Event) -> list[object]:
@@ -78,9 +78,9 @@ def events_csv(to: Destination, activity: Activity) -> Iterator[None]:
         events, dismissed = csv.writer(events_file), csv.writer(dismissed_file)
         events.writerow(EVENT_COLUMNS)
         dismissed.writerow([*EVENT_COLUMNS, "reason"])
-        activity.listeners.append(lambda event: events.writerow(cells(activity.event_count, event)))
-        activity.dismissal_listeners.append(
-            lambda row: dismissed.writerow([*cells(activity.dismissed.total(), row), row.reason])
+        detector.listeners.append(lambda event: events.writerow(cells(detector.event_count, event)))
+        detector.dismissal_listeners.append(
+            lambda row: dismissed.writerow([*cells(detector.dismissed.total(), row), row.reason])
         )
         yield
 
@@ -89,7 +89,7 @@ def events_csv(to: Destination, activity: Activity) -> Iterator[None]:
 def tracks(to: Destination) -> Iterator[WriteNumbered]:
     """The confirmed ones, as CSV, and as a MOTChallenge result, whose boxes count from 1."""
 
-    def write(frame: SplitFrame, track_ids: np.ndarray) -> None:
+    def write(frame: SegmentedFrame, track_ids: np.ndarray) -> None:
         for row in track_rows(frame, track_ids):
             number, x, y, width, height = row[2:7]
             table.writerow(row)

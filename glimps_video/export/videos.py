@@ -7,7 +7,7 @@ from dataclasses import replace
 import cv2
 
 from ..foreground.inpaint import Inpainter
-from ..objects.split_frame import SplitFrame
+from ..objects.segmented_frame import SegmentedFrame
 from ..pixels.picture import Picture
 from ..video.write import FOR_BROWSERS, WITH_ALPHA, MaskWriter, VideoWriter
 from .destination import Destination, Write, WriteNumbered
@@ -25,7 +25,7 @@ def inpainted(to: Destination) -> Iterator[Write]:
     inpainter = Inpainter()
     with VideoWriter(to.folder / "background.mp4", to.layout, FOR_BROWSERS) as video:
         yield lambda item: video.write(
-            inpainter.inpaint(item.picture, item.split.background, item.split.disturbed), item.time
+            inpainter.inpaint(item.picture, item.segmentation.background, item.segmentation.disturbed), item.time
         )
 
 
@@ -37,7 +37,7 @@ def overlay(to: Destination) -> Iterator[WriteNumbered]:
 
 @contextmanager
 def cutout(to: Destination) -> Iterator[Write]:
-    def write(item: SplitFrame) -> None:
+    def write(item: SegmentedFrame) -> None:
         blue, green, red = (plane & item.mask for plane in cv2.split(item.bgr))
         video.write(cv2.merge([item.mask, red, green, blue]), item.time)
 

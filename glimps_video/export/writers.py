@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 
-from ..objects.events import Activity
+from ..objects.events import EventDetector
 from ..objects.numbering import Numbered, Numbering
 from . import datasets, videos
 from .destination import Destination, Write, WriteNumbered
@@ -38,7 +38,7 @@ def _numbering(writers: list[WriteNumbered]) -> Iterator[Write]:
 
 
 def open_exports(
-    command: Command, kinds: tuple[str, ...], to: Destination, activity: Activity, stack: ExitStack
+    command: Command, kinds: tuple[str, ...], to: Destination, detector: EventDetector, stack: ExitStack
 ) -> list[Write]:
     """All but the mask, which has a stage to itself. They finish when `stack` closes."""
     wanted = with_implied(command, kinds)
@@ -49,7 +49,7 @@ def open_exports(
     if {"mot", "frames"} <= wanted:
         exports.append(datasets.mot_sequence(to))
     if "events" in wanted:
-        stack.enter_context(events_csv(to, activity))
+        stack.enter_context(events_csv(to, detector))
     if numbered := [make(to) for kind, make in _NUMBERED.items() if kind in wanted]:
         exports.append(_numbering([stack.enter_context(export) for export in numbered]))
     return [stack.enter_context(export) for export in exports]

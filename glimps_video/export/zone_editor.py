@@ -10,7 +10,7 @@ import numpy as np
 from ..atomic import check_writable, replacing
 from ..errors import GlimpsError, Notices, cause_of
 from ..pixels.picture import Size
-from ..video.watched import watched_pixels
+from ..video.zone_masks import watched_pixels
 from ..video.zones import Zone
 from .images import encoded
 from .page import MARK, as_data, filled, page, resource

@@ -16,7 +16,7 @@ from .windows import windows_around
 _CANDIDATE = 4 * UNIT  # the score around which the network runs
 _LIKELY, _SURE = EVEN_ODDS - STEPS_A_LOGIT // 2, EVEN_ODDS + 2 * STEPS_A_LOGIT  # for a region, and for its seed
 _DISTURBED = 3 * UNIT  # a place above this differs from the background
-_GLARING = 12 * UNIT  # a score that no background reaches
+_STRONG = 12 * UNIT  # a score that no background reaches
 _BLACKEST = 0.2  # of the background's brightness, that a shadow leaves
 _VIVID = 50  # levels by which the change of colour exceeds that of brightness
 _MOST_SHADOW = 0.1  # of a sample: more is the lights going off, which the basis must learn
@@ -36,11 +36,11 @@ class Labels:
     odds: np.ndarray | None = None
     """The network's, for each pixel."""
 
-    def glaring(self) -> np.ndarray:
+    def strong_outliers(self) -> np.ndarray:
         """At half size: the outliers of a calm frame, whatever the network takes them for."""
         regions = Regions.of(above(self.score, _DISTURBED))
         is_calm = share(regions.mask & ~halved(self.mask)) < _CALM
-        return regions.painted(is_calm & (regions.totals(above(self.score, _GLARING)) > 0))
+        return regions.painted(is_calm & (regions.totals(above(self.score, _STRONG)) > 0))
 
     def explained(self) -> np.ndarray:
         """At half size: where Uθ fits."""
@@ -61,12 +61,12 @@ def _colourfulness(picture: Picture) -> np.ndarray:
 
 def _raise_obvious(odds: np.ndarray, residual: Residual, score: np.ndarray) -> None:
     """What is darker than shadows get, or more coloured than light makes things, is an object."""
-    glaring = above(score, _GLARING)
-    if cv2.hasNonZero(glaring):
+    strong = above(score, _STRONG)
+    if cv2.hasNonZero(strong):
         limit = cv2.convertScaleAbs(residual.background.luma, alpha=_BLACKEST, beta=(1 - _BLACKEST) * BLACK)
-        black = cv2.compare(residual.picture.luma, limit, cv2.CMP_LT) & doubled(glaring)
+        black = cv2.compare(residual.picture.luma, limit, cv2.CMP_LT) & doubled(strong)
         level, blue, red = (cv2.convertScaleAbs(plane) for plane in residual.smooth)
-        vivid = above(cv2.subtract(cv2.add(blue, red), level), _VIVID) & glaring
+        vivid = above(cv2.subtract(cv2.add(blue, red), level), _VIVID) & strong
         if cv2.hasNonZero(vivid):  # colour that has gone is a ghost's
             vivid &= mask_of(_colourfulness(residual.picture) > _colourfulness(residual.background))
         np.maximum(odds, (black | doubled(vivid)) & (_SURE + 1), out=odds)
@@ -89,14 +89,17 @@ def _seeded(odds: np.ndarray, residual: Residual, last_background: np.ndarray) -
 def _add_overlooked(
     labels: Labels, previous: np.ndarray, last_background: np.ndarray, ghosts: np.ndarray, odds: np.ndarray
 ) -> None:
-    """A glaring outlier that lasts, and stands alone. The network can be sure that a dim, soft animal is a glow."""
+    """A strong outlier that lasts, and stands alone. The network can be sure that a dim, soft animal is light."""
     known = halved(labels.mask) | ghosts
-    if not cv2.hasNonZero(above(labels.score, _GLARING) & ~grown(known, 2)):
+    if not cv2.hasNonZero(above(labels.score, _STRONG) & ~grown(known, 2)):
         return
-    regions, (picture, background) = Regions.of(labels.glaring()), (labels.residual.picture, labels.residual.background)
+    regions, (picture, background) = (
+        Regions.of(labels.strong_outliers()),
+        (labels.residual.picture, labels.residual.background),
+    )
     now, before = (halved(cv2.absdiff(luma, background.luma)) for luma in (picture.luma, previous))
     chosen = (regions.totals(known) == 0) & (regions.totals(np.minimum(now, before)) > _LASTING * regions.totals(now))
-    regions = Regions.of(doubled(regions.painted(chosen) & above(labels.score, _GLARING // 2)))
+    regions = Regions.of(doubled(regions.painted(chosen) & above(labels.score, _STRONG // 2)))
     overlooked = regions.painted(~_is_unchanged(regions, labels.residual, last_background))
     labels.mask[:] |= overlooked
     np.maximum(odds, overlooked & _SURE, out=odds)

@@ -9,12 +9,12 @@ from ..pixels.likeness import same_texture
 from ..pixels.masks import closed, doubled, eroded, grown, halved, mask_of
 from ..pixels.picture import BLACK, Picture
 from ..pixels.regions import Regions
-from .looks import distance
+from .thumbnails import distance
 
 _MOST_SAMPLES = 32
 _USUAL = 0.65  # a quantile over time: rarer passers-by are hidden one by one
 _RESTLESS = 0.15  # the change between near samples, over the scene's mean brightness: a crowd moves on, light stays
-_LEAST_CHANGE = 0.2  # the change from the plate, in the same unit: more than surf makes
+_LEAST_CHANGE = 0.2  # the change from the estimate, in the same unit: more than surf makes
 _COHERENT = 0.7  # the share of a change that smoothing leaves: in leaves and ripples, most of it cancels
 _WINDOW = (3, 3)  # half-size pixels
 _LEAST_AREA = 0.01  # of the picture: less is a swaying branch
@@ -39,12 +39,12 @@ def _is_a_screen(place: np.ndarray, unrest: np.ndarray) -> bool:
     return ends_at_once and bool(outside.any()) and cv2.countNonZero(place) > _SQUARE * width * height
 
 
-def crowded_places(samples: np.ndarray, plate: Picture) -> np.ndarray:
-    """A half-size mask. The samples must be in the plate's light."""
-    back = halved(plate.luma)
-    lumas = [Picture(sample, plate.size_wh).luma for sample in samples[:: -(-len(samples) // _MOST_SAMPLES)]]
+def crowded_places(samples: np.ndarray, estimate: Picture) -> np.ndarray:
+    """A half-size mask. The samples must be in the estimate's light."""
+    back = halved(estimate.luma)
+    lumas = [Picture(sample, estimate.size_wh).luma for sample in samples[:: -(-len(samples) // _MOST_SAMPLES)]]
     halves = [halved(luma) for luma in lumas]
-    whole = _usual([cv2.blur(halved(cv2.absdiff(luma, plate.luma)), _WINDOW) for luma in lumas])
+    whole = _usual([cv2.blur(halved(cv2.absdiff(luma, estimate.luma)), _WINDOW) for luma in lumas])
     unrest = _usual([cv2.blur(cv2.absdiff(halves[max(t - 2, 0)], half), _WINDOW) for t, half in enumerate(halves)])
     smooth = cv2.blur(back, _WINDOW)  # what keeps its texture has changed only in light
     change = _usual([cv2.absdiff(cv2.blur(half, _WINDOW), smooth) * ~same_texture(half, back)[0] for half in halves])
@@ -61,11 +61,13 @@ def crowded_places(samples: np.ndarray, plate: Picture) -> np.ndarray:
     return places
 
 
-def never_seen(crowded: np.ndarray, looks: np.ndarray, plate: np.ndarray, least: float) -> np.ndarray:
-    """The parts of crowded places where next to no sample shows the plate, which is then a smear of the crowd."""
+def never_seen(crowded: np.ndarray, thumbnails: np.ndarray, estimate: np.ndarray, least: float) -> np.ndarray:
+    """The parts of crowded places where next to no sample shows the estimate, which is then a smear of the crowd."""
     if not crowded.any():
         return crowded
-    shown = np.mean([cv2.blur(distance(look, plate), _WINDOW) < least for look in looks], axis=0, dtype=F)
+    shown = np.mean(
+        [cv2.blur(distance(thumbnail, estimate), _WINDOW) < least for thumbnail in thumbnails], axis=0, dtype=F
+    )
     regions = Regions.of(closed(mask_of(shown < _SEEN), 2) & eroded(crowded, 3))
     return grown(regions.painted(regions.areas > 0.2 * _LEAST_AREA * crowded.size), 1)
 

@@ -10,13 +10,13 @@ from ..pixels.masks import above, doubled, grown, halved
 from ..pixels.picture import Picture, Size, flat_mask
 from ..pixels.regions import Regions
 from .crowds import crowded_places, never_seen
-from .evening import evened
-from .looks import distance, look_of, weighted_median
+from .first_estimate import first_estimate
+from .gain import gain_normalised
 from .outlines import emptied
-from .plate import first_plate
 from .slow_movers import slow_movers, take_out
+from .thumbnails import distance, thumbnail_of, weighted_median
 
-_MOSTLY_STEADY = 0.1  # the share of shaken samples below which the first plate is sharp enough
+_MOSTLY_STEADY = 0.1  # the share of shaken samples below which the first estimate is sharp enough
 _QUIET = 0.12  # a quantile over time: foreground may cover the other samples
 _NOISE_OVER_QUIET = 1.5
 _DIFFERS_IN_NOISE = 3.5
@@ -27,80 +27,86 @@ _AGREEMENT_WINDOW = (7, 7)  # half-size pixels: wider than the crumbs that an ob
 
 @dataclass(frozen=True)
 class EmptyScene:
-    plate: Picture
+    estimate: Picture
     samples: np.ndarray
-    """Laid on the plate, each in its own light."""
+    """Laid on the estimate, each in its own light."""
     shaken: np.ndarray
     """Which of them had to be moved."""
     in_frame: np.ndarray
-    """A half-size mask for each, of the part of the plate that it reaches."""
+    """A half-size mask for each, of the part of the estimate that it reaches."""
     mostly_covered: np.ndarray
     """A half-size mask of the places that are seen too seldom to tell their own noise."""
     pieced: np.ndarray
-    """Those among them where the plate is pieced together or filled in, and the samples would only spoil it."""
+    """Those among them where the estimate is pieced together or filled in, and the samples would only spoil it."""
     never_uncovered: list[tuple[int, int, int, int]]
     """The x, y, width and height of each place that had to be filled from around it."""
 
 
 def empty_scene(samples: np.ndarray, size_wh: Size) -> EmptyScene:
     """From a flat picture a row."""
-    plate, samples, aligned = _steadied(samples, size_wh)
+    estimate, samples, aligned = _steadied(samples, size_wh)
     shaken = np.array([each.moved for each in aligned])
     in_frame = np.stack([above(halved(each.within_frame()), 254) for each in aligned])
-    even = evened(samples, plate)
-    looks, guess = np.stack([look_of(Picture(sample, size_wh)) for sample in even]), look_of(plate)
-    noise = _noise(looks, guess)
-    least = max(_DIFFERS_IN_NOISE * noise, _DIFFERS_IN_CONTRAST * min(float(plate.luma.std()), _MOST_CONTRAST))
+    even = gain_normalised(samples, estimate)
+    thumbnails, guess = np.stack([thumbnail_of(Picture(sample, size_wh)) for sample in even]), thumbnail_of(estimate)
+    noise = _noise(thumbnails, guess)
+    least = max(_DIFFERS_IN_NOISE * noise, _DIFFERS_IN_CONTRAST * min(float(estimate.luma.std()), _MOST_CONTRAST))
 
-    look = emptied(guess, looks, noise, least)
-    plate = Picture(_median_of_agreeing(even, looks, in_frame, look, noise), size_wh)
-    covered = crowded_places(even, plate)
-    pieced = unseen = never_seen(covered, looks, look_of(plate), least)
-    for mover in [] if shaken[0] or shaken[-1] else slow_movers(looks, noise):  # drift makes fixed things seem to creep
-        take_out(mover, plate, even)
+    thumbnail = emptied(guess, thumbnails, noise, least)
+    estimate = Picture(_median_of_agreeing(even, thumbnails, in_frame, thumbnail, noise), size_wh)
+    covered = crowded_places(even, estimate)
+    pieced = unseen = never_seen(covered, thumbnails, thumbnail_of(estimate), least)
+    for mover in (
+        [] if shaken[0] or shaken[-1] else slow_movers(thumbnails, noise)
+    ):  # drift makes fixed things seem to creep
+        take_out(mover, estimate, even)
         pieced, unseen = pieced | mover.path, unseen | mover.never_clear
-    return EmptyScene(plate, samples, shaken, in_frame, covered | grown(pieced, 1), pieced, _fill_in(plate, unseen))
+    return EmptyScene(
+        estimate, samples, shaken, in_frame, covered | grown(pieced, 1), pieced, _fill_in(estimate, unseen)
+    )
 
 
-def _fill_in(plate: Picture, unseen: np.ndarray) -> list[tuple[int, int, int, int]]:
+def _fill_in(estimate: Picture, unseen: np.ndarray) -> list[tuple[int, int, int, int]]:
     """Fill the places in the half-size mask from around them, and give their boxes."""
     regions = Regions.of(doubled(unseen))
     if regions.count:
-        for plane, hole in zip(plate.planes, (regions.mask, unseen, unseen), strict=True):
+        for plane, hole in zip(estimate.planes, (regions.mask, unseen, unseen), strict=True):
             plane[:] = cv2.inpaint(plane, hole, 3, cv2.INPAINT_NS)
     boxes = (cv2.boundingRect(regions.only(number)) for number in range(regions.count))
     return [(x, y, width, height) for x, y, width, height in boxes]
 
 
 def _steadied(samples: np.ndarray, size_wh: Size) -> tuple[Picture, np.ndarray, list[Aligned]]:
-    """A first plate, the samples laid on it, and how each was moved."""
-    pictures, plate = [Picture(sample, size_wh) for sample in samples], first_plate(samples, size_wh)
+    """A first estimate, the samples laid on it, and how each was moved."""
+    pictures, estimate = [Picture(sample, size_wh) for sample in samples], first_estimate(samples, size_wh)
     for _ in range(2):
-        aligner = Aligner(plate.luma)
-        aligned = [aligner.align(picture, plate.luma) for picture in pictures]
+        aligner = Aligner(estimate.luma)
+        aligned = [aligner.align(picture, estimate.luma) for picture in pictures]
         shaken = np.array([each.moved for each in aligned])
         if shaken.any():
             samples = np.stack([each.picture.data for each in aligned])
         if shaken.mean() < _MOSTLY_STEADY:
             break
-        plate = first_plate(samples, size_wh)
-    return plate, samples, aligned
+        estimate = first_estimate(samples, size_wh)
+    return estimate, samples, aligned
 
 
-def _noise(looks: np.ndarray, plate: np.ndarray) -> float:
-    """The usual distance between two looks of an undisturbed place."""
-    distances = [cv2.blur(distance(look, plate), (3, 3))[::3, ::3] for look in looks]
+def _noise(thumbnails: np.ndarray, estimate: np.ndarray) -> float:
+    """The usual distance between two thumbnails of an undisturbed place."""
+    distances = [cv2.blur(distance(thumbnail, estimate), (3, 3))[::3, ::3] for thumbnail in thumbnails]
     return max(_NOISE_OVER_QUIET * float(np.median(np.quantile(distances, _QUIET, axis=0))), 1.0)
 
 
 def _median_of_agreeing(
-    samples: np.ndarray, looks: np.ndarray, in_frame: np.ndarray, wanted: np.ndarray, noise: float
+    samples: np.ndarray, thumbnails: np.ndarray, in_frame: np.ndarray, wanted: np.ndarray, noise: float
 ) -> np.ndarray:
-    """A flat picture, from the samples that agree best with the look `wanted` around each pixel."""
+    """A flat picture, from the samples that agree best with the thumbnail `wanted` around each pixel."""
     levels = np.arange(256)
     misfit_of = np.rint(25 * np.log1p(levels / (2 * noise))).astype(np.uint8)
     weight_of = (255 * np.exp(-np.square(levels / 10))).astype(np.uint8)
-    misfits = np.stack([cv2.blur(cv2.LUT(distance(look, wanted), misfit_of), _AGREEMENT_WINDOW) for look in looks])
+    misfits = np.stack(
+        [cv2.blur(cv2.LUT(distance(thumbnail, wanted), misfit_of), _AGREEMENT_WINDOW) for thumbnail in thumbnails]
+    )
     misfits[in_frame == 0] = 255
     misfits -= misfits.min(axis=0)
     return weighted_median(samples, np.stack([flat_mask(doubled(cv2.LUT(each, weight_of))) for each in misfits]))

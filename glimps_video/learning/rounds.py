@@ -7,8 +7,8 @@ from ..pixels.masks import doubled, share
 from ..pixels.picture import flat_mask
 from .crowds import borrow_noise
 from .empty_scene import EmptyScene
-from .evening import exposed
-from .hiding import hide_foreground, residual_of
+from .gain import exposed
+from .masking import mask_foreground, residual_of
 from .noise import NoiseMeter, clear_trails, guess_noise
 from .subspace import relearn
 
@@ -19,12 +19,12 @@ _EMPTY, _ENOUGH_EMPTY = 0.95, 0.1  # the share of a sample that must show, and o
 def learn_basis(scene: EmptyScene, rank: int | None) -> tuple[Basis, np.ndarray]:
     """Also returns flat masks of what each sample shows of the background in place."""
     samples = scene.samples
-    basis = exposed(samples, scene.plate)
+    basis = exposed(samples, scene.estimate)
     guess_noise(basis, samples)
     clear_trails(basis)
     borrow_noise(basis, scene.mostly_covered, scene.pieced)
     for most in _MOST_COMPONENTS:
-        visible = hide_foreground(basis, samples)
+        visible = mask_foreground(basis, samples)
         for shown, in_frame in zip(visible, scene.in_frame, strict=True):
             shown &= flat_mask(doubled(in_frame & ~scene.pieced))
         relearn(basis, samples, visible, None if rank is None else rank - 1, most)

@@ -11,10 +11,10 @@ from ..pixels.likeness import same_texture
 from ..pixels.masks import above, closed, doubled, eroded, grown
 from ..pixels.picture import Picture
 from ..pixels.regions import Regions
-from .looks import distance, median, steepness
+from .thumbnails import distance, median, steepness
 
 _END_SAMPLES = 3
-_MOMENTS = 16  # at which a mover is looked for
+_CHECKED_SAMPLES = 16  # at which a mover is looked for
 _CHANGES_IN_NOISE = (15.0, 5.0)  # the higher is clear of a codec's smears, and the lower finds what is faint
 _MOST_CHANGES = 16  # the largest, which are tried alone and in pairs
 _LEAST_AREA = 6  # half-size pixels, of a change and of a place never uncovered
@@ -62,7 +62,7 @@ def _travel(first: np.ndarray, last: np.ndarray, path: np.ndarray) -> np.ndarray
     def spectrum(plane: np.ndarray) -> np.ndarray:
         return np.fft.rfft2(plane * (path > 0), size, axes=(0, 1))
 
-    before, after = (look.astype(np.float64).transpose(2, 0, 1) for look in (first, last))
+    before, after = (thumbnail.astype(np.float64).transpose(2, 0, 1) for thumbnail in (first, last))
     inside = spectrum(np.ones(path.shape))
     squares = spectrum(np.square(before).sum(0)).conj() * inside + inside.conj() * spectrum(np.square(after).sum(0))
     squares -= 2 * sum(spectrum(one).conj() * spectrum(other) for one, other in zip(before, after, strict=True))
@@ -74,20 +74,20 @@ def _travel(first: np.ndarray, last: np.ndarray, path: np.ndarray) -> np.ndarray
     return shifts[np.square(shifts).sum(axis=1).argmin(), ::-1].astype(np.float64)
 
 
-def _moves_by_degrees(moments: np.ndarray, body: np.ndarray, travel: np.ndarray, contrast: float) -> bool:
-    """Whether the thing is somewhere along its way at most moments, and halfway at some."""
+def _moves_by_degrees(checked: np.ndarray, body: np.ndarray, travel: np.ndarray, contrast: float) -> bool:
+    """Whether the thing is somewhere along its way in most of the samples, and halfway at some."""
     shares = np.linspace(0, 1, 9)
-    poses = [(_shifted(moments[0], share * travel), above(_shifted(body, share * travel), 127)) for share in shares]
-    errors = np.array([[cv2.mean(distance(look, pose), mask)[0] for pose, mask in poses] for look in moments])
+    poses = [(_shifted(checked[0], share * travel), above(_shifted(body, share * travel), 127)) for share in shares]
+    errors = np.array([[cv2.mean(distance(thumbnail, pose), mask)[0] for pose, mask in poses] for thumbnail in checked])
     found = shares[errors.argmin(axis=1)][errors.min(axis=1) < _EDGE * contrast]
-    return len(found) > 0.75 * len(moments) and bool((np.abs(found - 0.5) < 0.3).any())
+    return len(found) > 0.75 * len(checked) and bool((np.abs(found - 0.5) < 0.3).any())
 
 
-def _mover_along(path: np.ndarray, moments: np.ndarray, changed: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
+def _mover_along(path: np.ndarray, checked: np.ndarray, changed: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
     """What is clear at first, and what is never clear."""
-    first, last = moments[0], moments[-1]
+    first, last = checked[0], checked[-1]
     contrast = cv2.mean(distance(first, last), path & changed)[0]
-    edges = [grown(above(steepness(look), _EDGE * contrast), 1) for look in (first, last)]
+    edges = [grown(above(steepness(thumbnail), _EDGE * contrast), 1) for thumbnail in (first, last)]
 
     def is_outlined(mask: np.ndarray, edge: np.ndarray) -> bool:
         return cv2.mean(edge, mask & ~eroded(mask, 1))[0] > 255 * _OUTLINED
@@ -105,35 +105,37 @@ def _mover_along(path: np.ndarray, moments: np.ndarray, changed: np.ndarray) -> 
         and is_outlined(at_first, edges[0])
         and is_outlined(at_last, edges[1])
         and same_texture(first[..., 0], last[..., 0])[0][(path & changed) > 0].mean() < _KEPT_TEXTURE
-        and _moves_by_degrees(moments, at_first, travel, contrast)
+        and _moves_by_degrees(checked, at_first, travel, contrast)
     )
     return (grown(path, 1) & ~grown(at_first, 1), grown(at_first, 1) & grown(at_last, 1)) if is_mover else None
 
 
-def slow_movers(looks: np.ndarray, noise: float) -> list[SlowMover]:
-    """`looks` are in time order and in one light. `noise` is the usual distance between two of them."""
-    if len(looks) <= 2 * _END_SAMPLES:
+def slow_movers(thumbnails: np.ndarray, noise: float) -> list[SlowMover]:
+    """`thumbnails` are in time order and in one light. `noise` is the usual distance between two of them."""
+    if len(thumbnails) <= 2 * _END_SAMPLES:
         return []
-    moments = looks[np.linspace(0, len(looks) - 1, min(_MOMENTS, len(looks))).round().astype(int)]
-    moments[0], moments[-1] = median(looks[:_END_SAMPLES]), median(looks[-_END_SAMPLES:])
+    checked = thumbnails[
+        np.linspace(0, len(thumbnails) - 1, min(_CHECKED_SAMPLES, len(thumbnails))).round().astype(int)
+    ]
+    checked[0], checked[-1] = median(thumbnails[:_END_SAMPLES]), median(thumbnails[-_END_SAMPLES:])
     movers: list[SlowMover] = []
-    apart = distance(moments[0], moments[-1])
+    apart = distance(checked[0], checked[-1])
     for level in _CHANGES_IN_NOISE:
         changed = closed(above(apart, level * noise), 1)
         for path in _paths(changed):
             x, y, width, height = cv2.boundingRect(grown(path, _MARGIN))
             box = np.s_[y : y + height, x : x + width]
             taken = any((path & mover.path).any() for mover in movers)
-            if not taken and (found := _mover_along(path[box], moments[:, box[0], box[1]], changed[box])):
+            if not taken and (found := _mover_along(path[box], checked[:, box[0], box[1]], changed[box])):
                 movers.append(SlowMover(grown(path, 1), np.zeros_like(path), np.zeros_like(path)))
                 movers[-1].clear_at_first[box], movers[-1].never_clear[box] = found
     return movers
 
 
-def take_out(mover: SlowMover, plate: Picture, samples: np.ndarray) -> None:
-    """Mend `plate` from the two ends of the clip, but for what neither shows."""
-    first, last = (Picture(median(end), plate.size_wh) for end in (samples[:_END_SAMPLES], samples[-_END_SAMPLES:]))
-    for number, target in enumerate(plate.planes):
+def take_out(mover: SlowMover, estimate: Picture, samples: np.ndarray) -> None:
+    """Mend `estimate` from the two ends of the clip, but for what neither shows."""
+    first, last = (Picture(median(end), estimate.size_wh) for end in (samples[:_END_SAMPLES], samples[-_END_SAMPLES:]))
+    for number, target in enumerate(estimate.planes):
         path, clear_at_first = (mask if number else doubled(mask) for mask in (mover.path, mover.clear_at_first))
         cv2.copyTo(last.planes[number], path, target)
         cv2.copyTo(first.planes[number], clear_at_first, target)

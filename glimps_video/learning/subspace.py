@@ -167,7 +167,7 @@ def relearn(basis: Basis, samples: np.ndarray, visible: np.ndarray, count: int |
     exposure = rows_at(basis.mean, basis.components[:0], everywhere)
     for row, part in enumerate((slice(luma_end), slice(luma_end, None))):
         planes[0, part] -= errors_of(exposure[:, part].copy(), -basis.mean[part], usual[row, :EXPOSURE_COLUMNS])
-    basis.mean = planes[0].copy()  # the average frame, which holds no trace of the first plate
+    basis.mean = planes[0].copy()  # the average frame, which holds no trace of the first estimate
     shown = visible[:, ::_STRIDE].mean(axis=0)
     widespread = [count is not None or _is_the_scenes(plane, shown) for plane in planes[1:]]
     basis.components = _apart_from_exposure(

@@ -15,7 +15,7 @@ from ..pixels.picture import Picture, Size, even
 from ..settings import Settings
 from .empty_scene import empty_scene
 from .rounds import learn_basis
-from .views import split_views
+from .view_grouping import split_views
 
 Raw = TypeVar("Raw")
 

@@ -1,4 +1,4 @@
-"""Events, and the activity that makes none, found as the frames go by. They rest on the frames that count alone."""
+"""Events, and the activity that makes none, found as the frames go by. They rest on the model's updates alone."""
 
 import math
 from collections import Counter
@@ -11,9 +11,9 @@ import numpy as np
 from ..settings import EventRules
 from .evidence import Track
 from .score import Reason
-from .split_frame import SplitFrame
+from .segmented_frame import SegmentedFrame
 from .trace import Trace
-from .visits import Judged, Moment, Visits
+from .verdicts import JudgedDetection, PendingFrame, TrackJudge
 
 _STRIP = 100
 _ROUNDING = 1e-6
@@ -28,7 +28,7 @@ class Event:
     """When the last active frame gives way to the next."""
     start_frame: int
     end_frame: int
-    peak: Moment
+    peak: PendingFrame
     """The frame with the most foreground."""
     score: float = 0.0
     """That of its best track."""
@@ -41,22 +41,22 @@ class Event:
     _counted: WeakSet[Track] = field(default_factory=WeakSet)
 
     @classmethod
-    def beginning(cls, moment: Moment) -> "Event":
-        return cls(moment.time, moment.time, moment.number, moment.number, moment)
+    def beginning(cls, pending: PendingFrame) -> "Event":
+        return cls(pending.time, pending.time, pending.number, pending.number, pending)
 
     @property
     def reason(self) -> Reason:
         """Only a camera's move has no objects."""
         return self.reasons.most_common(1)[0][0] if self.reasons else "camera move"
 
-    def extend(self, moment: Moment, objects: list[Judged], interval: float) -> None:
-        self.end, self.end_frame = moment.time + interval, moment.number
-        if moment.area > self.peak.area or moment is self.peak:
-            self.peak, self.box_xyxy = moment, objects[0].sighting.box_xyxy if objects else None
-        boxes, area = (each.sighting.box_xyxy for each in objects), sum(each.sighting.area for each in objects)
-        self.trace.add(moment.time, boxes, area, moment.preview)
-        for sighting, track, verdict in objects:
-            self.reasons[verdict.reason or "too brief"] += int(sighting.area)
+    def extend(self, pending: PendingFrame, objects: list[JudgedDetection], interval: float) -> None:
+        self.end, self.end_frame = pending.time + interval, pending.number
+        if pending.area > self.peak.area or pending is self.peak:
+            self.peak, self.box_xyxy = pending, objects[0].detection.box_xyxy if objects else None
+        boxes, area = (each.detection.box_xyxy for each in objects), sum(each.detection.area for each in objects)
+        self.trace.add(pending.time, boxes, area, pending.preview)
+        for detection, track, verdict in objects:
+            self.reasons[verdict.reason or "too brief"] += int(detection.area)
             self.score, self.tracks = max(self.score, verdict.score), self.tracks + (track not in self._counted)
             self._counted.add(track)
 
@@ -68,12 +68,12 @@ class Event:
             self.peak, self.box_xyxy, self.trace = later.peak, later.box_xyxy, later.trace
 
 
-class Activity:
+class EventDetector:
     def __init__(self, rules: EventRules, interval: float, is_untimed: bool = False) -> None:
         """`is_untimed` is for stills of which nobody knows how far apart they are."""
         self._rules, self._interval = rules, interval
         self._least_duration = (rules.min_duration or 0.0) if is_untimed else rules.least_duration
-        self.visits = Visits(rules, is_untimed or interval >= _SPARSE - _ROUNDING, self._settle)
+        self.judge = TrackJudge(rules, is_untimed or interval >= _SPARSE - _ROUNDING, self._settle)
         self._open: Event | None = None
         self._dismissing: dict[str, Event] = {}
         self._was_active, self._share_sum = False, 0.0
@@ -108,36 +108,36 @@ class Activity:
             touched[min(int(first), _STRIP - 1) : math.ceil(last - _ROUNDING)] = 1
         return "".join(map(str, touched))
 
-    def add(self, frame: SplitFrame) -> None:
+    def add(self, frame: SegmentedFrame) -> None:
         self.start, self.end = self.start if self.frames else frame.time, frame.time + self._interval
         self.frames += 1
-        self._share_sum += frame.sightings.area / frame.mask.size
-        self.visits.add(frame)
+        self._share_sum += frame.detections.area / frame.mask.size
+        self.judge.add(frame)
 
     def finish(self) -> None:
         """Call after the last frame, and before a gap in which nothing was seen."""
-        self.visits.finish()
+        self.judge.finish()
         self._end_event()
         self._end_dismissals(math.inf)
 
-    def _settle(self, moment: Moment, objects: list[Judged]) -> None:
-        self.settled_to = moment.time
+    def _settle(self, pending: PendingFrame, objects: list[JudgedDetection]) -> None:
+        self.settled_to = pending.time
         if self._open and self._was_active:
             # A frame lasts until the next, unless the recording pauses between them.
-            paused = moment.time - self._open.end > max(self._rules.gap, 1.0)
-            self._open.end = self._open.end if paused else moment.time
-        if self._open and moment.time - self._open.end > self._rules.gap + _ROUNDING:
+            paused = pending.time - self._open.end > max(self._rules.gap, 1.0)
+            self._open.end = self._open.end if paused else pending.time
+        if self._open and pending.time - self._open.end > self._rules.gap + _ROUNDING:
             self._end_event()
-        self._end_dismissals(moment.time)
+        self._end_dismissals(pending.time)
         visitors = [each for each in objects if each.verdict.reason is None]
         self._was_active = bool(visitors)
         if visitors:
-            self._open = self._open or Event.beginning(moment)
-            self._open.extend(moment, visitors, self._interval)
-        if moment.disturbance and moment.disturbance.is_camera_move:
-            self._dismissing.setdefault("camera", Event.beginning(moment)).extend(moment, [], self._interval)
+            self._open = self._open or Event.beginning(pending)
+            self._open.extend(pending, visitors, self._interval)
+        if pending.disturbance and pending.disturbance.is_camera_move:
+            self._dismissing.setdefault("camera", Event.beginning(pending)).extend(pending, [], self._interval)
         elif objects and not self._open:
-            self._dismissing.setdefault("objects", Event.beginning(moment)).extend(moment, objects, self._interval)
+            self._dismissing.setdefault("objects", Event.beginning(pending)).extend(pending, objects, self._interval)
 
     def _end_event(self) -> None:
         event, self._open = self._open, None

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .sightings import Sighting
+from .detections import Detection
 from .template import Template
 
-PATIENCE = 5.0  # seconds: how long after a sighting its verdict is given
+PATIENCE = 5.0  # seconds: how long after a detection its verdict is given
 _RENEWAL_SECONDS, _RENEWAL_SHIFT = 0.5, 0.25  # a template's age, or its shift in sizes, at which it is taken anew
 _LEAST_CONTRAST = 8.0  # levels
 _SURE = 3.5  # log odds: a crisp lamp gets more, and is no likelier to be a visitor
@@ -29,7 +29,7 @@ class Evidence(NamedTuple):
     """The labeller's mean log odds."""
     size: float
     """The log of its size over that of something small."""
-    sightings: float
+    detections: float
     steadiness: float
     """How well its template is found again."""
     travel: float
@@ -65,23 +65,23 @@ class Track:
     is_sparse = False
     """Whether its frames are too far apart to follow it."""
 
-    def __init__(self, first: Sighting, template: Template, time: float, size_wh: tuple[int, int]) -> None:
+    def __init__(self, first: Detection, template: Template, time: float, size_wh: tuple[int, int]) -> None:
         self.first, self.began, self.ended, self._size_wh = first, time, time, size_wh
         self.moved_at, self._returns = -math.inf, 0
-        self.sightings, self.size, self.wander = 0, 0.0, 0.0
+        self.detections, self.size, self.wander = 0, 0.0, 0.0
         self._confidence = self._thinness = self._steadiness = self._travel = self._path = self._path_to_farthest = 0.0
         self._at_edge, self._place, self._shift = False, 0j, 0j
         self._template, self._anchor, self._anchored_at = template, first, time
         self._count(first)
 
-    def see(self, sighting: Sighting, luma: np.ndarray, time: float, last_time: float) -> bool:
+    def see(self, detection: Detection, luma: np.ndarray, time: float, last_time: float) -> bool:
         """`last_time` is that of the last frame followed. Returns whether to `renew` its template."""
         self._returns += last_time - self.ended > _BLINK_SECONDS
-        starts, contrast = [self._shift, sighting.centre - self._anchor.centre], self._anchor.contrast
+        starts, contrast = [self._shift, detection.centre - self._anchor.centre], self._anchor.contrast
         self._shift, fit = self._template.seek(luma, starts, self._anchor.size, max(contrast, _LEAST_CONTRAST))
-        self._count(sighting)
-        self._steadiness += (fit - self._steadiness) / (self.sightings - 1)
-        self.ended, self.wander = time, max(self.wander, abs(sighting.centre - self.first.centre))
+        self._count(detection)
+        self._steadiness += (fit - self._steadiness) / (self.detections - 1)
+        self.ended, self.wander = time, max(self.wander, abs(detection.centre - self.first.centre))
         # Ripples flow without the patch of them getting anywhere, and a patch of light gets about with no points in it.
         if (travel := min(abs(self._place + self._shift), self.wander)) > self._travel:
             self._travel, self._path_to_farthest = travel, self._path + abs(self._shift)
@@ -89,12 +89,12 @@ class Track:
         self.moved_at = time if has_shifted else self.moved_at
         return has_shifted or time - self._anchored_at >= _RENEWAL_SECONDS
 
-    def renew(self, sighting: Sighting, template: Template) -> None:
+    def renew(self, detection: Detection, template: Template) -> None:
         self._place, self._path, self._shift = self._place + self._shift, self._path + abs(self._shift), 0j
-        self._template, self._anchor, self._anchored_at = template, sighting, self.ended
+        self._template, self._anchor, self._anchored_at = template, detection, self.ended
 
     def evidence(self, unrest: float, company: int, habit: int, drift: int, flurry: int) -> Evidence:
-        diagonal, links = math.hypot(*self._size_wh), self.sightings - 1
+        diagonal, links = math.hypot(*self._size_wh), self.detections - 1
         # One link may be chance: any two drops make a straight path.
         travel = self._travel * (self._travel / max(self._path_to_farthest, self._travel, 1)) ** 2
         trust, size = self._steadiness * links / (links + 2), self.size / (_SMALL * diagonal)
@@ -107,7 +107,7 @@ class Track:
         return Evidence(
             confidence=min(self._confidence, _SURE),
             size=log_size,
-            sightings=math.log(min(self.sightings, 20)),
+            detections=math.log(min(self.detections, 20)),
             steadiness=trust,
             travel=alone * progress,
             speck=speck,
@@ -126,23 +126,23 @@ class Track:
             drift=math.log(max(min(drift, 40) / 3, 1)),
         )
 
-    def is_crumb(self, sighting: Sighting) -> bool:
+    def is_crumb(self, detection: Detection) -> bool:
         """Small, and either never got anywhere or is only what is left of something larger."""
-        is_small = sighting.size < _SMALL * math.hypot(*self._size_wh)
-        return is_small and (self._travel < self.size or _DWARFS * sighting.size < self.size)
+        is_small = detection.size < _SMALL * math.hypot(*self._size_wh)
+        return is_small and (self._travel < self.size or _DWARFS * detection.size < self.size)
 
     @property
     def velocity(self) -> complex:
         return (self._place + self._shift) / max(self.ended - self.began, 1e-3)
 
-    def _count(self, sighting: Sighting) -> None:
-        """Its larger sightings weigh more: coming in, only a sliver of it shows."""
-        self.sightings += 1
-        rate = min(sighting.size / (self.size * (self.sightings - 1) + sighting.size), 1.0)
-        self.size += rate * (sighting.size - self.size)
-        self._confidence += rate * (sighting.confidence - self._confidence)
-        self._thinness += rate * (math.log(max(sighting.elongation / 2.5, 1)) - self._thinness)
-        left, top, right, bottom = sighting.box_xyxy
+    def _count(self, detection: Detection) -> None:
+        """Its larger detections weigh more: coming in, only a sliver of it shows."""
+        self.detections += 1
+        rate = min(detection.size / (self.size * (self.detections - 1) + detection.size), 1.0)
+        self.size += rate * (detection.size - self.size)
+        self._confidence += rate * (detection.confidence - self._confidence)
+        self._thinness += rate * (math.log(max(detection.elongation / 2.5, 1)) - self._thinness)
+        left, top, right, bottom = detection.box_xyxy
         self._at_edge |= min(left, top, self._size_wh[0] - right, self._size_wh[1] - bottom) <= 0
 
 

@@ -8,15 +8,15 @@ from itertools import count
 
 import numpy as np
 
-from ..camera.split import Split
-from .split_frame import SplitFrame
+from ..camera.segmentation import Segmentation
+from .segmented_frame import SegmentedFrame
 from .tracker import HIDDEN_SECONDS, Tracker
 
 FIRST_UNCONFIRMED = 1_000_000_001
 _CONFIRMING_SECONDS, _CONFIRMING_FRAMES = 0.5, 15  # whichever is less; frames wait for as long
 _SURE = 4.0  # the labeller's log odds, with which one frame is enough
 
-Numbered = tuple[SplitFrame, np.ndarray]
+Numbered = tuple[SegmentedFrame, np.ndarray]
 
 
 @dataclass(eq=False)
@@ -35,20 +35,22 @@ class Numbering:
     def __init__(self) -> None:
         self._tracker, self._numbers, self._untracked = Tracker(), count(1), 0.0
         self._known: dict[int, _Identity] = {}
-        self._last: tuple[Split, list[_Identity]] | None = None
-        self._waiting: deque[tuple[SplitFrame, list[_Identity]]] = deque()
+        self._last: tuple[Segmentation, list[_Identity]] | None = None
+        self._waiting: deque[tuple[SegmentedFrame, list[_Identity]]] = deque()
         self._clock = 0.0
 
-    def add(self, frame: SplitFrame) -> Iterator[Numbered]:
+    def add(self, frame: SegmentedFrame) -> Iterator[Numbered]:
         self._untracked, self._clock = self._untracked + frame.seconds, self._clock + frame.seconds
-        if self._last is None or frame.split is not self._last[0]:  # frames that share a result share its numbers
-            keys = self._tracker.update(frame.sightings, self._untracked, math.hypot(*frame.mask.shape)).tolist()
+        if (
+            self._last is None or frame.segmentation is not self._last[0]
+        ):  # frames that share a result share its numbers
+            keys = self._tracker.update(frame.detections, self._untracked, math.hypot(*frame.mask.shape)).tolist()
             known = {key: self._known.get(key) or _Identity(FIRST_UNCONFIRMED - 1 + key) for key in keys}
             hidden = {
                 key: each for key, each in self._known.items() if self._clock - each.last_seen <= 2 * HIDDEN_SECONDS
             }
-            self._known, self._last, self._untracked = hidden | known, (frame.split, list(known.values())), 0.0
-        for identity, confidence in zip(self._last[1], frame.sightings.confidences.tolist(), strict=True):
+            self._known, self._last, self._untracked = hidden | known, (frame.segmentation, list(known.values())), 0.0
+        for identity, confidence in zip(self._last[1], frame.detections.confidences.tolist(), strict=True):
             identity.seconds += frame.seconds if identity.frames else 0.0
             identity.frames, identity.last_seen = identity.frames + 1, self._clock
             lasts = identity.frames >= _CONFIRMING_FRAMES or identity.seconds >= _CONFIRMING_SECONDS
@@ -72,7 +74,7 @@ class Numbering:
         return frame, np.array([identity.number or identity.spare for identity in identities], np.int64)
 
 
-def numbered_frames(frames: Iterable[SplitFrame]) -> Iterator[Numbered]:
+def numbered_frames(frames: Iterable[SegmentedFrame]) -> Iterator[Numbered]:
     numbering = Numbering()
     for frame in frames:
         yield from numbering.add(frame)

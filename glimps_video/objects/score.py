@@ -41,4 +41,4 @@ def reason_for(evidence: Evidence) -> Reason:
         return "sway"
     if evidence.company > 2:
         return "weather"
-    return "too small" if evidence.size < 0 and evidence.sightings > 1.5 else "too brief"
+    return "too small" if evidence.size < 0 and evidence.detections > 1.5 else "too brief"

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..pixels.jit import kernel
 from ..pixels.regions import Regions
-from ..pixels.runs import REGION, ROW, START, STOP
+from ..pixels.run_length import REGION, ROW, START, STOP
 
 _REFERENCE_SECONDS = 0.5  # between the frames kept. The third last is compared, so a step shows in two frames at least.
 CHANGE_SECONDS = 1.6  # for which it may show

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..pixels.jit import inner_kernel, kernel
-from ..pixels.runs import REGION, ROW, START, STOP
+from ..pixels.run_length import REGION, ROW, START, STOP
 
 _POINTS = 96
 _LEAST_GAIN = 0.01  # in mismatch, for a step: within something plain, any place would do

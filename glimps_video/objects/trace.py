@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Generic, NamedTuple, TypeVar
 
-from ..camera.split import Preview
+from ..camera.segmentation import Preview
 
 Box = tuple[int, ...]  # left, top, right and bottom
 Item = TypeVar("Item")

@@ -6,10 +6,10 @@ from itertools import count
 import numpy as np
 
 from .assignment import cheapest_pairs
-from .sightings import Sightings
+from .detections import Detections
 
 HIDDEN_SECONDS = 2.0  # for which an established track is looked for once it is gone
-_ESTABLISHED = 3  # sightings
+_ESTABLISHED = 3  # detections
 _MOST_TRACKS = 500  # that wait while unseen: a frame of specks must not slow down all that follow
 _REACH = 1.5  # times its size: how far from its expected place an object may turn up
 _FIRST_REACH = 3.0  # the same while its speed is unknown
@@ -19,15 +19,15 @@ _MOST_GROWTH = 8.0  # times its area, up or down, unless the boxes overlap
 _COLOUR_UNIT = 40.0  # levels that cost as much as being a size out of place
 _AREA_COST = 0.5  # for each factor of e
 _NEWCOMER_COST = 0.5  # so that a piece that broke off does not take the number of the whole
-_SPEED_RATE, _LOOK_RATE = 0.25, 0.15  # the shares by which a sighting moves those estimates
+_SPEED_RATE, _APPEARANCE_RATE = 0.25, 0.15  # the shares by which a detection moves those estimates
 _INSIDE = 0.5  # the share of a lost track's box that must lie in an object for it to be counted as within
-_SENIORITY, _LIKE_AREA = 4.0, 1.5  # ratios of two tracks' area over all their sightings, and of their areas now
+_SENIORITY, _LIKE_AREA = 4.0, 1.5  # ratios of two tracks' area over all their detections, and of their areas now
 _LARGER = 1.1  # times its own object, for another to be worth taking
 _NEVER = 1e6
 
 
 @dataclass(eq=False)
-class _Track:
+class _TrackState:
     number: int
     centre: np.ndarray
     size_wh: np.ndarray
@@ -35,27 +35,27 @@ class _Track:
     colour: np.ndarray
     speed: np.ndarray
     """Pixels a second."""
-    sightings: int = 1
+    detections: int = 1
     unseen: float = 0.0
     """Seconds."""
     is_joined: bool = False
 
-    def outranks(self, other: "_Track") -> bool:
+    def outranks(self, other: "_TrackState") -> bool:
         """As a body does its reflection, or a piece that broke off it."""
         return (
-            self.area * self.sightings > _SENIORITY * other.area * other.sightings
+            self.area * self.detections > _SENIORITY * other.area * other.detections
             and self.area * _LIKE_AREA > other.area
         )
 
-    def see(self, seen: Sightings, row: int, seconds: float) -> None:
+    def see(self, seen: Detections, row: int, seconds: float) -> None:
         box, elapsed = seen.boxes_xyxy[row], seconds + self.unseen
         if elapsed > 0 and not self.is_joined:
-            self.speed += max(_SPEED_RATE, 1 / self.sightings) * (seen.centres[row] - self.centre) / elapsed
-        rate = max(_LOOK_RATE, 1 / (self.sightings + 1))
+            self.speed += max(_SPEED_RATE, 1 / self.detections) * (seen.centres[row] - self.centre) / elapsed
+        rate = max(_APPEARANCE_RATE, 1 / (self.detections + 1))
         self.centre, self.size_wh = seen.centres[row].copy(), (box[2:] - box[:2]).astype(float)
         self.area += rate * (seen.areas[row] - self.area)
         self.colour += rate * (seen.colours[row] - self.colour)
-        self.sightings, self.unseen, self.is_joined = self.sightings + 1, 0.0, False
+        self.detections, self.unseen, self.is_joined = self.detections + 1, 0.0, False
 
     def ride_in(self, box: np.ndarray) -> None:
         """Joined to others, it goes on as it was going, but cannot leave their common box."""
@@ -63,27 +63,27 @@ class _Track:
         self.centre, self.unseen, self.is_joined = np.clip(self.centre, box[:2] + half, box[2:] - half), 0.0, True
 
 
-def _overlaps(tracks: list[_Track], boxes: np.ndarray) -> np.ndarray:
+def _overlaps(tracks: list[_TrackState], boxes: np.ndarray) -> np.ndarray:
     """For each track and box, the share of the track's expected box that lies inside."""
     centres, sizes = np.array([[track.centre, track.size_wh] for track in tracks]).transpose(1, 0, 2)[:, :, None]
     sides = np.minimum(centres + sizes / 2, boxes[:, 2:]) - np.maximum(centres - sizes / 2, boxes[:, :2])
     return np.maximum(sides, 0).prod(axis=2) / sizes.prod(axis=2)
 
 
-def _costs(tracks: list[_Track], seen: Sightings, overlaps: np.ndarray, leap: float) -> np.ndarray:
+def _costs(tracks: list[_TrackState], seen: Detections, overlaps: np.ndarray, leap: float) -> np.ndarray:
     sizes = np.array([np.sqrt(track.size_wh.prod()) + 2 for track in tracks])[:, None]
-    sightings = np.array([track.sightings for track in tracks])[:, None]
+    detections = np.array([track.detections for track in tracks])[:, None]
     away = np.linalg.norm(np.array([track.centre for track in tracks])[:, None] - seen.centres, axis=2) / sizes
     growth = np.abs(np.log(seen.areas / np.array([track.area for track in tracks])[:, None]))
     unlike = np.linalg.norm(np.array([track.colour for track in tracks])[:, None] - seen.colours, axis=2) / _COLOUR_UNIT
-    within_reach = (away < np.where(sightings > 1, _REACH, np.maximum(_FIRST_REACH, leap / sizes))) & (
+    within_reach = (away < np.where(detections > 1, _REACH, np.maximum(_FIRST_REACH, leap / sizes))) & (
         growth < np.log(_MOST_GROWTH)
     )
-    costs = np.minimum(away, _FIRST_REACH) + _AREA_COST * growth + unlike + _NEWCOMER_COST * (sightings < _ESTABLISHED)
-    return np.where(within_reach | ((overlaps > _INSIDE) & (sightings >= _ESTABLISHED)), costs, _NEVER)
+    costs = np.minimum(away, _FIRST_REACH) + _AREA_COST * growth + unlike + _NEWCOMER_COST * (detections < _ESTABLISHED)
+    return np.where(within_reach | ((overlaps > _INSIDE) & (detections >= _ESTABLISHED)), costs, _NEVER)
 
 
-def _give_way(owners: dict[int, _Track], tracks: list[_Track], areas: np.ndarray, within: np.ndarray) -> None:
+def _give_way(owners: dict[int, _TrackState], tracks: list[_TrackState], areas: np.ndarray, within: np.ndarray) -> None:
     """A track takes the largest object in its place from any that it outranks. `within` is tracks × objects."""
     rows = {track: row for row, track in owners.items()}
     for track, row, is_any in zip(tracks, (within * areas).argmax(axis=1).tolist(), within.sum(axis=1), strict=True):
@@ -110,10 +110,10 @@ class Tracker:
     """Sees only the past. Numbers count from 1, and none is used twice."""
 
     def __init__(self) -> None:
-        self._tracks: list[_Track] = []
+        self._tracks: list[_TrackState] = []
         self._numbers = count(1)
 
-    def update(self, seen: Sightings, seconds: float, diagonal: float) -> np.ndarray:
+    def update(self, seen: Detections, seconds: float, diagonal: float) -> np.ndarray:
         """A number for each object. `seconds` have passed since the last frame."""
         tracks, numbers = self._tracks, np.zeros(len(seen), np.int64)
         for track in tracks:
@@ -125,16 +125,18 @@ class Tracker:
         waiting = [
             track
             for track in tracks
-            if track not in found and track.sightings >= _ESTABLISHED and track.unseen <= HIDDEN_SECONDS
+            if track not in found and track.detections >= _ESTABLISHED and track.unseen <= HIDDEN_SECONDS
         ]
         self._tracks = [track for track in tracks if track in found] + waiting[:_MOST_TRACKS]
         for row in np.flatnonzero(numbers == 0):
             box, centre, colour = seen.boxes_xyxy[row], seen.centres[row].copy(), seen.colours[row].copy()
             numbers[row] = number = next(self._numbers)
-            self._tracks.append(_Track(number, centre, 1.0 * (box[2:] - box[:2]), seen.areas[row], colour, np.zeros(2)))
+            self._tracks.append(
+                _TrackState(number, centre, 1.0 * (box[2:] - box[:2]), seen.areas[row], colour, np.zeros(2))
+            )
         return numbers
 
-    def _follow(self, seen: Sightings, seconds: float, leap: float, numbers: np.ndarray) -> set[_Track]:
+    def _follow(self, seen: Detections, seconds: float, leap: float, numbers: np.ndarray) -> set[_TrackState]:
         """Fill in the numbers of known objects, and return the tracks that are accounted for."""
         tracks, overlaps = self._tracks, _overlaps(self._tracks, seen.boxes_xyxy)
         owners = {row: tracks[index] for row, index in _pairs(_costs(tracks, seen, overlaps, leap)).items()}
@@ -143,16 +145,16 @@ class Tracker:
         _give_way(owners, tracks, seen.areas, overlaps * own_areas > _INSIDE * np.minimum(own_areas, box_areas))
         found, shared = set(owners.values()), set()
         for track, row, share in zip(tracks, overlaps.argmax(axis=1), overlaps.max(axis=1), strict=True):
-            may_ride = track not in found and track.sightings >= _ESTABLISHED and share > _INSIDE and row in owners
+            may_ride = track not in found and track.detections >= _ESTABLISHED and share > _INSIDE and row in owners
             if may_ride and seen.areas[row] > owners[row].area and not owners[row].outranks(track):
                 track.ride_in(seen.boxes_xyxy[row])
                 found.add(track)
                 shared.add(row)
         for row, track in owners.items():
             numbers[row] = track.number
-            if row in shared:  # its look and speed are those of the whole group, so it keeps its own
+            if row in shared:  # its appearance and speed are those of the whole group, so it keeps its own
                 track.ride_in(seen.boxes_xyxy[row])
-                track.sightings += 1
+                track.detections += 1
             else:
                 track.see(seen, row, seconds)
         return found

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .runs import add_totals, find_runs, paint
+from .run_length import add_totals, find_runs, paint
 
 
 @dataclass(frozen=True)

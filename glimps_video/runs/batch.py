@@ -38,7 +38,9 @@ class Runner:
         if self.scheduler and jobs:
             return run_on_cluster(jobs, self.scheduler, self.progress_of, self.warn)
         jobs = [replace(job, cores=max(usable_cores() // at_once, 1)) for job in jobs]
-        if len(jobs) > 1 or any(job.teachers for job in jobs):  # a decoder that crashes must not take the rest with it
+        if len(jobs) > 1 or any(
+            job.training_clips for job in jobs
+        ):  # a decoder that crashes must not take the rest with it
             return run_in_processes(jobs, at_once, self.progress_of)
         return (run_job(job, self.progress_of(job)) for job in jobs)
 
@@ -48,19 +50,21 @@ def _group_of(job: Job) -> tuple[Path, str]:
 
 
 def _with_shared_models(waiting: list[Job], jobs: list[Job], models: Path, runner: Runner) -> list[Job]:
-    """Finished clips teach too, so that a resumed batch gives what a whole one would."""
+    """Finished clips are trained on too, so that a resumed batch gives what a whole one would."""
     groups: dict[tuple[Path, str], list[Job]] = defaultdict(list)
     for job in jobs:
         groups[_group_of(job)].append(job)
-    lessons = {
-        key: Job(key[0], models / str(number), groups[key][0].recipe, teachers=tuple(job.source for job in groups[key]))
+    trainings = {
+        key: Job(
+            key[0], models / str(number), groups[key][0].recipe, training_clips=tuple(job.source for job in groups[key])
+        )
         for number, key in enumerate(dict.fromkeys(_group_of(job) for job in waiting if job.recipe.same_camera))
     }
-    with closing(runner.run(list(lessons.values()))) as outcomes:
+    with closing(runner.run(list(trainings.values()))) as outcomes:
         for outcome in outcomes:
             if outcome.status == "failed":
                 runner.warn(outcome.error)
-    return [replace(job, models=lessons[_group_of(job)].target) if job.recipe.same_camera else job for job in waiting]
+    return [replace(job, models=trainings[_group_of(job)].target) if job.recipe.same_camera else job for job in waiting]
 
 
 class Batch:

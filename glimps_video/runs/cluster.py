@@ -23,7 +23,7 @@ from .process import keep_freed_memory, use_one_thread_in_libraries
 
 _CONNECT_SECONDS = 10
 _ANSWER_SECONDS = 60
-_SECONDS_BETWEEN_LOOKS = 0.2
+_SECONDS_BETWEEN_POLLS = 0.2
 _SILENT_WAIT = 2.0  # seconds before saying what is waited for
 _MOST_DEATHS = 2  # of workers that ran nothing else: the first may have been chance
 
@@ -40,7 +40,7 @@ def _run_on_worker(job: Job, topic: str) -> Outcome:
         task = worker.state.tasks.get(key)
         if task is None or task.state == "cancelled" or worker.status.name in ("closing", "closed"):
             raise GlimpsError(f"{job.source}: called off")
-        if time.monotonic() - reported > 2 * _SECONDS_BETWEEN_LOOKS:
+        if time.monotonic() - reported > 2 * _SECONDS_BETWEEN_POLLS:
             reported = time.monotonic()
             worker.log_event(topic, (key, stage, done, expected))
 
@@ -78,7 +78,7 @@ class _Dispatcher:
             yield from self._collect(workers)
             self._hand_out(workers)
             self._mention_waiting(workers)
-            time.sleep(_SECONDS_BETWEEN_LOOKS)
+            time.sleep(_SECONDS_BETWEEN_POLLS)
 
     def _workers(self) -> dict[str, Any]:
         """Those of our release."""

@@ -13,13 +13,13 @@ import numpy as np
 from ..background.basis import Basis
 from ..background.consensus import best_start
 from ..background.view import View
-from ..camera.follower import ViewFollower
-from ..camera.split import Split
+from ..camera.segmentation import Segmentation
+from ..camera.view_pipeline import ViewPipeline
 from ..foreground.inpaint import Inpainter
 from ..learning.subspace import relearn
-from ..objects.sightings import Sightings
-from ..objects.split_frame import SplitFrame
-from ..objects.visits import Visits
+from ..objects.detections import Detections
+from ..objects.segmented_frame import SegmentedFrame
+from ..objects.verdicts import TrackJudge
 from ..pixels.jit import F
 from ..pixels.kernel_cache import kernels_on_disk, writable_folder
 from ..pixels.masks import above
@@ -74,11 +74,14 @@ def _compile_ahead() -> None:
     relearn(basis.adaptable(), samples, np.full_like(samples, 255), None, 0)
     best_start(rows, rows[0], rows[0], np.zeros((1, 3)), np.zeros((3, 3)))
     Inpainter().inpaint(picture, picture, mask)
-    split = Split(mask, picture, None)
-    seen, visits = Sightings.of(split.regions, picture, split), Visits(EventRules(), False, lambda *_: None)
+    segmentation = Segmentation(mask, picture, None)
+    seen, judge = (
+        Detections.of(segmentation.regions, picture, segmentation),
+        TrackJudge(EventRules(), False, lambda *_: None),
+    )
     for number in range(2):
-        visits.add(SplitFrame(number, float(number), 1.0, picture, replace(split), seen))
-    ViewFollower(View(basis, None), Settings(), None, for_inpainting=True).follow(picture, 1.0)
+        judge.add(SegmentedFrame(number, float(number), 1.0, picture, replace(segmentation), seen))
+    ViewPipeline(View(basis, None), Settings(), None, for_inpainting=True).process(picture, 1.0)
 
 
 if __name__ == "__main__":

@@ -66,7 +66,7 @@ class Job:
     cores: int = 1
     models: Path | None = None
     """With `same_camera`, the folder of the models that its clip shares with others."""
-    teachers: tuple[Path, ...] = ()
+    training_clips: tuple[Path, ...] = ()
     """If there are any, the job is to learn those models from these clips of the folder `source`, into `target`."""
     camera: str = ""
 
@@ -78,7 +78,7 @@ class Job:
             target=self.target.absolute(),
             recipe=replace(self.recipe, model=self.recipe.model and self.recipe.model.absolute()),
             models=self.models and self.models.absolute(),
-            teachers=tuple(path.absolute() for path in self.teachers),
+            training_clips=tuple(path.absolute() for path in self.training_clips),
         )
 
 

@@ -1,53 +1,37 @@
 """One clip, from its file to its result folder."""
 
-import math
 import traceback
-from collections.abc import Generator
-from contextlib import ExitStack, closing
 from dataclasses import asdict
-from datetime import datetime
 from time import perf_counter
 from typing import Any
 
 import av
-import numpy as np
 
 from ..api.learn import learn_around, learn_from
 from ..api.progress import Progress, no_progress
-from ..api.stream import split_frames
 from ..background.model import Model
-from ..camera.camera import Camera, require_size
+from ..camera.camera import require_size
 from ..errors import GlimpsError, Notices, cause_of
-from ..export.clips import clip_names, write_clips
-from ..export.destination import Destination, Write
-from ..export.report import Report
-from ..export.videos import masks
-from ..export.writers import open_exports
-from ..objects.events import Activity, Event
-from ..objects.split_frame import SplitFrame
+from ..export.destination import Destination
 from ..pixels.matrices import as_shown
-from ..threads import ahead, cores_to_use
+from ..threads import cores_to_use
 from ..video.source import Source
-from ..video.stills import Stills
-from ..video.watched import watched_pixels
 from ..video.write import VideoLayout, write_still
+from ..video.zone_masks import watched_pixels
 from .clock_times import ClipClock
 from .job import Job, Outcome
+from .pipeline import STAGES, ClipPipeline
 from .record import identity_of, outcome_of, settings_of, write_record
 from .result_folder import record_name, staged
-from .shared_models import shared_model, teach
-
-_QUEUED_PIXELS = 8_000_000
-_SKIMMED = 4  # times as many, where most frames cost little and decoding should run on through the others
-_STAGES = 4  # decoding, splitting, writing the mask, and writing the rest
+from .shared_models import shared_model, train_shared_models
 
 
 def run_job(job: Job, progress: Progress = no_progress) -> Outcome:
     """Any failure becomes the outcome, so that it costs this clip alone."""
     try:
         with cores_to_use(job.cores):
-            if job.teachers:
-                teach(job, progress)
+            if job.training_clips:
+                train_shared_models(job, progress)
                 return Outcome(job, "done")
             return outcome_of(job, _run(job, progress))
     except GlimpsError as error:
@@ -80,9 +64,9 @@ def _run(job: Job, progress: Progress) -> dict[str, Any]:
         learned = perf_counter()
         clock = ClipClock(source, recipe, notices)
         to = Destination(folder, _layout(job, source), job.source.name, notices, clock.at)
-        work = _Pass(job, source, model, watched, to)
+        work = ClipPipeline(job, source, model, watched, to)
         work.run(progress)
-        activity, tally = work.activity, work.camera.tally
+        detector, tally = work.detector, work.camera.tally
         if recipe.command == "segment":
             still = as_shown(work.camera.still(), to.layout.is_bt709).to_array(source.size_wh)
             write_still(folder / "background.png", still if given else model.background, source.pixel_aspect)
@@ -90,7 +74,7 @@ def _run(job: Job, progress: Progress) -> dict[str, Any]:
         if work.report:
             work.report.review.write(source, clips)
             work.report.write(recipe.command == "segment", clips)
-        progress(work.stage, activity.frames, activity.frames)  # a last chance to call the job off
+        progress(work.stage, detector.frames, detector.frames)  # a last chance to call the job off
         ended = perf_counter()
         picture = {"size_wh": source.size_wh, "fps": source.rate, "pixel_aspect": float(source.pixel_aspect)}
         return write_record(
@@ -99,10 +83,10 @@ def _run(job: Job, progress: Progress) -> dict[str, Any]:
                 "input": {**identity, **picture, "first_timestamp": source.first_stamp},
                 "settings": settings,
                 "model": {"rank": model.rank, "analysis_wh": work.camera.analysis_wh},
-                "frames": {"processed": activity.frames, "first": work.first, "last": work.last},
-                "duration": round(activity.duration, 3),
-                "events": activity.event_count,
-                "foreground_share": round(activity.foreground_share, 6),
+                "frames": {"processed": detector.frames, "first": work.first, "last": work.last},
+                "duration": round(detector.duration, 3),
+                "events": detector.event_count,
+                "foreground_share": round(detector.foreground_share, 6),
                 "solver": dict(tally.steps),
                 "highs_outcomes": dict(tally.highs_outcomes),
                 "warnings": [asdict(notice) for notice in notices.all()],
@@ -115,10 +99,10 @@ def _run(job: Job, progress: Progress) -> dict[str, Any]:
             {
                 "highs_improved": tally.highs_improved,
                 "command": recipe.command,
-                "activity": activity.strip(work.spans),
+                "activity": detector.strip(work.spans),
                 "clips": clips,
                 "repeated_frames": tally.repeated,
-                "dismissed": dict(activity.dismissed),
+                "dismissed": dict(detector.dismissed),
                 "camera": job.camera,
                 **clock.described(work.last),
             },
@@ -126,65 +110,6 @@ def _run(job: Job, progress: Progress) -> dict[str, Any]:
 
 
 def _layout(job: Job, source: Source) -> VideoLayout:
-    selection, threads = job.recipe.selection, min(max(job.cores - _STAGES + 1, 1), 4)
+    selection, threads = job.recipe.selection, min(max(job.cores - STAGES + 1, 1), 4)
     rate, longest_gap = source.rate / selection.every, source.longest_gap(selection)
     return VideoLayout(source.size_wh, rate, source.pixel_aspect, threads, longest_gap, source.converter.is_bt709)
-
-
-def _passing(frames: Generator[SplitFrame, None, None], write: Write) -> Generator[SplitFrame, None, None]:
-    with closing(frames):
-        for item in frames:
-            write(item)
-            yield item
-
-
-class _Pass:
-    """Takes a clip's frames through its camera to every export."""
-
-    def __init__(self, job: Job, source: Source, model: Model, watched: np.ndarray | None, to: Destination) -> None:
-        self._job, self._source, self._to, recipe = job, source, to, job.recipe
-        scans = recipe.command == "scan"
-        self.camera = Camera(
-            model, recipe.settings, watched, to.notices, for_inpainting=not scans, for_masks_alone=scans
-        )
-        is_untimed = isinstance(source.footage, Stills) and recipe.fps is None
-        self.activity = Activity(recipe.events, 1 / to.layout.rate, is_untimed)
-        self.spans: list[tuple[float, float]] = []
-        self._clock_times: list[datetime | None] = []
-        self.activity.listeners.append(self._note)
-        self.report = Report(to, self.activity) if "report" in recipe.exports else None
-        self.stage, self.first, self.last = "scanning" if scans else "segmenting", 0, 0
-
-    def _note(self, event: Event) -> None:
-        self.spans.append((event.start, event.end))
-        is_wanted = self._job.recipe.clip_names == "time"
-        self._clock_times.append(self._to.clock_of(event.start_frame, event.start) if is_wanted else None)
-
-    def write_clips(self) -> list[dict[str, Any]]:
-        if self._job.recipe.clip_names == "time" and None in self._clock_times:
-            self._to.notices.add(
-                "start-time", "it has no clock time, so its clips are named by number; see --started-at"
-            )
-        names = clip_names(self._job.camera, self._clock_times)
-        return write_clips(self._to, self._source, self.spans, self._job.recipe.clip_margin, names)
-
-    def run(self, progress: Progress) -> None:
-        recipe, source, activity = self._job.recipe, self._source, self.activity
-        depth = min(max(_QUEUED_PIXELS // math.prod(source.size_wh), 1), 8) if self._job.cores > 1 else 0
-        skims = recipe.command == "scan" and {"tracks", "cvat"}.isdisjoint(recipe.exports)
-        frames = split_frames(
-            source, recipe.selection, self.camera, self._to.notices, depth * (_SKIMMED if skims else 1), skims
-        )
-        expected = source.expected_frames(recipe.selection)
-        with ExitStack() as stack:
-            exports = open_exports(recipe.command, recipe.exports, self._to, activity, stack)
-            exports += [self.report.add] if self.report else []
-            if recipe.command == "segment":  # a scan writes too little to be worth threads
-                frames = ahead(_passing(ahead(frames, depth), stack.enter_context(masks(self._to))), depth)
-            for item in stack.enter_context(closing(frames)):
-                activity.add(item)
-                for write in exports:
-                    write(item)
-                self.first, self.last = self.first or item.number, item.number
-                progress(self.stage, activity.frames, expected)
-            activity.finish()

@@ -14,16 +14,16 @@ from ..settings import Selection
 from ..video.source import Source
 from .job import Job
 
-_MOST_TEACHERS = 200  # twice the samples that a model takes
+_MOST_TRAINING_CLIPS = 200  # twice the samples that a model takes
 
 
 def _path(folder: Path, size_wh: Size) -> Path:
     return folder / "{}x{}.npz".format(*size_wh)
 
 
-def teach(job: Job, progress: Progress) -> None:
+def train_shared_models(job: Job, progress: Progress) -> None:
     sizes: dict[Size, list[Source]] = defaultdict(list)
-    for path in job.teachers[:: len(job.teachers) // (_MOST_TEACHERS + 1) + 1]:
+    for path in job.training_clips[:: len(job.training_clips) // (_MOST_TRAINING_CLIPS + 1) + 1]:
         with suppress(GlimpsError):  # its own job will say what is wrong with it
             source = Source(path, job.recipe.fps)
             sizes[source.size_wh].append(source)

@@ -8,7 +8,7 @@ from ..addresses import CameraAddress
 from ..api.learn import learn_around
 from ..api.live import LiveAnalysis
 from ..api.progress import Progress
-from ..api.stream import split_frames
+from ..api.stream import segmented_frames
 from ..camera.camera import Camera
 from ..errors import GlimpsError, Notices
 from ..export.cards import fitted
@@ -17,7 +17,7 @@ from ..export.zone_editor import Survey
 from ..live.access import Access
 from ..live.feed import Feed
 from ..live.messages import Connected, Disconnected
-from ..objects.split_frame import SplitFrame
+from ..objects.segmented_frame import SegmentedFrame
 from ..settings import Selection, Settings
 from ..video.source import Source
 from .camera_names import camera_names
@@ -47,7 +47,7 @@ def survey_files(
         camera = Camera(model, settings, None, notices, for_masks_alone=True)
         scene = fitted(model.background, _SCENE_WH, float(source.pixel_aspect)) if scene is None else scene
         heat, expected = heat or HeatMap(camera.analysis_wh), source.expected_frames(part)
-        with closing(split_frames(source, part, camera, notices, depth=0, skims=True)) as frames:
+        with closing(segmented_frames(source, part, camera, notices, depth=0, skips_frames=True)) as frames:
             for count, frame in enumerate(frames):
                 heat.add(frame)
                 seconds += frame.seconds
@@ -61,12 +61,12 @@ def survey_camera(
 ) -> Survey:
     heat, aspect, seconds, cause = None, 1.0, 0.0, "it sends no pictures"
     with Feed(address, access) as feed:
-        analysis = LiveAnalysis(feed, settings, lambda _: None, notices, skims=True)
+        analysis = LiveAnalysis(feed, settings, lambda _: None, notices, skips_frames=True)
         for step in analysis.steps(threading.Event()):
             if isinstance(step, Connected):
                 aspect = float(step.pixel_aspect)
-            elif isinstance(step, SplitFrame) and step.split.preview:
-                heat, seconds = heat or HeatMap(step.split.preview.picture.size_wh), step.time
+            elif isinstance(step, SegmentedFrame) and step.segmentation.preview:
+                heat, seconds = heat or HeatMap(step.segmentation.preview.picture.size_wh), step.time
                 heat.add(step)
                 progress("watching", step.number, None)
             if isinstance(step, Disconnected) or seconds >= _LIVE_SECONDS:

@@ -13,9 +13,9 @@ from ..background.model import Model
 from ..errors import GlimpsError, Notices, cause_of
 from ..live.feed import LONGEST_SILENCE, Feed
 from ..live.messages import Connected, Disconnected, LivePacket
-from ..objects.split_frame import SplitFrame
+from ..objects.segmented_frame import SegmentedFrame
 from ..runs.process import release_freed_memory
-from ..video.watched import fitted_to, watched_pixels
+from ..video.zone_masks import fitted_to, watched_pixels
 from .events import LiveEvents
 from .folder import CameraFolder
 from .hook import Hook
@@ -97,10 +97,10 @@ class CameraWatch:
     def _watch(self, stop: threading.Event) -> None:
         recipe, notices = self.plan.recipe, self._notices
         zones = fitted_to(lambda size_wh: watched_pixels(recipe.roi, recipe.ignore, size_wh, self.plan.name, notices))
-        skims, idles = self._tracks is None, recipe.events.sensitivity != "high"
+        skips_frames, idles = self._tracks is None, recipe.events.sensitivity != "high"
         with Feed(self.plan.address, self.plan.access) as feed:
             analysis = LiveAnalysis(
-                feed, recipe.settings, zones, notices, self._model, skims, idles, for_masks_alone=True
+                feed, recipe.settings, zones, notices, self._model, skips_frames, idles, for_masks_alone=True
             )
             self._model = None
             try:
@@ -117,7 +117,7 @@ class CameraWatch:
                 self._clock_offset = step.clock - step.time if step.sound is None else self._clock_offset
                 if self._recorder:
                     self._recorder.add(step, self._events.undecided_from - self.plan.recipe.clip_margin)
-            case SplitFrame():
+            case SegmentedFrame():
                 self._see(step)
             case Connected():
                 self._console.begin_work()
@@ -140,7 +140,7 @@ class CameraWatch:
             "note", "{}: watching {}, {}×{}".format(self.plan.name, self.plan.address.label, *started.size_wh)
         )
 
-    def _see(self, frame: SplitFrame) -> None:
+    def _see(self, frame: SegmentedFrame) -> None:
         if self.has_seen and frame.time - self._last_frame[0] > LONGEST_GAP and not self._outages.is_down:
             self._pause()
             self._lose("no pictures came that could be analysed")

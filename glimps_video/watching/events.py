@@ -10,8 +10,8 @@ import cv2
 from ..atomic import replacing
 from ..export.images import encoded, marked
 from ..export.tables import EVENT_COLUMNS, event_cells
-from ..objects.events import Activity, Event
-from ..objects.split_frame import SplitFrame
+from ..objects.events import Event, EventDetector
+from ..objects.segmented_frame import SegmentedFrame
 from ..pixels.matrices import as_shown
 from ..runs.job import Recipe
 from .folder import CameraFolder, as_text
@@ -27,7 +27,7 @@ class LiveEvent:
     event: Event
     number: int
     started_at: datetime
-    frame: SplitFrame
+    frame: SegmentedFrame
     """The best that was at hand at full size; or else any, for its size and colours."""
     area: float = 0.0
     """Of the objects in that frame."""
@@ -68,8 +68,8 @@ class LiveEvents:
     ) -> None:
         self._name, self._recipe, self._folder, self._media = name, recipe, folder, media
         self._recorder, self._clock_of = recorder, clock_of
-        self._activity, self._known = Activity(recipe.events, 1.0), list[LiveEvent]()
-        self._frame: SplitFrame | None = None
+        self._detector, self._known = EventDetector(recipe.events, 1.0), list[LiveEvent]()
+        self._frame: SegmentedFrame | None = None
         self.listeners: list[Callable[[Announcement, bytes | None], None]] = []
         self.row_listeners: list[Callable[[LiveEvent, str | None], None]] = []
         """They get what has ended, with the reason if it was dismissed."""
@@ -81,18 +81,18 @@ class LiveEvents:
     @property
     def undecided_from(self) -> float:
         """An event that is not yet announced may turn out to have begun at this time."""
-        return self._activity.settled_to - self._recipe.events.least_duration - self._recipe.events.gap
+        return self._detector.settled_to - self._recipe.events.least_duration - self._recipe.events.gap
 
     def start(self, interval: float) -> None:
-        self._activity = activity = Activity(self._recipe.events, interval)
-        activity.visits.is_prompt = activity.visits.keeps_previews = True
-        activity.listeners.append(self._end)
-        activity.dismissal_listeners.append(self._dismiss)
+        self._detector = detector = EventDetector(self._recipe.events, interval)
+        detector.judge.is_prompt = detector.judge.keeps_previews = True
+        detector.listeners.append(self._end)
+        detector.dismissal_listeners.append(self._dismiss)
 
-    def add(self, frame: SplitFrame) -> None:
+    def add(self, frame: SegmentedFrame) -> None:
         self._frame = frame
-        self._activity.add(frame)
-        if event := self._activity.ongoing:
+        self._detector.add(frame)
+        if event := self._detector.ongoing:
             live = self._live(event)
             self._follow(live)
             if live.recording:
@@ -101,7 +101,7 @@ class LiveEvents:
 
     def pause(self) -> None:
         """End all that is open, since the next frames will not follow on."""
-        self._activity.finish()
+        self._detector.finish()
         for live in self._known:
             if live.recording:
                 live.recording.close()
@@ -142,8 +142,13 @@ class LiveEvents:
 
     def _follow(self, live: LiveEvent) -> None:
         frame = self._frame
-        if frame and not frame.is_held and live.event.end_frame == frame.number and frame.sightings.area > live.area:
-            live.frame, live.area = frame, frame.sightings.area
+        if (
+            frame
+            and not frame.is_skipped
+            and live.event.end_frame == frame.number
+            and frame.detections.area > live.area
+        ):
+            live.frame, live.area = frame, frame.detections.area
 
     def _end(self, event: Event) -> None:
         live = self._live(event)

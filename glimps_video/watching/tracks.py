@@ -5,7 +5,7 @@ from datetime import datetime
 
 from ..export.tables import TRACK_COLUMNS, track_rows
 from ..objects.numbering import Numbered, Numbering
-from ..objects.split_frame import SplitFrame
+from ..objects.segmented_frame import SegmentedFrame
 from .disk import Appender, csv_line
 from .folder import CameraFolder, as_text
 
@@ -15,7 +15,7 @@ class LiveTracks:
         self._folder, self._clock_of, self._numbering = folder, clock_of, Numbering()
         self._table = Appender(folder.disk, "the tracks", csv_line([*TRACK_COLUMNS, "at"]))
 
-    def add(self, frame: SplitFrame) -> None:
+    def add(self, frame: SegmentedFrame) -> None:
         self._write(self._numbering.add(frame))
 
     def pause(self) -> None:
@@ -27,6 +27,6 @@ class LiveTracks:
 
     def _write(self, frames: Iterator[Numbered]) -> None:
         for frame, track_ids in frames:
-            for row in () if frame.is_held else track_rows(frame, track_ids):
+            for row in () if frame.is_skipped else track_rows(frame, track_ids):
                 at = self._clock_of(frame.time)
                 self._table.add(self._folder.path / "tracks" / f"{at:%Y-%m-%d}.csv", csv_line([*row, as_text(at)]))

@@ -9,7 +9,7 @@ import numpy as np
 from synthetic import read_video, shoot, write_video
 
 from glimps_video.api.learn import learn_around, learn_from
-from glimps_video.api.stream import split_frames
+from glimps_video.api.stream import segmented_frames
 from glimps_video.camera.camera import Camera
 from glimps_video.camera.labeller import Labeller
 from glimps_video.errors import Notices
@@ -76,13 +76,13 @@ def dump(clip, truths, path, generator, selection=None, training=None):
     wanted = _chosen(truths, generator) if truths else set(generator.permutation(count)[:FRAMES])
     with _watching_the_labeller(seen):
         last = None
-        frames = split_frames(source, selection, Camera(model, settings, None, notices), notices, 0)
+        frames = segmented_frames(source, selection, Camera(model, settings, None, notices), notices, 0)
         for number, frame in enumerate(frames):
             truth = truths[number] if truths else nothing
             counts.add(frame.mask, truth)
-            if number in wanted and (frame.split is not last or not (truth == OBJECT).any()):
+            if number in wanted and (frame.segmentation is not last or not (truth == OBJECT).any()):
                 rows.append(_row(seen, truth, generator))
-            last = frame.split
+            last = frame.segmentation
     if rows:
         np.save(path, np.stack(rows))
     return counts.measures()["f_measure"]

@@ -19,7 +19,7 @@ from clips import (
 from synthetic import textured_scene, write_video
 
 from glimps_video import Segmenter, train
-from glimps_video.camera.panning import PanWatch
+from glimps_video.camera.panning import PanDetector
 
 
 def test_the_trained_light_is_recognised_when_it_comes_back(model):
@@ -81,12 +81,12 @@ CAMERA_MOVES = {
 
 @pytest.mark.parametrize("move", CAMERA_MOVES)
 def test_any_moving_camera_is_noticed(move):
-    watch = PanWatch()
+    watch = PanDetector()
     assert any(watch.is_panning(CAMERA_MOVES[move](t)[..., 1].astype(np.uint8)) for t in range(60))
 
 
 def test_a_passing_lorry_is_not_a_moving_camera():
-    watch, lorry = PanWatch(), box_mask(0, 40, 160, 80)
+    watch, lorry = PanDetector(), box_mask(0, 40, 160, 80)
     frames = (np.where(lorry, WIDE[:120, 2 * t : 2 * t + 160, 1], SCENE[..., 1]) for t in range(100))
     assert not any(watch.is_panning(frame.astype(np.uint8)) for frame in frames)
 

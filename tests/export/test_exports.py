@@ -16,7 +16,7 @@ from pycocotools.coco import COCO
 from synthetic import read_video, write_video
 
 from glimps_video.export.datasets import object_to_polygon, object_to_rle
-from glimps_video.objects.split_frame import objects_of
+from glimps_video.objects.segmented_frame import objects_of
 from glimps_video.pixels.regions import Regions
 from glimps_video.runs.job import Job, Recipe
 from glimps_video.runs.one_clip import run_job

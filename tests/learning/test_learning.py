@@ -24,7 +24,7 @@ from clips import (
 from synthetic import blotches, shoot, write_video
 
 from glimps_video import Model, Segmenter, train
-from glimps_video.learning.looks import median
+from glimps_video.learning.thumbnails import median
 
 
 def test_a_sharp_patch_of_sun_that_comes_and_goes_is_learned():
@@ -55,20 +55,20 @@ PLAIN = np.full_like(SCENE, 150)
 PATTERN = 95 + 35 * blotches(np.random.default_rng(5), SIZE_WH, 4)
 
 
-def clip_of(masks, floor, look):
-    """`look(t)` shows where `masks[t]` is set."""
+def clip_of(masks, floor, appearance):
+    """`appearance(t)` shows where `masks[t]` is set."""
     generator = np.random.default_rng(0)
-    return [shoot(np.where(mask[..., None], look(t), floor), generator) for t, mask in enumerate(masks)]
+    return [shoot(np.where(mask[..., None], appearance(t), floor), generator) for t, mask in enumerate(masks)]
 
 
 @pytest.mark.parametrize("arrives", [True, False], ids=["arriving", "leaving"])
 @pytest.mark.parametrize("floor", [PLAIN, SCENE], ids=["plain floor", "textured floor"])
-@pytest.mark.parametrize("look", [np.float32(45), PATTERN], ids=["flat", "textured"])
+@pytest.mark.parametrize("appearance", [np.float32(45), PATTERN], ids=["flat", "textured"])
 @pytest.mark.parametrize("stay", [0.5, 0.7, 0.9])
-def test_something_that_stays_is_not_the_scene(stay, look, floor, arrives):
+def test_something_that_stays_is_not_the_scene(stay, appearance, floor, arrives):
     place = box_mask(61, 43, 30, 37)
     truth = np.array([place & ((29 - t if arrives else t) < 30 * stay) for t in range(30)])
-    frames = clip_of(truth, floor, lambda t: look)
+    frames = clip_of(truth, floor, lambda t: appearance)
     model = train(frames)
     assert error_of(model.background[place], floor[place]) < 3
     assert f_measure(apply_all(Segmenter(model), frames), truth) > 0.93
@@ -82,12 +82,12 @@ def test_a_plain_thing_that_hides_a_mark_does_not_rub_it_out(during):
 
 
 @pytest.mark.parametrize("floor", [PLAIN, SCENE], ids=["plain floor", "textured floor"])
-@pytest.mark.parametrize("look", [np.full_like(SCENE, 40), 0.5 * PATTERN], ids=["flat", "textured"])
+@pytest.mark.parametrize("appearance", [np.full_like(SCENE, 40), 0.5 * PATTERN], ids=["flat", "textured"])
 @pytest.mark.parametrize("travel", [10, 24])
-def test_a_slow_mover_is_one_object_and_its_place_is_named(travel, look, floor):
+def test_a_slow_mover_is_one_object_and_its_place_is_named(travel, appearance, floor):
     moves = [round(travel * t / 59) for t in range(60)]
     truth = np.array([box_mask(50 + move, 50, 36, 24) for move in moves])
-    frames = clip_of(truth, floor, lambda t: np.roll(look, moves[t], axis=1))
+    frames = clip_of(truth, floor, lambda t: np.roll(appearance, moves[t], axis=1))
     with pytest.warns(UserWarning, match="never uncovered") as caught:
         model = train(frames)
     named = [int(number) for number in re.findall(r"\d+", str(caught[0].message))]
@@ -118,7 +118,7 @@ DOOR = box_mask(50, 20, 40, 80)[..., None]
     [SCENE * (0.4 + 0.9 * ACROSS), SCENE * (1 - 0.45 * DOOR), np.where(DOOR, OTHER_SCENE - 40, SCENE)],
     ids=["lamp", "shade", "door"],
 )
-def test_a_view_with_two_looks_gives_one_of_them_whole(other, switches):
+def test_a_view_with_two_states_gives_one_of_them_whole(other, switches):
     frames, _ = film(60, scene=lambda t: other if t * (switches + 1) // 60 % 2 else SCENE)
     background = train(frames).background
     assert min(np.abs(cv2.blur((background - each).mean(axis=2), (7, 7))).max() for each in (SCENE, other)) < 8

@@ -54,7 +54,7 @@ def test_only_the_visitor_makes_an_event(segmented, tmp_path, nuisance):
     assert (masks_of(result)[90:] > 0).sum() > 100  # the nuisance itself was seen
 
 
-def test_a_small_far_visitor_makes_an_event_from_the_first_sighting(segmented, tmp_path):
+def test_a_small_far_visitor_makes_an_event_from_the_first_detection(segmented, tmp_path):
     frames, _ = film(75, lambda t: box_mask(20 + t, 60, 4, 8) & (t >= 25), colour=(20, 20, 20))
     result = segmented(write_video(tmp_path / "clip.mp4", frames), "--export", "events")
     assert events_of(result) == [(1, 3)]

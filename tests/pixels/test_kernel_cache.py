@@ -10,7 +10,7 @@ import glimps_video
 
 PROGRAM = """
 import numpy as np
-from glimps_video.pixels.runs import add_totals
+from glimps_video.pixels.run_length import add_totals
 add_totals(np.int32([[0, 0, 2, 0]]), np.uint8([[3, 4]]), totals := np.zeros(1))
 print(int(totals[0]), sum(add_totals.stats.cache_misses.values()))
 """

@@ -29,7 +29,7 @@ def visits(tmp_path_factory):
     return write_video(tmp_path_factory.mktemp("scan") / "visits.mp4", frames)
 
 
-def test_scan_prints_the_events_and_looks_at_few_quiet_frames(cli, visits, tmp_path):
+def test_scan_prints_the_events_and_analyses_few_quiet_frames(cli, visits, tmp_path):
     run = cli("scan", visits, "-o", tmp_path)
     assert [line.split()[:4] for line in run.out.splitlines()[1:3]] == [
         ["1", "0:00:02.0", "0:00:03.2", "1.2"],
@@ -45,7 +45,7 @@ def test_scan_prints_the_events_and_looks_at_few_quiet_frames(cli, visits, tmp_p
 
 
 @pytest.mark.parametrize("scale", [1, 0.5])
-def test_in_a_lasting_stir_scan_passes_over_frames_and_finds_the_very_events_of_segment(
+def test_in_lasting_motion_scan_passes_over_frames_and_finds_the_very_events_of_segment(
     cli, segmented, tmp_path, scale
 ):
     def specks_and_visits(t):

@@ -7,7 +7,7 @@ from clips import box_mask
 
 from glimps_video import GlimpsError
 from glimps_video.errors import Notices
-from glimps_video.video.watched import watched_pixels
+from glimps_video.video.zone_masks import watched_pixels
 from glimps_video.video.zones import Zone
 
 LOWER_HALF = box_mask(0, 60, 160, 60)

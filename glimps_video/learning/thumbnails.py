@@ -1,4 +1,4 @@
-"""Looks: pictures at half size with their three planes interleaved, which is how samples are compared."""
+"""Thumbnails: pictures at half size with their three planes interleaved, which is how samples are compared."""
 
 import cv2
 import numpy as np
@@ -11,7 +11,7 @@ _EQUAL_PLANES = np.ones((1, 3), np.float32)
 _PIECE = 1024  # pixels that stay in the first-level cache
 
 
-def look_of(picture: Picture) -> np.ndarray:
+def thumbnail_of(picture: Picture) -> np.ndarray:
     return cv2.merge([halved(picture.luma), *picture.chroma])
 
 
@@ -20,9 +20,9 @@ def distance(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return cv2.transform(cv2.absdiff(first, second), _EQUAL_PLANES)
 
 
-def steepness(look: np.ndarray) -> np.ndarray:
+def steepness(thumbnail: np.ndarray) -> np.ndarray:
     """The range of levels around each pixel, summed over the planes."""
-    return cv2.transform(grown(look, 1) - eroded(look, 1), _EQUAL_PLANES)
+    return cv2.transform(grown(thumbnail, 1) - eroded(thumbnail, 1), _EQUAL_PLANES)
 
 
 @pixel_kernel

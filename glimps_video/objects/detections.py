@@ -6,18 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..camera.split import Split
+from ..camera.segmentation import Segmentation
 from ..foreground.network import EVEN_ODDS, STEPS_A_LOGIT
 from ..pixels.jit import kernel
 from ..pixels.picture import Picture
 from ..pixels.regions import Regions
-from ..pixels.runs import REGION, ROW, START, STOP
+from ..pixels.run_length import REGION, ROW, START, STOP
 
 _NO_ODDS = np.full((1, 1), EVEN_ODDS + 3 * STEPS_A_LOGIT, np.uint8)  # the residual test has none: an ordinary object's
 
 
-class Sighting(NamedTuple):
-    """One row of `Sightings`."""
+class Detection(NamedTuple):
+    """One row of `Detections`."""
 
     area: float
     size: float
@@ -30,7 +30,7 @@ class Sighting(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Sightings:
+class Detections:
     """A row for each region of a mask."""
 
     areas: np.ndarray
@@ -48,10 +48,10 @@ class Sightings:
     """Its length over its width, whichever way it lies."""
 
     @classmethod
-    def of(cls, regions: Regions, picture: Picture, split: Split) -> "Sightings":
+    def of(cls, regions: Regions, picture: Picture, segmentation: Segmentation) -> "Detections":
         boxes, sums = np.zeros((regions.count, 4), np.int64), np.zeros((regions.count, 11))
-        odds = _NO_ODDS if split.odds is None else split.odds
-        _measure(regions.runs, picture.luma, picture.chroma, split.background.luma, odds, boxes, sums)
+        odds = _NO_ODDS if segmentation.odds is None else segmentation.odds
+        _measure(regions.runs, picture.luma, picture.chroma, segmentation.background.luma, odds, boxes, sums)
         areas, (x, y, xx, yy, xy, *colour, contrasts, levels) = sums[:, 0], (sums[:, 1:] / sums[:, :1]).T
         across, down, slant = xx - x * x + 1 / 12, yy - y * y + 1 / 12, xy - x * y
         spread = np.hypot(across - down, 2 * slant)
@@ -59,13 +59,13 @@ class Sightings:
         centres, confidences = np.column_stack([x, y]) + 0.5, (levels - EVEN_ODDS) / STEPS_A_LOGIT
         return cls(areas, boxes, centres, np.column_stack(colour), contrasts, confidences, elongations)
 
-    def among(self, rows: np.ndarray) -> "Sightings":
-        return Sightings(*(getattr(self, column.name)[rows] for column in fields(self)))
+    def among(self, rows: np.ndarray) -> "Detections":
+        return Detections(*(getattr(self, column.name)[rows] for column in fields(self)))
 
-    def one(self, row: int) -> Sighting:
+    def one(self, row: int) -> Detection:
         area, box, centre = self.areas.item(row), tuple(self.boxes_xyxy[row].tolist()), complex(*self.centres[row])
         more = self.contrasts.item(row), self.confidences.item(row), self.elongations.item(row)
-        return Sighting(area, area**0.5, box, centre, *more)
+        return Detection(area, area**0.5, box, centre, *more)
 
     @cached_property
     def area(self) -> int:

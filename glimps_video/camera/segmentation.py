@@ -11,7 +11,7 @@ from ..background.detail import enlarged
 from ..foreground.enlarge import Enlargement
 from ..pixels.picture import Picture
 from ..pixels.regions import Regions
-from .follower import Analysis
+from .view_pipeline import Analysis
 
 
 class Preview(NamedTuple):
@@ -23,7 +23,7 @@ class Preview(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Split:
+class Segmentation:
     mask: np.ndarray
     background: Picture
     """From a Camera that is `for_masks_alone`, only its luma under the mask can be relied on."""
@@ -31,7 +31,7 @@ class Split:
     """A small mask of what inpainting must cover, from a Camera that is `for_inpainting`."""
     odds: np.ndarray | None = None
     """The network's, at the size of analysis."""
-    is_lost: bool = False
+    is_occluded: bool = False
     """Whether next to nothing of the view shows."""
     camera_moved: bool = False
     has_new_view: bool = False

@@ -9,12 +9,12 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..camera.split import Preview, Split
+from ..camera.segmentation import Preview, Segmentation
 from ..settings import EventRules
+from .detections import Detection, Detections
 from .evidence import PATIENCE, Evidence, Neighbours, Track
 from .score import Reason, reason_for, score_of
-from .sightings import Sighting, Sightings
-from .split_frame import SplitFrame
+from .segmented_frame import SegmentedFrame
 from .stillness import CHANGE_SECONDS, Stillness
 from .template import Template
 from .tracker import Tracker
@@ -37,8 +37,8 @@ class Verdict(NamedTuple):
     """None for a visit."""
 
 
-class Judged(NamedTuple):
-    sighting: Sighting
+class JudgedDetection(NamedTuple):
+    detection: Detection
     track: Track
     verdict: Verdict
 
@@ -51,31 +51,35 @@ class Disturbance:
 
 
 @dataclass(frozen=True)
-class Moment:
+class PendingFrame:
     """What is kept of a frame."""
 
     time: float
     number: int
     area: int
     """Of all its foreground."""
-    objects: list[tuple[Sighting, Track]]
+    objects: list[tuple[Detection, Track]]
     preview: Preview | None
     disturbance: Disturbance | None
-    is_lost: bool
+    is_occluded: bool
     resting: frozenset[Track] = frozenset()
 
 
-def _with_resting(moment: Moment) -> Moment:
+def _with_resting(pending: PendingFrame) -> PendingFrame:
     """A crumb at rest, such as a piece of a parked car, has not stopped: it holds no event open."""
-    resting = {track for _, track in moment.objects if moment.time - max(track.moved_at, track.began) > CHANGE_SECONDS}
-    objects = [(seen, track) for seen, track in moment.objects if not (track in resting and track.is_crumb(seen))]
-    return replace(moment, objects=objects, resting=frozenset(resting))
+    resting = {
+        track for _, track in pending.objects if pending.time - max(track.moved_at, track.began) > CHANGE_SECONDS
+    }
+    objects = [(seen, track) for seen, track in pending.objects if not (track in resting and track.is_crumb(seen))]
+    return replace(pending, objects=objects, resting=frozenset(resting))
 
 
-class Visits:
+class TrackJudge:
     """Takes frames, and gives each to `settle` once it has waited, with those of its objects that have moved."""
 
-    def __init__(self, rules: EventRules, is_sparse: bool, settle: Callable[[Moment, list[Judged]], None]) -> None:
+    def __init__(
+        self, rules: EventRules, is_sparse: bool, settle: Callable[[PendingFrame, list[JudgedDetection]], None]
+    ) -> None:
         self._rules, self._is_sparse, self._settle = rules, is_sparse, settle
         self.is_prompt = False
         """Whether a track that is clearly a visitor ends the wait, as a live camera needs."""
@@ -84,29 +88,31 @@ class Visits:
         self._tracks: dict[int, Track] = {}
         self._verdicts: dict[Track, tuple[float, Verdict]] = {}
         self._last_verdicts = WeakKeyDictionary[Track, Verdict]()
-        self._waiting: deque[Moment] = deque()
+        self._waiting: deque[PendingFrame] = deque()
         self._now = self._began = self._unseen_seconds = 0.0
-        self._last_split: Split | None = None
-        self._latest: Moment | None = None
-        self._previewed: Moment | None = None
+        self._last_segmentation: Segmentation | None = None
+        self._latest: PendingFrame | None = None
+        self._previewed: PendingFrame | None = None
         self._steps = deque([0.0], maxlen=2)  # seconds between the last frames
 
-    def add(self, frame: SplitFrame) -> None:
+    def add(self, frame: SegmentedFrame) -> None:
         self._steps.append(frame.time - self._latest.time if self._latest else 0.0)
-        if self._latest and (not frame.counts or frame.split is self._last_split):
+        if self._latest and (not frame.updates_model or frame.segmentation is self._last_segmentation):
             self._unseen_seconds += frame.seconds
             self._wait(replace(self._latest, time=frame.time, number=frame.number))
             return
-        self._last_split = frame.split
-        seconds, self._unseen_seconds, split = self._unseen_seconds + frame.seconds, 0.0, frame.split
+        self._last_segmentation = frame.segmentation
+        seconds, self._unseen_seconds, segmentation = self._unseen_seconds + frame.seconds, 0.0, frame.segmentation
         disturbance = self._latest and self._latest.disturbance
-        is_lost = split.is_lost or frame.sightings.area > _FILLS_THE_FRAME * frame.mask.size
-        disturbance = (disturbance or Disturbance()) if is_lost or split.camera_moved else None
-        if disturbance and split.camera_moved:
+        is_occluded = segmentation.is_occluded or frame.detections.area > _FILLS_THE_FRAME * frame.mask.size
+        disturbance = (disturbance or Disturbance()) if is_occluded or segmentation.camera_moved else None
+        if disturbance and segmentation.camera_moved:
             disturbance.is_camera_move = True
-        objects, area = self._follow(frame, seconds), frame.sightings.area
+        objects, area = self._follow(frame, seconds), frame.detections.area
         self._wait(
-            self._with_preview(Moment(frame.time, frame.number, area, objects, None, disturbance, is_lost), split)
+            self._with_preview(
+                PendingFrame(frame.time, frame.number, area, objects, None, disturbance, is_occluded), segmentation
+            )
         )
         if self.is_prompt and not disturbance and any(self._is_clear(*each) for each in objects[:3]):
             self._verdicts.clear()
@@ -118,45 +124,49 @@ class Visits:
         while self._waiting:
             self._judge(self._waiting.popleft())
 
-    def _wait(self, moment: Moment) -> None:
-        self._now, self._began, self._latest = moment.time, self._began if self._latest else moment.time, moment
-        self._waiting.append(_with_resting(moment) if moment.objects else moment)
+    def _wait(self, pending: PendingFrame) -> None:
+        self._now, self._began, self._latest = pending.time, self._began if self._latest else pending.time, pending
+        self._waiting.append(_with_resting(pending) if pending.objects else pending)
         while self._waiting and self._is_due(self._waiting[0]):
             self._judge(self._waiting.popleft())
 
-    def _is_due(self, moment: Moment) -> bool:
+    def _is_due(self, pending: PendingFrame) -> bool:
         """At first, it is not yet known what each place does all the time."""
-        has_waited = self._now - moment.time > PATIENCE and (
+        has_waited = self._now - pending.time > PATIENCE and (
             self.is_prompt or self._now > self._began + _FIRST_PATIENCE
         )
-        return has_waited or not (moment.objects or moment.disturbance)
+        return has_waited or not (pending.objects or pending.disturbance)
 
-    def _with_preview(self, moment: Moment, split: Split) -> Moment:
-        if not (self.keeps_previews and moment.objects):
-            return moment
+    def _with_preview(self, pending: PendingFrame, segmentation: Segmentation) -> PendingFrame:
+        if not (self.keeps_previews and pending.objects):
+            return pending
         last = self._previewed
-        if last is None or moment.time - last.time >= _PREVIEW_SECONDS or moment.area > 2 * last.area:
-            last = self._previewed = replace(moment, preview=split.preview)
-        return replace(moment, preview=last.preview)
+        if last is None or pending.time - last.time >= _PREVIEW_SECONDS or pending.area > 2 * last.area:
+            last = self._previewed = replace(pending, preview=segmentation.preview)
+        return replace(pending, preview=last.preview)
 
-    def _is_clear(self, sighting: Sighting, track: Track) -> bool:
+    def _is_clear(self, detection: Detection, track: Track) -> bool:
         """The younger the track, the more it must score."""
         age, least = self._now - track.began, _LEAST_SCORES[self._rules.sensitivity]
         is_ripe = age >= _PROMPT_AGE or track.is_sparse
-        if not is_ripe or track.moved_at == -math.inf or sighting.area < self._rules.least_area:
+        if not is_ripe or track.moved_at == -math.inf or detection.area < self._rules.least_area:
             return False
         return self.verdict_on(track).score >= least + (1 - least) * _PROMPT_MARGIN * max(1 - age / PATIENCE, 0)
 
-    def _follow(self, frame: SplitFrame, seconds: float) -> list[tuple[Sighting, Track]]:
+    def _follow(self, frame: SegmentedFrame, seconds: float) -> list[tuple[Detection, Track]]:
         luma, back, time, (height, width) = (
             frame.picture.luma,
-            frame.split.background.luma,
+            frame.segmentation.background.luma,
             frame.time,
             frame.mask.shape,
         )
         self._stillness.advance(luma, time)
-        regions = self._stillness.without_parked(frame.split.regions, back)
-        seen = frame.sightings if regions is frame.split.regions else Sightings.of(regions, frame.picture, frame.split)
+        regions = self._stillness.without_parked(frame.segmentation.regions, back)
+        seen = (
+            frame.detections
+            if regions is frame.segmentation.regions
+            else Detections.of(regions, frame.picture, frame.segmentation)
+        )
         rows = np.argsort(-seen.areas, kind="stable")[:_MOST_FOLLOWED]
         numbers = self._tracker.update(seen.among(rows), seconds, math.hypot(width, height))
         self._tracks = {number: track for number, track in self._tracks.items() if time - track.ended <= PATIENCE}
@@ -165,43 +175,45 @@ class Visits:
 
         change, objects, to_park = self._stillness.change_in(regions, seen.contrasts), [], np.zeros(len(seen), bool)
         for row, number in zip(rows.tolist(), numbers.tolist(), strict=True):
-            sighting = seen.one(row)
+            detection = seen.one(row)
             if (track := self._tracks.get(number)) is None:
-                template = Template.of(regions.runs, row, sighting.area, luma)
-                track = self._tracks[number] = Track(sighting, template, time, (width, height))
+                template = Template.of(regions.runs, row, detection.area, luma)
+                track = self._tracks[number] = Track(detection, template, time, (width, height))
                 track.is_sparse = self._is_sparse or min(self._steps) >= _SPARSE_SECONDS
                 self._neighbours.add(track)
-            elif track.see(sighting, luma, time, time - seconds):
-                track.renew(sighting, Template.of(regions.runs, row, sighting.area, luma))
+            elif track.see(detection, luma, time, time - seconds):
+                track.renew(detection, Template.of(regions.runs, row, detection.area, luma))
             is_new = time - track.began < _NEWS_SECONDS
             changed = change.now[row] if is_new else change.lasting[row]
-            whole = sighting.area if seen is frame.sightings else frame.sightings.largest_around(sighting.centre)
-            if changed >= max(_CHANGED_SHARE * whole, min(_CHANGED_PIXELS, sighting.area)):
+            whole = detection.area if seen is frame.detections else frame.detections.largest_around(detection.centre)
+            if changed >= max(_CHANGED_SHARE * whole, min(_CHANGED_PIXELS, detection.area)):
                 track.moved_at = time
             to_park[row] = not is_new and time - track.moved_at > self._rules.still
             if to_park[row]:
                 del self._tracks[number]  # whatever takes over its number is something new
             else:
-                objects.append((sighting, track))
+                objects.append((detection, track))
         if to_park.any():
             self._stillness.park(regions, to_park, back)
         return objects
 
-    def _judge(self, moment: Moment) -> None:
-        self._verdicts = {track: given for track, given in self._verdicts.items() if moment.time < given[0]}
-        is_blind = moment.is_lost and moment.disturbance is not None and moment.disturbance.is_camera_move
+    def _judge(self, pending: PendingFrame) -> None:
+        self._verdicts = {track: given for track, given in self._verdicts.items() if pending.time < given[0]}
+        is_blind = pending.is_occluded and pending.disturbance is not None and pending.disturbance.is_camera_move
         judged = []
-        for sighting, track in () if is_blind else moment.objects:
+        for detection, track in () if is_blind else pending.objects:
             if track.moved_at > -math.inf:
                 if track not in self._verdicts:
-                    self._verdicts[track] = moment.time + _VERDICT_SECONDS, self.verdict_on(track)
+                    self._verdicts[track] = pending.time + _VERDICT_SECONDS, self.verdict_on(track)
                 verdict = self._verdicts[track][1]
-                if track in moment.resting:  # a thing at rest can keep its verdict, but earn no better one
+                if track in pending.resting:  # a thing at rest can keep its verdict, but earn no better one
                     verdict = min(verdict, self._last_verdicts.get(track, verdict), key=lambda each: each.score)
                 self._last_verdicts[track] = verdict
-                is_small = sighting.area < self._rules.least_area
-                judged.append(Judged(sighting, track, verdict._replace(reason="too small") if is_small else verdict))
-        self._settle(moment, judged)
+                is_small = detection.area < self._rules.least_area
+                judged.append(
+                    JudgedDetection(detection, track, verdict._replace(reason="too small") if is_small else verdict)
+                )
+        self._settle(pending, judged)
 
     def evidence_of(self, track: Track) -> Evidence:
         return self._neighbours.evidence_of(track, self._now)

@@ -6,12 +6,12 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from ..camera.split import Split
+from ..camera.segmentation import Segmentation
 from ..pixels.matrices import as_shown
 from ..pixels.picture import Picture
 from ..pixels.regions import Regions
-from ..pixels.runs import REGION, ROW, START, STOP
-from .sightings import Sightings
+from ..pixels.run_length import REGION, ROW, START, STOP
+from .detections import Detections
 
 
 @dataclass(frozen=True)
@@ -37,28 +37,30 @@ class Object:
 
 
 @dataclass(frozen=True, eq=False)
-class SplitFrame:
+class SegmentedFrame:
     index: int
     time: float
     seconds: float
     """Since the frame before, where a gap in the recording counts for little."""
     picture: Picture
-    split: Split
-    sightings: Sightings
+    segmentation: Segmentation
+    detections: Detections
     is_bt709: bool = False
     """Whether its pictures are to be shown so."""
-    counts: bool = True
+    updates_model: bool = True
     """False for a frame that a scan may pass over, on which neither later results nor events depend."""
-    is_held: bool = False
+    is_skipped: bool = False
     """Whether it was passed over, and has an earlier frame's picture and result."""
 
-    def held(self, index: int, time: float, seconds: float) -> "SplitFrame":
-        """As a stand-in for a later frame that does not count."""
-        return SplitFrame(index, time, seconds, self.picture, self.split, self.sightings, self.is_bt709, False, True)
+    def skipped(self, index: int, time: float, seconds: float) -> "SegmentedFrame":
+        """As a stand-in for a later frame that is skipped."""
+        return SegmentedFrame(
+            index, time, seconds, self.picture, self.segmentation, self.detections, self.is_bt709, False, True
+        )
 
     @property
     def mask(self) -> np.ndarray:
-        return self.split.mask
+        return self.segmentation.mask
 
     @property
     def number(self) -> int:
@@ -71,11 +73,11 @@ class SplitFrame:
 
     @property
     def background_bgr(self) -> np.ndarray:
-        return as_shown(self.split.background, self.is_bt709).to_array((self.mask.shape[1], self.mask.shape[0]))
+        return as_shown(self.segmentation.background, self.is_bt709).to_array((self.mask.shape[1], self.mask.shape[0]))
 
     @cached_property
     def objects(self) -> list[Object]:
-        return objects_of(self.split.regions)
+        return objects_of(self.segmentation.regions)
 
 
 def objects_of(regions: Regions) -> list[Object]:

@@ -1,4 +1,4 @@
-"""A first guess at the empty scene: in each block, the look that recurs most exactly.
+"""A first guess at the empty scene: in each block, the patch that recurs most exactly.
 
 Background repeats to within noise, even where it shows in few frames. Moving things never quite repeat. What stands
 still repeats too, and is for `outlines` to find.
@@ -9,7 +9,7 @@ import numpy as np
 
 from ..pixels.jit import pixel_kernel
 from ..pixels.picture import WHITE, Picture, Size, light_of
-from .looks import median
+from .thumbnails import median
 
 _BLOCK = 8  # pixels: smaller than an object, and large enough to hold some texture
 _LEVEL_WEIGHT = 0.1  # of a difference in brightness alone, which may be light
@@ -21,7 +21,7 @@ _SAME_LIGHT = 10.0  # levels
 
 @pixel_kernel
 def _recurrence(patches: np.ndarray, colours: np.ndarray, scratch: np.ndarray, score: np.ndarray) -> None:
-    """For each frame's patch, how many of the others look the same, up to a modest change of light."""
+    """For each frame's patch, how many of the others are the same, up to a modest change of light."""
     count, size = patches.shape
     levels, energy = scratch[0], scratch[1]
     for t in range(count):
@@ -48,7 +48,7 @@ def _recurrence(patches: np.ndarray, colours: np.ndarray, scratch: np.ndarray, s
 
 
 def _nearness_in_light(luma: np.ndarray, scores: np.ndarray) -> np.ndarray:
-    """How like the clearest frame's light each frame's is, so that the plate is not a patchwork of day and dusk."""
+    """How like the clearest frame's light each frame's is, so that the estimate is not a patchwork of day and dusk."""
     levels = np.stack([cv2.resize(frame, scores.shape[:0:-1], interpolation=cv2.INTER_AREA) for frame in luma])
     clipped = (levels >= WHITE).mean(axis=(1, 2))  # what is clipped cannot predict other light
     clearest = (scores.mean(axis=(1, 2)) * (1 - clipped) ** 8).argmax()
@@ -58,7 +58,7 @@ def _nearness_in_light(luma: np.ndarray, scores: np.ndarray) -> np.ndarray:
     return 1 / (1 + np.square(usual / _SAME_LIGHT)) ** 2
 
 
-def first_plate(samples: np.ndarray, size_wh: Size) -> Picture:
+def first_estimate(samples: np.ndarray, size_wh: Size) -> Picture:
     """`samples` holds a flat picture a row."""
     width, height = size_wh
     count = len(samples)
@@ -79,8 +79,8 @@ def first_plate(samples: np.ndarray, size_wh: Size) -> Picture:
     scores *= _nearness_in_light(luma, scores)[:, None, None]
 
     best = np.argsort(-scores, axis=0, kind="stable")[: max(min(count, 3), count // 12) | 1]
-    plate = Picture.empty(size_wh)
-    for target, stack, block in zip(plate.planes, (luma, chroma[:, 0], chroma[:, 1]), (8, 4, 4), strict=True):
+    estimate = Picture.empty(size_wh)
+    for target, stack, block in zip(estimate.planes, (luma, chroma[:, 0], chroma[:, 1]), (8, 4, 4), strict=True):
         frames = best.repeat(block, axis=1).repeat(block, axis=2)[:, : target.shape[0], : target.shape[1]]
         target[:] = median(np.take_along_axis(stack, frames, axis=0))
-    return plate
+    return estimate

@@ -17,7 +17,7 @@ from ..settings import Settings
 from .adapt import Adapter
 from .labeller import Labeller
 from .lighting import Lighting
-from .stir import StirWatch
+from .motion_gate import MotionGate
 
 _LEAST_VISIBLE = 0.025
 _MOVED_PIXELS = 3  # beyond which a lasting shift is a new view
@@ -42,27 +42,27 @@ class Analysis:
     is_blank: bool = False
 
     @property
-    def lost(self) -> bool:
-        return _is_lost(self.fit, self.visible)
+    def is_occluded(self) -> bool:
+        return _is_occluded(self.fit, self.visible)
 
     @property
     def is_displaced(self) -> bool:
         return max(map(abs, self.shift_xy)) > _MOVED_PIXELS
 
     @property
-    def is_astray(self) -> bool:
-        return self.lost or self.is_displaced
+    def is_off_view(self) -> bool:
+        return self.is_occluded or self.is_displaced
 
     def blanked(self) -> "Analysis":
         nothing = None if self.disturbed is None else np.zeros_like(self.disturbed)
         return replace(self, mask=np.zeros_like(self.mask), disturbed=nothing, adapted=False, holds=True, is_blank=True)
 
 
-def _is_lost(fit: FrameFit, visible: float) -> bool:
+def _is_occluded(fit: FrameFit, visible: float) -> bool:
     return visible < _LEAST_VISIBLE * (1 if fit.supported else 3)
 
 
-class ViewFollower:
+class ViewPipeline:
     def __init__(self, view: View, settings: Settings, watched: np.ndarray | None, for_inpainting: bool) -> None:
         self.view, self._for_inpainting = view.adaptable(), for_inpainting
         basis = self.view.basis
@@ -73,17 +73,17 @@ class ViewFollower:
         self._is_blank, self._range, self._plainness = is_blank(usual), range_of(usual), plainness(usual)
         self._labeller = Labeller(basis, settings, watched)
         self._adapter = Adapter(basis, self._fitter, self._lighting, settings.absorb_after)
-        self.stir = StirWatch(basis, watched, settings.threshold)
+        self.gate = MotionGate(basis, watched, settings.threshold)
         self._may_adapt = True
 
-    def aside(self) -> "ViewFollower":
+    def read_only_copy(self) -> "ViewPipeline":
         """A copy that does not adapt, and whose frames leave no mark on this one."""
-        aside = copy(self)
-        aside._fitter, aside._may_adapt = self._fitter.aside(), False
-        aside._lighting, aside._labeller = copy(self._lighting), copy(self._labeller)
-        return aside
+        twin = copy(self)
+        twin._fitter, twin._may_adapt = self._fitter.read_only_copy(), False
+        twin._lighting, twin._labeller = copy(self._lighting), copy(self._labeller)
+        return twin
 
-    def go_on_from(self, earlier: "ViewFollower") -> None:
+    def go_on_from(self, earlier: "ViewPipeline") -> None:
         """What that had taken into the background must not come back as foreground."""
         self._labeller.go_on_from(earlier._labeller)
 
@@ -94,10 +94,10 @@ class ViewFollower:
     def shows_no_scene(self, luma: np.ndarray, analysis: Analysis) -> bool:
         """The scene itself may be as plain as a bare floor, so the frame must be plainer."""
         if not is_lively(luma) and (is_blank(luma) or is_faded(luma, self._range)):
-            return not self._is_blank or (analysis.lost and share(analysis.mask) > 0.5)
-        return analysis.lost and plainness(luma) > self._plainness
+            return not self._is_blank or (analysis.is_occluded and share(analysis.mask) > 0.5)
+        return analysis.is_occluded and plainness(luma) > self._plainness
 
-    def follow(self, picture: Picture, seconds: float) -> Analysis:
+    def process(self, picture: Picture, seconds: float) -> Analysis:
         """`seconds` have passed since the last frame."""
         aligned = self._aligner.align(picture, self._lighting.background.luma)
 
@@ -107,7 +107,7 @@ class ViewFollower:
 
         labels = self._labeller.label(aligned, background)
 
-        adapts = self._may_adapt and self._adapter.is_due(seconds) and not _is_lost(fit, visible)
+        adapts = self._may_adapt and self._adapter.is_due(seconds) and not _is_occluded(fit, visible)
         disturbed = labels.disturbed() if adapts or self._for_inpainting else None
         absorbed = False
         if adapts and disturbed is not None:

@@ -11,7 +11,7 @@ _DEVIATIONS, _LEVELS = 4.0, 1.5  # under what an object needs, and above what no
 _WINDOW = 3  # half-size pixels of analysis, over which the coarse noise was measured too
 
 
-class Glance:
+class Pyramid:
     """A frame smoothed, at about half the size of analysis: halving is far quicker than reaching that size exactly."""
 
     def __init__(self, picture: Picture, analysis_wh: Size) -> None:
@@ -43,14 +43,14 @@ class Glance:
         return self._sources[number]
 
 
-class StirWatch:
+class MotionGate:
     def __init__(self, basis: Basis, watched: np.ndarray | None, threshold: float | None) -> None:
         slacks = np.minimum(_DEVIATIONS * np.sqrt(basis.coarse_variance) + _LEVELS, threshold or 255).astype(np.uint8)
         if watched is not None:
             slacks[:, grown(halved(watched), 1) == 0] = 255
         self._slacks = list(slacks)
 
-    def stirred(self, before: Glance, now: Glance) -> bool:
+    def has_changed(self, before: Pyramid, now: Pyramid) -> bool:
         for number, slack in enumerate(self._slacks):
             change = cv2.absdiff(before.plane(number), now.plane(number))
             if slack.shape != change.shape:

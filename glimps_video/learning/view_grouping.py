@@ -52,11 +52,11 @@ def _show_a_scene(lumas: list[np.ndarray]) -> np.ndarray:
     kinds, scene_range = np.array([plainness(luma) for luma in lumas]), np.median([range_of(luma) for luma in lumas])
     least = np.sort(kinds)[min(_LEAST_SAMPLES, len(kinds)) - 1]
     scenes = np.flatnonzero(kinds <= least)
-    looks = [halved(lumas[number]) for number in scenes[:: len(scenes) // 4 + 1]]
+    thumbnails = [halved(lumas[number]) for number in scenes[:: len(scenes) // 4 + 1]]
     shown = np.array(
         [
             not is_faded(luma, scene_range)
-            and (kind <= least or any(_same_scene(halved(luma), look) for look in looks))
+            and (kind <= least or any(_same_scene(halved(luma), thumbnail) for thumbnail in thumbnails))
             for luma, kind in zip(lumas, kinds, strict=True)
         ]
     )
@@ -76,11 +76,11 @@ def split_views(samples: np.ndarray, size_wh: Size) -> list[np.ndarray]:
     views: list[np.ndarray] = []
     for group in _groups(correlation > _LINKED):
         among = correlation[np.ix_(group, group)]
-        look = halved(lumas[group[among.sum(axis=1).argmax()]])
+        thumbnail = halved(lumas[group[among.sum(axis=1).argmax()]])
         steady = len(group) >= _LEAST_SAMPLES and np.median(among) > _STEADY and np.median(np.diff(group)) == 1
         # Something large that stands in front of a view still leaves part of it to be seen.
         others = (halved(lumas[other]) for view in views for other in view[:: len(view) // 8 + 1])
-        if not views or (steady and not any(_same_scene(look, other) for other in others)):
+        if not views or (steady and not any(_same_scene(thumbnail, other) for other in others)):
             views.append(group)
     # The samples left over are crowded or shaken: they belong to the view nearest in time.
     distances = [np.abs(np.arange(len(usable))[:, None] - group).min(axis=1) for group in views]

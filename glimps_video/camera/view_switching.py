@@ -12,7 +12,7 @@ from ..learning.trainer import FRUGAL, Trainer
 from ..pixels.likeness import visible_share
 from ..pixels.picture import Picture
 from ..settings import Settings
-from .follower import Analysis, ViewFollower
+from .view_pipeline import Analysis, ViewPipeline
 
 _RELEARN_AFTER = 2.0  # seconds of a steady picture that is not the view
 _RELEARN_FRAMES = 8  # fewer cannot tell noise
@@ -31,48 +31,52 @@ class _NewView:
     doubts: int = 0
 
 
-class Views:
+class ViewSwitcher:
     def __init__(
         self, model: Model, settings: Settings, watched: np.ndarray | None, notices: Notices, for_inpainting: bool
     ) -> None:
         """`watched` has the size of analysis."""
         self._size_wh, self._settings, self._watched = model.size_wh, settings, watched
         self._notices, self._for_inpainting = notices, for_inpainting
-        self._followers = [self._follower_of(view) for view in views_of(model)]  # the current first
+        self._pipelines = [self._pipeline_of(view) for view in views_of(model)]  # the current first
         self._new_view: _NewView | None = None
-        self._has_begun = self._is_aside = self._was_displaced = False
+        self._has_begun = self._is_read_only = self._was_displaced = False
 
     @property
-    def current(self) -> ViewFollower:
-        return self._followers[0]
+    def current(self) -> ViewPipeline:
+        return self._pipelines[0]
 
     def as_adapted(self) -> list[View]:
-        return [follower.view.settled() for follower in self._followers]
+        return [pipeline.view.settled() for pipeline in self._pipelines]
 
     def renew(self, view: View) -> None:
         """Put a newer model of the current view in its place."""
-        self._followers[0], old = self._follower_of(view), self.current
+        self._pipelines[0], old = self._pipeline_of(view), self.current
         self.current.go_on_from(old)
 
-    def aside(self) -> "Views":
+    def read_only_copy(self) -> "ViewSwitcher":
         """A copy that learns nothing, and whose frames leave no mark on this one."""
-        aside = copy(self)
-        aside._followers, aside._new_view, aside._is_aside = [each.aside() for each in self._followers], None, True
-        return aside
+        twin = copy(self)
+        twin._pipelines, twin._new_view, twin._is_read_only = (
+            [each.read_only_copy() for each in self._pipelines],
+            None,
+            True,
+        )
+        return twin
 
     def analyse(self, picture: Picture, small: Picture, seconds: float, frame: int, time: float) -> Analysis:
-        follower = self.current
-        analysis = follower.follow(small, seconds)
-        blank = follower.shows_no_scene(small.luma, analysis)
-        if analysis.is_astray and (known := self._switch_view(small, analysis, frame, time)):
+        pipeline = self.current
+        analysis = pipeline.process(small, seconds)
+        blank = pipeline.shows_no_scene(small.luma, analysis)
+        if analysis.is_off_view and (known := self._switch_view(small, analysis, frame, time)):
             analysis, blank = known, False
-        elif analysis.is_astray and not (blank or self._is_aside):
+        elif analysis.is_off_view and not (blank or self._is_read_only):
             analysis = self._gather(picture, small, analysis, seconds, frame, time) or analysis
         elif self._new_view is not None:
             self._new_view.doubts += 1  # a chance likeness to the old view must not restart the wait
             if self._new_view.doubts > 2 + self._new_view.trainer.offered / 4:
                 self._new_view = None
-        if self._was_displaced and follower is self.current and not (analysis.is_astray or self._is_aside):
+        if self._was_displaced and pipeline is self.current and not (analysis.is_off_view or self._is_read_only):
             message = "the camera was knocked, or shakes; such frames are aligned, but their masks are less sure"
             self._notices.add_once("camera-knocked", message, frame, time)
         self._has_begun, self._was_displaced = True, analysis.is_displaced
@@ -80,20 +84,20 @@ class Views:
             message = "the picture is blank or faded, or there is no signal; such frames get empty masks"
             self._notices.add_once("blank-frames", message, frame, time)
             return analysis.blanked()
-        return analysis if follower is self.current else replace(analysis, holds=False)
+        return analysis if pipeline is self.current else replace(analysis, holds=False)
 
-    def _follower_of(self, view: View) -> ViewFollower:
-        return ViewFollower(view, self._settings, self._watched, self._for_inpainting)
+    def _pipeline_of(self, view: View) -> ViewPipeline:
+        return ViewPipeline(view, self._settings, self._watched, self._for_inpainting)
 
     def _switch_view(self, small: Picture, current: Analysis, frame: int, time: float) -> Analysis | None:
         """Go over to another known view, if this frame shows one."""
-        for follower in self._followers[1:]:
-            analysis = follower.follow(small, 0.0)
-            if analysis.visible > _CLEARLY_VISIBLE and (current.lost or not analysis.is_astray):
-                self._followers.remove(follower)
-                self._followers.insert(0, follower)
+        for pipeline in self._pipelines[1:]:
+            analysis = pipeline.process(small, 0.0)
+            if analysis.visible > _CLEARLY_VISIBLE and (current.is_occluded or not analysis.is_off_view):
+                self._pipelines.remove(pipeline)
+                self._pipelines.insert(0, pipeline)
                 self._new_view = None
-                if self._has_begun and not self._is_aside:
+                if self._has_begun and not self._is_read_only:
                     self._notices.add(
                         "view-changed", "a cut or a moved camera; using that view's background", frame, time
                     )
@@ -110,12 +114,12 @@ class Views:
             new = self._new_view = _NewView(trainer, small.luma.copy(), frame, time)
         new.trainer.offer(picture, lambda ready: ready)
         new.seconds += seconds
-        patience = _RELEARN_AFTER if current.lost else 2 * _RELEARN_AFTER  # aligned frames are still of use
+        patience = _RELEARN_AFTER if current.is_occluded else 2 * _RELEARN_AFTER  # aligned frames are still of use
         if new.seconds < patience or new.trainer.offered < _RELEARN_FRAMES:
             return None
-        self._followers.insert(0, self._follower_of(new.trainer.views(self._notices)[0]))
-        del self._followers[MOST_VIEWS:]
+        self._pipelines.insert(0, self._pipeline_of(new.trainer.views(self._notices)[0]))
+        del self._pipelines[MOST_VIEWS:]
         self._new_view = None
         message = f"a cut or a moved camera; the background was relearned by frame {frame}"
         self._notices.add("view-changed", message, new.frame, new.time)
-        return self.current.follow(small, 0.0)
+        return self.current.process(small, 0.0)

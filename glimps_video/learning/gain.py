@@ -1,4 +1,4 @@
-"""Bring samples into one light, so that their looks can be compared."""
+"""Bring samples into one light, so that they can be compared."""
 
 import cv2
 import numpy as np
@@ -10,17 +10,22 @@ from ..pixels.masks import doubled, halved
 from ..pixels.picture import NEUTRAL, Picture, flat_mask
 from .subspace import fit_visible
 
-_LEAST_KEPT = 0.05  # of the plate's texture
+_LEAST_KEPT = 0.05  # of the estimate's texture
 _LEAST_PIXELS = 20
 _PLAIN = 10  # levels
 _LEAST_CONTRAST = 0.1
 
 
-def exposed(samples: np.ndarray, plate: Picture) -> Basis:
-    """The plate alone as a basis, with each sample's exposure measured where it has the plate's texture."""
-    unknown, size_wh = np.zeros(0), plate.size_wh
+def exposed(samples: np.ndarray, estimate: Picture) -> Basis:
+    """The estimate alone as a basis, with each sample's exposure measured where it has the estimate's texture."""
+    unknown, size_wh = np.zeros(0), estimate.size_wh
     basis = Basis(
-        size_wh, plate.data.astype(np.float32), np.zeros((0, plate.data.size), np.int16), unknown, unknown, unknown
+        size_wh,
+        estimate.data.astype(np.float32),
+        np.zeros((0, estimate.data.size), np.int16),
+        unknown,
+        unknown,
+        unknown,
     )
     back = halved(Picture(basis.mean, size_wh).luma)
     visible = np.empty_like(samples)
@@ -46,12 +51,12 @@ def _undoing(theta: np.ndarray) -> list[np.ndarray]:
     return [np.rint(np.interp(levels, each - _LEAST_CONTRAST, levels)).astype(np.uint8) for each in rising]
 
 
-def evened(samples: np.ndarray, plate: Picture) -> np.ndarray:
-    """Each sample as it would look in the plate's light."""
-    result, size_wh = np.empty_like(samples), plate.size_wh
-    for sample, theta, target in zip(samples, exposed(samples, plate).states, result, strict=True):
+def gain_normalised(samples: np.ndarray, estimate: Picture) -> np.ndarray:
+    """Each sample as it would appear in the estimate's light."""
+    result, size_wh = np.empty_like(samples), estimate.size_wh
+    for sample, theta, target in zip(samples, exposed(samples, estimate).states, result, strict=True):
         picture = Picture(target, size_wh)
         for plane, table, out in zip(Picture(sample, size_wh).planes, _undoing(theta), picture.planes, strict=True):
             cv2.LUT(plane, table, dst=out)
-        target[:] = relit(plate, picture).data
+        target[:] = relit(estimate, picture).data
     return result

@@ -16,7 +16,7 @@ def residual_of(basis: Basis, sample: np.ndarray, theta: np.ndarray) -> Residual
     return Residual.of(picture, basis.render(theta, picture))
 
 
-def hide_foreground(basis: Basis, samples: np.ndarray) -> np.ndarray:
+def mask_foreground(basis: Basis, samples: np.ndarray) -> np.ndarray:
     """Flat masks of the pixels to learn from."""
     visible, noise = np.empty_like(samples), Noise.of(basis)
     for t, theta in enumerate(basis.states):
@@ -24,6 +24,8 @@ def hide_foreground(basis: Basis, samples: np.ndarray) -> np.ndarray:
         labels = learned_labels(
             residual_of(basis, samples[t], theta), noise, previous, keep_shadows=True, for_learning=True
         )
-        hidden = labels.mask | doubled(labels.glaring())  # what is missed becomes noise, and then hides its like
+        hidden = labels.mask | doubled(
+            labels.strong_outliers()
+        )  # what is missed becomes noise, and then hides its like
         visible[t] = flat_mask(~grown(hidden, MARGIN))
     return visible

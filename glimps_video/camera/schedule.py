@@ -1,0 +1,68 @@
+"""What each frame gets: an earlier frame's result, an analysis that updates the model, or a read-only one.
+
+Only updates change what is remembered. So a scan can skip all other frames, and still get the very same results as
+`segment` on those that events rest on.
+"""
+
+from dataclasses import dataclass
+
+from .motion_gate import MotionGate, Pyramid
+from .rate_limit import RateLimit
+from .segmentation import Segmentation
+from .view_switching import ViewSwitcher
+
+_LONGEST_REST = 0.5  # seconds: the background must go on adapting
+
+
+@dataclass(frozen=True)
+class Analysed:
+    segmentation: Segmentation
+    pyramid: Pyramid
+    gate: MotionGate | None
+    """None if the same frame again might get another result."""
+    is_urgent: bool
+    """Whether the next frame must update the model, whatever the rate limit."""
+
+
+class Schedule:
+    def __init__(self, views: ViewSwitcher) -> None:
+        self._views, self._limit = views, RateLimit()
+        self._copy: ViewSwitcher | None = None
+        self.last_update: Analysed | None = None
+        self._latest: Analysed | None = None
+        self.seconds_since_update = 0.0
+
+    def wait(self, seconds: float) -> None:
+        """Call before each frame, with the time since the last."""
+        self.seconds_since_update += seconds
+        self._limit.wait(seconds)
+
+    @property
+    def may_update(self) -> bool:
+        return self._limit.allows or self.last_update is None or self.last_update.is_urgent
+
+    def repeated_for(self, pyramid: Pyramid) -> Segmentation | None:
+        """An earlier result, if nothing has moved since that frame. Slow change thus adds up."""
+        earlier = self.last_update if self.may_update else self._latest
+        is_fresh = self.seconds_since_update < _LONGEST_REST
+        if earlier and earlier.gate and is_fresh and not earlier.gate.has_changed(earlier.pyramid, pyramid):
+            self._latest = earlier
+            return earlier.segmentation
+        return None
+
+    def views_to_use(self) -> ViewSwitcher:
+        """The camera's own for an update, and else a copy that lasts until the next one."""
+        if self.may_update:
+            return self._views
+        self._copy = self._copy or self._views.read_only_copy()
+        return self._copy
+
+    def record(self, analysed: Analysed, is_update: bool) -> None:
+        self._latest = analysed
+        if is_update:
+            self._limit.spend(analysed.segmentation.odds)
+            self.last_update, self._copy, self.seconds_since_update = analysed, None, 0.0
+
+    def forget(self) -> None:
+        """For when the model has been replaced."""
+        self._copy = self.last_update = self._latest = None

@@ -1,0 +1,88 @@
+"""A clip's frames, from decoding to the events and the exports."""
+
+import math
+from collections.abc import Generator
+from contextlib import ExitStack, closing
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+from ..api.progress import Progress
+from ..api.stream import segmented_frames
+from ..background.model import Model
+from ..camera.camera import Camera
+from ..export.clips import clip_names, write_clips
+from ..export.destination import Destination, Write
+from ..export.report import Report
+from ..export.videos import masks
+from ..export.writers import open_exports
+from ..objects.events import Event, EventDetector
+from ..objects.segmented_frame import SegmentedFrame
+from ..threads import ahead
+from ..video.source import Source
+from ..video.stills import Stills
+from .job import Job
+
+STAGES = 4  # that run side by side: decoding, segmenting, writing the mask, and writing the rest
+_QUEUED_PIXELS = 8_000_000
+_WHEN_SKIPPING = 4  # times as many, where most frames cost little and decoding should run on through the others
+
+Frames = Generator[SegmentedFrame, None, None]
+
+
+class ClipPipeline:
+    def __init__(self, job: Job, source: Source, model: Model, watched: np.ndarray | None, to: Destination) -> None:
+        self._job, self._source, self._to, recipe = job, source, to, job.recipe
+        self._scans = scans = recipe.command == "scan"
+        self.camera = Camera(model, recipe.settings, watched, to.notices, not scans, for_masks_alone=scans)
+        is_untimed = isinstance(source.footage, Stills) and recipe.fps is None
+        self.detector = EventDetector(recipe.events, 1 / to.layout.rate, is_untimed)
+        self.detector.listeners.append(self._note)
+        self.report = Report(to, self.detector) if "report" in recipe.exports else None
+        self.spans: list[tuple[float, float]] = []
+        self._clock_times: list[datetime | None] = []
+        self.stage, self.first, self.last = "scanning" if scans else "segmenting", 0, 0
+
+    def run(self, progress: Progress) -> None:
+        recipe, expected = self._job.recipe, self._source.expected_frames(self._job.recipe.selection)
+        with ExitStack() as stack:
+            exports = open_exports(recipe.command, recipe.exports, self._to, self.detector, stack)
+            exports += [self.report.add] if self.report else []
+            for frame in stack.enter_context(closing(self._decoded_and_segmented(stack))):
+                self.detector.add(frame)  # tracks it, and hands each event that has ended to events.csv
+                for write in exports:
+                    write(frame)
+                self.first, self.last = self.first or frame.number, frame.number
+                progress(self.stage, self.detector.frames, expected)
+            self.detector.finish()
+
+    def _decoded_and_segmented(self, stack: ExitStack) -> Frames:
+        """With spare cores, each stage runs ahead on a thread. A scan writes too little to be worth more than one."""
+        recipe, source = self._job.recipe, self._source
+        depth = min(max(_QUEUED_PIXELS // math.prod(source.size_wh), 1), 8) if self._job.cores > 1 else 0
+        skips = self._scans and {"tracks", "cvat"}.isdisjoint(recipe.exports)
+        decoded_ahead = depth * (_WHEN_SKIPPING if skips else 1)
+        frames = segmented_frames(source, recipe.selection, self.camera, self._to.notices, decoded_ahead, skips)
+        if self._scans:
+            return frames
+        return ahead(_written(ahead(frames, depth), stack.enter_context(masks(self._to))), depth)
+
+    def _note(self, event: Event) -> None:
+        self.spans.append((event.start, event.end))
+        is_wanted = self._job.recipe.clip_names == "time"
+        self._clock_times.append(self._to.clock_of(event.start_frame, event.start) if is_wanted else None)
+
+    def write_clips(self) -> list[dict[str, Any]]:
+        if self._job.recipe.clip_names == "time" and None in self._clock_times:
+            message = "it has no clock time, so its clips are named by number; see --started-at"
+            self._to.notices.add("start-time", message)
+        names = clip_names(self._job.camera, self._clock_times)
+        return write_clips(self._to, self._source, self.spans, self._job.recipe.clip_margin, names)
+
+
+def _written(frames: Frames, write: Write) -> Frames:
+    with closing(frames):
+        for frame in frames:
+            write(frame)
+            yield frame
