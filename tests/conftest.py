@@ -8,6 +8,14 @@ from synthetic import write_video
 from glimps_video import train
 from glimps_video.cli.app import app
 
+QUICK = ("api", "background", "camera", "foreground", "live", "solver/test_solver", "video/test_start_time")
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.nodeid.removeprefix("tests/").startswith(QUICK):
+            item.add_marker("quick")
+
 
 @dataclass
 class Run:

@@ -73,6 +73,7 @@ def _results(feed: Feed, settings: Settings, roi: np.ndarray | None, model: Mode
                 if is_online is None or step.is_final:
                     raise GlimpsError(f"{label}: {step.cause}")
                 if is_online:
+                    notices.count_afresh()
                     notices.add("outage", f"{step.cause}; connecting again")
                 is_online = False
             for notice in notices.take_all():

@@ -15,8 +15,9 @@ import typer
 
 from ..addresses import is_url
 from ..errors import GlimpsError
+from ..export.kinds import EXPORTS
 from .config_text import BACKSLASHES, read_toml
-from .options import AnalysisOptions, LearningOptions
+from .options import AnalysisOptions, LearningOptions, kinds_in
 
 FORMAT_VERSION = 1
 _NOT_IN_FILES = {"inputs", "sources", "config", "name"}
@@ -117,6 +118,8 @@ class _Reader:
             raise GlimpsError(
                 'must be a list of texts, such as ["{}"]'.format("clips" if name == "export" else "0,0,99,24")
             )
+        if name == "export" and (unknown := [kind for kind in kinds_in([item]) if kind not in EXPORTS]):
+            raise GlimpsError(f"there is no kind {unknown[0]}; did you mean {_nearest(unknown[0], EXPORTS)}?")
         is_image = name in ("roi", "ignore") and re.search(r"[^-+\d\s.,;:()\[\]eE]", item)
         return str(self._beside(item)) if is_image else item
 

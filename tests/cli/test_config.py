@@ -56,7 +56,7 @@ def test_it_serves_segment_and_watch_and_is_read_only_when_named(cli, config, tm
         ("[cameras.door]\nignor = []", ["cameras.door.ignor", "did you mean ignore?"]),
         ("[camera.door]\nroi = []", ["camera", "did you mean cameras?"]),
         ("sensitivity = 'hihg'", ["sensitivity", "did you mean high?"]),
-        ("export = ['clip']", ["export", "clips"]),
+        ("export = ['clip']", ["export", "did you mean clips?"]),
         ("event-gap = '2'", ["event-gap", "a number, without quotes"]),
         ("event-gap = -1", ["event-gap", "0 or more"]),
         ("every = true", ["every", "a whole number"]),
