@@ -35,7 +35,10 @@ from glimps_video.video.source import Source
 SECONDS = 14
 # These can only lower a score, and the others only raise it.
 AGAINST = ("wavering", "speck", "swing", "thinness", "habit", "unrest", "company", "swarm", "drift", "flurry")
-TERMS = {"moving": Evidence._fields, "solid": ("confidence", "size", "thinness", "habit", "unrest", "company", "swarm")}
+TERMS = {
+    "moving": tuple(term for term in Evidence._fields if term != "wavering"),
+    "solid": ("confidence", "size", "thinness", "habit", "unrest", "company", "swarm"),
+}
 MOST_FROM_A_CLIP = {True: 4.0, False: 40.0}  # in tracks, of visitors and of others
 SECONDS_COUNTED = {True: (0, 1), False: (1, 4)}  # the least and most: a lasting nuisance does more harm
 RIDGE = 2.0

@@ -12,6 +12,8 @@ from ..pixels.masks import doubled
 from ..pixels.picture import Picture
 from ..settings import Settings
 
+_STEP = np.array([6.0, 0, 0, 0])  # levels, as OpenCV takes a scalar
+
 
 class Labeller:
     def __init__(self, basis: Basis, settings: Settings, watched: np.ndarray | None) -> None:
@@ -39,6 +41,7 @@ class Labeller:
         self._previous, self._last_background = earlier._previous, earlier._last_background
 
     def remember(self, labels: Labels, disturbed: np.ndarray) -> None:
-        """Keep the levels of this frame's background."""
-        if self._last_background is not None:
-            cv2.copyTo(labels.residual.picture.luma, doubled(labels.explained() & ~disturbed), self._last_background)
+        """Follow the levels of the background by steps: θ may take someone who fills the picture for darkness."""
+        if (last := self._last_background) is not None:
+            steps = np.clip(labels.residual.picture.luma, cv2.subtract(last, _STEP), cv2.add(last, _STEP))
+            cv2.copyTo(steps, doubled(labels.explained() & ~disturbed), last)

@@ -67,7 +67,9 @@ class Track:
 
     def __init__(self, first: Detection, template: Template, time: float, size_wh: tuple[int, int]) -> None:
         self.first, self.began, self.ended, self._size_wh = first, time, time, size_wh
-        self.moved_at, self._returns = -math.inf, 0
+        self.moved_at, self._returns, self._returned_at = -math.inf, 0, time
+        self.longest_run = 0.0
+        """The most seconds for which it has been in sight. Drops that are taken for one thing have only short ones."""
         self.detections, self.size, self.wander = 0, 0.0, 0.0
         self._confidence = self._thinness = self._steadiness = self._travel = self._path = self._path_to_farthest = 0.0
         self._at_edge, self._place, self._shift = False, 0j, 0j
@@ -76,7 +78,9 @@ class Track:
 
     def see(self, detection: Detection, luma: np.ndarray, time: float, last_time: float) -> bool:
         """`last_time` is that of the last frame followed. Returns whether to `renew` its template."""
-        self._returns += last_time - self.ended > _BLINK_SECONDS
+        if last_time - self.ended > _BLINK_SECONDS:
+            self._returns, self._returned_at = self._returns + 1, time
+        self.longest_run = max(self.longest_run, time - self._returned_at)
         starts, contrast = [self._shift, detection.centre - self._anchor.centre], self._anchor.contrast
         self._shift, fit = self._template.seek(luma, starts, self._anchor.size, max(contrast, _LEAST_CONTRAST))
         self._count(detection)
@@ -122,7 +126,7 @@ class Track:
             unrest=math.sqrt(min(unrest, 1.0)) / (1 + progress**2),
             company=math.log1p(min(company, 40)),
             swarm=swarm,
-            flurry=math.log1p(min(flurry, 40)) / (1 + ((self.ended - self.began) / _FLEETING) ** 4),
+            flurry=math.log1p(min(flurry, 40)) / (1 + (self.longest_run / _FLEETING) ** 2),
             drift=math.log(max(min(drift, 40) / 3, 1)),
         )
 
@@ -177,7 +181,13 @@ class Neighbours:
             & (wander < sizes * (1 + (ended - began) / PATIENCE))
             & (track.size < _DWARFS * sizes)
         )
-        unrest = float(np.maximum(ended - np.maximum(began, since), 0)[restless].sum()) / max(now - since, 2 * PATIENCE)
+        # While it is there itself, the others may be pieces of it.
+        before, after = (
+            np.minimum(ended, track.began) - np.maximum(began, since),
+            ended - np.maximum(began, track.ended),
+        )
+        elsewhen = max(track.began - since, 0) + now - track.ended
+        unrest = float((before.clip(0) + after.clip(0))[restless].sum()) / max(elsewhen, PATIENCE)
         company, in_step = (
             alike & at_the_time & ~in_place,
             np.abs(velocities - track.velocity) < abs(track.velocity) / 2,

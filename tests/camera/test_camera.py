@@ -16,7 +16,7 @@ from clips import (
     masks_of,
     nothing,
 )
-from synthetic import textured_scene, write_video
+from synthetic import shoot, textured_scene, write_video
 
 from glimps_video import Segmenter, train
 from glimps_video.camera.panning import PanDetector
@@ -100,3 +100,18 @@ def test_a_change_of_colour_alone_shows_at_once_after_a_quiet_spell(model):
         segmenter.apply(frame).mask[:] = 255  # the caller's own, though the result is repeated
     assert not segmenter.apply(frames[-1]).mask.any()
     assert segmenter.apply(cv2.cvtColor(last, cv2.COLOR_YCrCb2BGR)).mask[42:58, 42:58].mean() > 240
+
+
+def test_what_changes_later_is_not_foreground_earlier():
+    """Dust hangs in one place later on, together with a change of light elsewhere that also comes earlier."""
+
+    def shot(light, dust):
+        picture = SCENE.copy()
+        picture[:60] *= 1 + 0.3 * light
+        picture[80:104, 100:140] = 8 + 90 * dust
+        return shoot(picture, generator)
+
+    generator, lights = np.random.default_rng(0), np.linspace(0, 1, 40)
+    model = train([shot(light, light) for light in lights], rank=2)
+    masks = apply_all(Segmenter(model), [shot(light, 0) for light in (0, 0, 0.5, 1, 1)])
+    assert not masks[:, 80:104, 100:140].any()

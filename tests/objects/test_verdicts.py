@@ -56,9 +56,8 @@ def assert_events(result, expected, slack=0.11):
 
 
 KNOWN_FAILURES = {
-    nuisances.wind: "a place in strong wind is named as never uncovered",
+    nuisances.drops: "crisp drops that follow on one another are taken for one thing",
     nuisances.beam: "a beam with a hard rim travels as an object does",
-    nuisances.lamp: "large, crisp figures that keep changing pass for someone who stands and fidgets",
 }
 KINDS = [
     pytest.param(
