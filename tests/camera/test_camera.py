@@ -19,7 +19,12 @@ from clips import (
 from synthetic import shoot, textured_scene, write_video
 
 from glimps_video import Segmenter, train
+from glimps_video.background.align import Aligned
+from glimps_video.background.model import views_of
+from glimps_video.camera.labeller import Labeller
 from glimps_video.camera.panning import PanDetector
+from glimps_video.pixels.picture import Picture
+from glimps_video.settings import Settings
 
 
 def test_the_trained_light_is_recognised_when_it_comes_back(model):
@@ -102,16 +107,14 @@ def test_a_change_of_colour_alone_shows_at_once_after_a_quiet_spell(model):
     assert segmenter.apply(cv2.cvtColor(last, cv2.COLOR_YCrCb2BGR)).mask[42:58, 42:58].mean() > 240
 
 
-def test_what_changes_later_is_not_foreground_earlier():
-    """Dust hangs in one place later on, together with a change of light elsewhere that also comes earlier."""
+def test_what_changes_later_is_not_foreground_earlier(model):
+    """Uθ comes to show dust over a dark place, as a component that was learned from later frames may make it."""
+    clear, dusty = SCENE.copy(), SCENE.copy()
+    clear[80:104, 100:140], dusty[80:104, 100:140] = 8, 110
+    frame, right, wrong = (Picture.from_array(shoot(each, np.random.default_rng(0))) for each in (clear, clear, dusty))
 
-    def shot(light, dust):
-        picture = SCENE.copy()
-        picture[:60] *= 1 + 0.3 * light
-        picture[80:104, 100:140] = 8 + 90 * dust
-        return shoot(picture, generator)
+    def last_mask(*backgrounds):
+        labeller = Labeller(views_of(model)[0].basis, Settings(), None)
+        return [labeller.label(Aligned(frame, (0.0, 0.0)), background).mask for background in backgrounds][-1]
 
-    generator, lights = np.random.default_rng(0), np.linspace(0, 1, 40)
-    model = train([shot(light, light) for light in lights], rank=2)
-    masks = apply_all(Segmenter(model), [shot(light, 0) for light in (0, 0, 0.5, 1, 1)])
-    assert not masks[:, 80:104, 100:140].any()
+    assert last_mask(wrong).any() and not last_mask(right, wrong).any()

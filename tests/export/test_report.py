@@ -84,7 +84,7 @@ def test_the_index_keeps_earlier_clips_and_sorts(cli, clip, tmp_path):
         assert names() == ["a", "broken", "clip"]
         page.click("th >> text=Events")
         assert names() == ["clip", "a", "broken"]
-        page.wait_for_function("[...document.images].map(image => image.naturalWidth).join() == '200,200'")
+        page.wait_for_function("[...document.querySelectorAll('td img')].map(i => i.naturalWidth).join() == '200,200'")
         assert page.evaluate("[...document.querySelectorAll('.strip path')].map(path => path.getBBox().width)") == [
             100,
             0,

@@ -39,7 +39,7 @@ def streak(t):
 NUISANCES = {
     "rain": streak,
     "clock": lambda t: box_mask(140, 6, 6, 7) & (t >= 70),
-    "lamp": lambda t: box_mask(130, 10, 12) & (t % 20 < 7),
+    "lamp": lambda t: box_mask(130, 10, 12) & (t % 20 >= 13),
 }
 
 
