@@ -10,7 +10,7 @@ from ..pixels.matrices import as_shown
 from ..pixels.picture import Picture, Size, shrink
 
 CARD_WH = (416, 234)
-_MOST_FIGURES = 7
+_MOST_FIGURES = 5
 _MOST_OVERLAP = 0.15  # of a figure, with those already placed
 _FAINTEST = 0.8  # the opacity of the earliest figure
 _MOST_ZOOM, _ROOM = 2.2, 1.35  # and how much wider than the visit the crop is
@@ -33,6 +33,20 @@ def _centre(box: Box, scale: np.ndarray) -> np.ndarray:
     return (np.array(box) * scale).reshape(2, 2).mean(axis=0)
 
 
+def _spread_out(best: Shot, others: list[Shot], scale: np.ndarray) -> list[tuple[Shot, np.ndarray]]:
+    """With their masks. Each next one is the farthest in time from those before, unless it is a mere sliver."""
+    taken, chosen = _own_mask(best, scale), [(best, _own_mask(best, scale))]
+    left = [shot for shot in others if shot is not best]
+    while left and len(chosen) < _MOST_FIGURES:
+        worth = [shot.area * min(abs(shot.time - each.time) for each, _ in chosen) for shot in left]
+        shot = left.pop(int(np.argmax(worth)))
+        mask = _own_mask(shot, scale)
+        if cv2.countNonZero(mask & taken) < _MOST_OVERLAP * cv2.countNonZero(mask):
+            taken |= mask
+            chosen.append((shot, mask))
+    return chosen
+
+
 def figures_of(trace: Trace, size_wh: Size, is_bt709: bool) -> np.ndarray:
     """As a BGRA layer at the size of analysis, with the main object's path. The trace must have a shot."""
     assert trace.best is not None
@@ -50,12 +64,7 @@ def figures_of(trace: Trace, size_wh: Size, is_bt709: bool) -> np.ndarray:
                 cv2.LINE_AA,
             )
     layer[..., :3] = _PATH_BGRA[:3]
-    taken, chosen = np.zeros((height, width), np.uint8), list[tuple[Shot, np.ndarray]]()
-    for shot in (trace.best, *sorted(trace.shots, key=lambda shot: -shot.area)):
-        mask = _own_mask(shot, scale)
-        if len(chosen) < _MOST_FIGURES and cv2.countNonZero(mask & taken) < _MOST_OVERLAP * cv2.countNonZero(mask):
-            taken |= mask
-            chosen.append((shot, mask))
+    chosen = _spread_out(trace.best, trace.shots, scale)
     for number, (shot, mask) in enumerate(sorted(chosen, key=lambda each: each[0].time), 1):
         opacity = 1.0 if shot is trace.best else _FAINTEST + (1 - _FAINTEST) * number / len(chosen)
         layer[cv2.dilate(mask, np.ones((3, 3), np.uint8)) > 0] = (255, 255, 255, 170)  # a rim, for what is faint

@@ -73,6 +73,6 @@ def write_zone_editor(
     )
     try:
         with replacing(path) as file:
-            file.write(page(f"Zones of {name}", body, "zones.css"))
+            file.write(page(f"Zones of {camera or Path(name).name or name}", body, "zones.css"))
     except OSError as error:
         raise GlimpsError(f"{path}: cannot write the page: {cause_of(error)}") from error
