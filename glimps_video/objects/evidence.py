@@ -50,7 +50,7 @@ class Evidence(NamedTuple):
     unrest: float
     """How much of the time others that got nowhere have been in its place, if it gets nowhere either."""
     company: float
-    """How many others of its size there were at the time."""
+    """How many others of its size, and as lasting, there were at the time."""
     swarm: float
     """The same, as far as they are all small."""
     drift: float
@@ -188,10 +188,9 @@ class Neighbours:
         )
         elsewhen = max(track.began - since, 0) + now - track.ended
         unrest = float((before.clip(0) + after.clip(0))[restless].sum()) / max(elsewhen, PATIENCE)
-        company, in_step = (
-            alike & at_the_time & ~in_place,
-            np.abs(velocities - track.velocity) < abs(track.velocity) / 2,
-        )
+        lasts_as_long = (ended - began) * _DWARFS >= min(track.longest_run, PATIENCE)  # drops are no walker's company
+        company = alike & lasts_as_long & at_the_time & ~in_place
+        in_step = np.abs(velocities - track.velocity) < abs(track.velocity) / 2
         fleeting = is_other & (ended - began < _FLEETING) & (ended > since) & (sizes * _DWARFS > track.size)
         counts = (int(each.sum()) for each in (company, alike & in_place, company & in_step, fleeting))
         return track.evidence(unrest, *counts)
