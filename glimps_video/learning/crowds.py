@@ -21,6 +21,7 @@ _LEAST_AREA = 0.01  # of the picture: less is a swaying branch
 _FADING = 0.15  # the unrest just outside a screen over that just inside
 _SQUARE = 0.87  # the share of its box that a screen fills; an ellipse fills 0.79
 _SEEN = 0.04  # of the samples
+_RECURS = 0.55  # a sample's distance from its nearest at another time, over the usual distance
 _BRIGHTNESS_STEP = 32  # levels
 _LEAST_QUIET = 50  # pixels
 _LEEWAY = 3.0  # times the variance of a quiet pixel
@@ -61,6 +62,15 @@ def crowded_places(samples: np.ndarray, estimate: Picture) -> np.ndarray:
     return places
 
 
+def _sways(place: np.ndarray, thumbnails: np.ndarray) -> bool:
+    """A branch comes back to where it has been. A crowd never looks the same twice."""
+    rows = thumbnails[:, place > 0].reshape(len(thumbnails), -1)
+    distances = np.array([[cv2.norm(row, other, cv2.NORM_L1) for other in rows] for row in rows])
+    is_another_time = np.abs(np.subtract.outer(*[np.arange(len(rows))] * 2)) > len(rows) // 8
+    nearest = distances.min(axis=1, where=is_another_time, initial=np.inf)
+    return bool(is_another_time.any() and np.median(nearest) < _RECURS * np.median(distances[is_another_time]))
+
+
 def never_seen(crowded: np.ndarray, thumbnails: np.ndarray, estimate: np.ndarray, least: float) -> np.ndarray:
     """The parts of crowded places where next to no sample shows the estimate, which is then a smear of the crowd."""
     if not crowded.any():
@@ -69,7 +79,9 @@ def never_seen(crowded: np.ndarray, thumbnails: np.ndarray, estimate: np.ndarray
         [cv2.blur(distance(thumbnail, estimate), _WINDOW) < least for thumbnail in thumbnails], axis=0, dtype=F
     )
     regions = Regions.of(closed(mask_of(shown < _SEEN), 2) & eroded(crowded, 3))
-    return grown(regions.painted(regions.areas > 0.2 * _LEAST_AREA * crowded.size), 1)
+    chosen = regions.areas > 0.2 * _LEAST_AREA * crowded.size
+    chosen[chosen] = [not _sways(regions.only(number), thumbnails) for number in np.flatnonzero(chosen)]
+    return grown(regions.painted(chosen), 1)
 
 
 def borrow_noise(basis: Basis, crowded: np.ndarray, unmeasured: np.ndarray) -> None:

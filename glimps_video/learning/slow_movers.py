@@ -75,12 +75,13 @@ def _travel(first: np.ndarray, last: np.ndarray, path: np.ndarray) -> np.ndarray
 
 
 def _moves_by_degrees(checked: np.ndarray, body: np.ndarray, travel: np.ndarray, contrast: float) -> bool:
-    """Whether the thing is somewhere along its way in most of the samples, and halfway at some."""
+    """Whether the thing is somewhere along its way in most of the samples, and halfway at some. A branch turns back."""
     shares = np.linspace(0, 1, 9)
     poses = [(_shifted(checked[0], share * travel), above(_shifted(body, share * travel), 127)) for share in shares]
     errors = np.array([[cv2.mean(distance(thumbnail, pose), mask)[0] for pose, mask in poses] for thumbnail in checked])
     found = shares[errors.argmin(axis=1)][errors.min(axis=1) < _EDGE * contrast]
-    return len(found) > 0.75 * len(checked) and bool((np.abs(found - 0.5) < 0.3).any())
+    turns_back = (np.maximum.accumulate(found) - found > 0.3).any()
+    return len(found) > 0.75 * len(checked) and bool((np.abs(found - 0.5) < 0.3).any()) and not turns_back
 
 
 def _mover_along(path: np.ndarray, checked: np.ndarray, changed: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:

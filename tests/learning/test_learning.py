@@ -3,6 +3,7 @@
 import re
 
 import cv2
+import nuisances
 import numpy as np
 import pytest
 from clips import (
@@ -137,6 +138,15 @@ def test_a_steady_crowd_is_not_the_noise_of_the_floor():
     middle = np.s_[:, 50:70, 66:94]
     assert np.mean(np.array(truth)[middle]) > 0.75
     assert f_measure(whole_clip_masks(frames)[middle], np.array(truth)[middle]) > 0.9
+
+
+@pytest.mark.filterwarnings("error:.*never uncovered")
+@pytest.mark.parametrize("seed", range(8))
+def test_fronds_in_a_gale_are_the_scene_and_hide_no_place(seed):
+    generator = np.random.default_rng(seed)
+    one, other, third = (nuisances.fronds(generator, SIZE_WH) for _ in range(3))
+    frames = [shoot(one(other(third(SCENE, t / 5), t / 5), t / 5), generator) for t in range(60)]
+    assert error_of(train(frames).background, np.median(frames, axis=0)) < 5
 
 
 def test_a_flickering_screen_is_the_scene():
