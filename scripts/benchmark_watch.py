@@ -223,7 +223,7 @@ def main():
     parser.add_argument("--events", type=Path, metavar="TABLE")
     parser.add_argument("--minutes", type=int, default=60, metavar="N")
     parser.add_argument("--days", type=float, default=7, metavar="N")
-    parser.add_argument("--cameras", type=int, nargs=2, default=[6, 4], metavar=("QUIET", "BUSY"))
+    parser.add_argument("--cameras", type=int, nargs=2, default=[5, 3], metavar=("QUIET", "BUSY"))
     parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
     arguments = parser.parse_args()
     arguments.work = arguments.work.resolve()

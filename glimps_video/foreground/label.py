@@ -6,8 +6,9 @@ import cv2
 import numpy as np
 
 from ..background.sample import inlier_threshold
+from ..pixels.jit import F, kernel
 from ..pixels.masks import above, doubled, eroded, grown, halved, mask_of, share
-from ..pixels.picture import BLACK, NEUTRAL, Picture
+from ..pixels.picture import BLACK, NEUTRAL
 from ..pixels.regions import Regions
 from .network import EVEN_ODDS, STEPS_A_LOGIT, odds_in
 from .residual import UNIT, Noise, Residual
@@ -55,21 +56,27 @@ class Labels:
         return grown(regions.painted(regions.totals(objects) > 0), 1)
 
 
-def _colourfulness(picture: Picture) -> np.ndarray:
-    return np.abs(picture.chroma.astype(np.int16) - NEUTRAL).sum(axis=0)
-
-
-def _raise_obvious(odds: np.ndarray, residual: Residual, score: np.ndarray) -> None:
+@kernel
+def _raise_obvious(
+    odds: np.ndarray,
+    score: np.ndarray,
+    smooth: np.ndarray,
+    luma: np.ndarray,
+    back: np.ndarray,
+    chromas: tuple[np.ndarray, np.ndarray],
+) -> None:
     """What is darker than shadows get, or more coloured than light makes things, is an object."""
-    strong = above(score, _STRONG)
-    if cv2.hasNonZero(strong):
-        limit = cv2.convertScaleAbs(residual.background.luma, alpha=_BLACKEST, beta=(1 - _BLACKEST) * BLACK)
-        black = cv2.compare(residual.picture.luma, limit, cv2.CMP_LT) & doubled(strong)
-        level, blue, red = (cv2.convertScaleAbs(plane) for plane in residual.smooth)
-        vivid = above(cv2.subtract(cv2.add(blue, red), level), _VIVID) & strong
-        if cv2.hasNonZero(vivid):  # colour that has gone is a ghost's
-            vivid &= mask_of(_colourfulness(residual.picture) > _colourfulness(residual.background))
-        np.maximum(odds, (black | doubled(vivid)) & (_SURE + 1), out=odds)
+    for y in range(len(score)):
+        for x in range(score.shape[1]):
+            if score[y, x] > _STRONG:
+                gained = 0.0  # colour that has gone is a ghost's
+                for plane in range(2):
+                    gained += abs(F(chromas[0][plane, y, x]) - NEUTRAL) - abs(F(chromas[1][plane, y, x]) - NEUTRAL)
+                is_vivid = gained > 0 and abs(smooth[1, y, x]) + abs(smooth[2, y, x]) - abs(smooth[0, y, x]) > _VIVID
+                for row in range(2 * y, 2 * y + 2):
+                    for column in range(2 * x, 2 * x + 2):
+                        if is_vivid or luma[row, column] + 0.5 < BLACK + _BLACKEST * (F(back[row, column]) - BLACK):
+                            odds[row, column] = max(odds[row, column], _SURE + 1)
 
 
 def _is_unchanged(regions: Regions, residual: Residual, last_background: np.ndarray) -> np.ndarray:
@@ -93,12 +100,15 @@ def _add_overlooked(
     known = halved(labels.mask) | ghosts
     if not cv2.hasNonZero(above(labels.score, _STRONG) & ~grown(known, 2)):
         return
-    regions, (picture, background) = (
+    regions, picture, background = (
         Regions.of(labels.strong_outliers()),
-        (labels.residual.picture, labels.residual.background),
+        labels.residual.picture,
+        labels.residual.background,
     )
+    if not (is_alone := regions.totals(known) == 0).any():
+        return
     now, before = (halved(cv2.absdiff(luma, background.luma)) for luma in (picture.luma, previous))
-    chosen = (regions.totals(known) == 0) & (regions.totals(np.minimum(now, before)) > _LASTING * regions.totals(now))
+    chosen = is_alone & (regions.totals(np.minimum(now, before)) > _LASTING * regions.totals(now))
     regions = Regions.of(doubled(regions.painted(chosen) & above(labels.score, _STRONG // 2)))
     overlooked = regions.painted(~_is_unchanged(regions, labels.residual, last_background))
     labels.mask[:] |= overlooked
@@ -128,10 +138,13 @@ def learned_labels(
     if watched is not None:
         candidates &= above(halved(watched), 0)
     odds = odds_in(windows_around(candidates), residual, noise, previous)
-    mask, ghosts = above(odds.objects, EVEN_ODDS), above(odds.ghosts, EVEN_ODDS)
-    if not for_learning:
-        _raise_obvious(odds.objects, residual, score)
-        last_background = residual.background.luma if last_background is None else last_background
+    ghosts = above(odds.ghosts, EVEN_ODDS)
+    if for_learning:
+        mask = above(odds.objects, EVEN_ODDS)
+    else:
+        picture, back = residual.picture, residual.background
+        _raise_obvious(odds.objects, score, residual.smooth, picture.luma, back.luma, (picture.chroma, back.chroma))
+        last_background = back.luma if last_background is None else last_background
         mask = _seeded(odds.objects, residual, last_background)
         _add_overlooked(Labels(residual, score, mask), previous, last_background, ghosts, odds.objects)
     if keep_shadows and cv2.hasNonZero(mask):

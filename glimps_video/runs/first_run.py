@@ -27,7 +27,7 @@ from ..pixels.picture import Picture
 from ..settings import EventRules, Settings
 from .process import module_command
 
-USUAL_KERNELS = 46  # that a clip needs, give or take a few
+USUAL_KERNELS = 47  # that a clip needs, give or take a few
 _SECONDS_BETWEEN_COUNTS = 0.5
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000  # the compiler makes millions, and collecting them takes an eighth of its time
 
