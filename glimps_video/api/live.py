@@ -39,6 +39,8 @@ class Started:
 
     size_wh: Size
     interval: float
+    seconds_at_hand: float
+    """Those that were learned from. Their frames come at once, so waiting for the last of them delays nothing."""
 
 
 @dataclass(frozen=True)
@@ -168,7 +170,7 @@ class LiveAnalysis:
         if opening.frames < _LEAST_FRAMES:
             self._notices.add("too-short", f"too short to learn a background from: {opening.frames} frames")
         model, self._opening = opening.trainer.model(self._notices, self._converter.is_bt709), None
-        yield self._start(model, opening.interval or 1 / self._connected.rate)
+        yield self._start(model, opening.interval or 1 / self._connected.rate, opening.seconds)
         yield Relearned()
         self._connected.picture.codec_context.flush_buffers()
         for packet in self._kept:
@@ -176,14 +178,14 @@ class LiveAnalysis:
                 if (decoded.width, decoded.height) == self._layout:
                     yield from self._see(decoded)
 
-    def _start(self, model: Model, interval: float) -> Started:
+    def _start(self, model: Model, interval: float, seconds_at_hand: float = 0.0) -> Started:
         assert self._converter is not None
         watched = self._watched_in(model.size_wh)
         camera = Camera(model, self._settings, watched, self._notices, for_masks_alone=self._for_masks_alone)
         self._segmenter = FrameSegmenter(camera, self._converter, interval, self._skips_frames)
         self._relearner, self._is_idle = Relearner(camera, self._settings, self._notices), False
         self._lag.excuse()
-        return Started(model.size_wh, interval)
+        return Started(model.size_wh, interval, seconds_at_hand)
 
 
 class _Opening:
@@ -202,8 +204,12 @@ class _Opening:
         return len(self._times)
 
     @property
+    def seconds(self) -> float:
+        return self._times[-1] - self._times[0] if self._times else 0.0
+
+    @property
     def is_enough(self) -> bool:
-        return self.frames >= _LEAST_FRAMES and self._times[-1] - self._times[0] >= _LEARNING_SECONDS
+        return self.frames >= _LEAST_FRAMES and self.seconds >= _LEARNING_SECONDS
 
     @property
     def interval(self) -> float:

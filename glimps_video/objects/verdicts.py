@@ -4,6 +4,7 @@ import math
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -81,9 +82,9 @@ class TrackJudge:
         self, rules: EventRules, is_sparse: bool, settle: Callable[[PendingFrame, list[JudgedDetection]], None]
     ) -> None:
         self._rules, self._is_sparse, self._settle = rules, is_sparse, settle
-        self.is_prompt = False
-        """Whether a track that is clearly a visitor ends the wait, as a live camera needs."""
-        self.keeps_previews = False
+        self.prompt_after = math.inf
+        """Seconds from the first frame, after which a clear visitor ends the wait, as a live camera needs."""
+        self.keeps_previews = self._was_prompt = False
         self._tracker, self._stillness, self._neighbours = Tracker(), Stillness(), Neighbours()
         self._tracks: dict[int, Track] = {}
         self._verdicts: dict[Track, tuple[float, Verdict]] = {}
@@ -114,7 +115,7 @@ class TrackJudge:
                 PendingFrame(frame.time, frame.number, area, objects, None, disturbance, is_occluded), segmentation
             )
         )
-        if self.is_prompt and not disturbance and any(self._is_clear(*each) for each in objects[:3]):
+        if self._now >= self._began + self.prompt_after and self._has_clear_visitor():
             self._verdicts.clear()
             while self._waiting:
                 self._judge(self._waiting.popleft())
@@ -132,10 +133,12 @@ class TrackJudge:
 
     def _is_due(self, pending: PendingFrame) -> bool:
         """At first, it is not yet known what each place does all the time."""
-        has_waited = self._now - pending.time > PATIENCE and (
-            self.is_prompt or self._now > self._began + _FIRST_PATIENCE
-        )
-        return has_waited or not (pending.objects or pending.disturbance)
+        has_waited = self._now - pending.time > PATIENCE and self._now > self._began + _FIRST_PATIENCE
+        is_in_doubt = any(not (self._was_prompt and self._is_accepted(track)) for _, track in pending.objects)
+        return has_waited or not (is_in_doubt or pending.disturbance)
+
+    def _is_accepted(self, track: Track) -> bool:
+        return track in self._last_verdicts and self._last_verdicts[track].reason is None
 
     def _with_preview(self, pending: PendingFrame, segmentation: Segmentation) -> PendingFrame:
         if not (self.keeps_previews and pending.objects):
@@ -145,13 +148,20 @@ class TrackJudge:
             last = self._previewed = replace(pending, preview=segmentation.preview)
         return replace(pending, preview=last.preview)
 
+    def _has_clear_visitor(self) -> bool:
+        """In the latest frame; or, when first asked, in any that waits."""
+        frames = list(islice(reversed(self._waiting), 1 if self._was_prompt else None))
+        self._was_prompt = True
+        return any(self._is_clear(*seen) for each in frames if not each.disturbance for seen in each.objects[:3])
+
     def _is_clear(self, detection: Detection, track: Track) -> bool:
-        """The younger the track, the more it must score."""
+        """The younger the track, and the less that is known of the scene, the more it must score."""
         age, least = self._now - track.began, _LEAST_SCORES[self._rules.sensitivity]
         is_ripe = age >= _PROMPT_AGE or track.is_sparse
         if not is_ripe or track.moved_at == -math.inf or detection.area < self._rules.least_area:
             return False
-        return self.verdict_on(track).score >= least + (1 - least) * _PROMPT_MARGIN * max(1 - age / PATIENCE, 0)
+        doubt = 1.0 if self._now < self._began + _FIRST_PATIENCE else max(1 - age / PATIENCE, 0)
+        return self.verdict_on(track).score >= least + (1 - least) * _PROMPT_MARGIN * doubt
 
     def _follow(self, frame: SegmentedFrame, seconds: float) -> list[tuple[Detection, Track]]:
         luma, back, time, (height, width) = (

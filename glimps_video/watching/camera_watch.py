@@ -134,7 +134,7 @@ class CameraWatch:
 
     def _start(self, started: Started) -> None:
         self._pause()
-        self._events.start(started.interval)
+        self._events.start(started.interval, started.seconds_at_hand)
         self._folder.begin()
         self._console.tell(
             "note", "{}: watching {}, {}×{}".format(self.plan.name, self.plan.address.label, *started.size_wh)

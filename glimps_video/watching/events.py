@@ -83,9 +83,9 @@ class LiveEvents:
         """An event that is not yet announced may turn out to have begun at this time."""
         return self._detector.settled_to - self._recipe.events.least_duration - self._recipe.events.gap
 
-    def start(self, interval: float) -> None:
+    def start(self, interval: float, seconds_at_hand: float) -> None:
         self._detector = detector = EventDetector(self._recipe.events, interval)
-        detector.judge.is_prompt = detector.judge.keeps_previews = True
+        detector.judge.prompt_after, detector.judge.keeps_previews = seconds_at_hand, True
         detector.listeners.append(self._end)
         detector.dismissal_listeners.append(self._dismiss)
 

@@ -15,13 +15,14 @@ from pathlib import Path
 
 import av
 import cv2
+import nuisances
 import numpy as np
 import pytest
 from clips import LIGHTS, error_of
 from processes import wait_for
 from servers import Watch
 from synthetic import read_video
-from walkers import as_a_camera_sends, frames_with, rows_of, spans_in
+from walkers import RATE, as_a_camera_sends, frames_with, rows_of, spans_in
 
 from glimps_video import Model, Segmenter
 
@@ -69,6 +70,17 @@ def test_events_are_those_of_scan_from_the_first_seconds_on_with_their_files(cli
     tracks = [row for path in (folder / "tracks").iterdir() for row in rows_of(path)]
     assert {row["track"] for row in tracks} == {"1", "2", "3"} and all(row["at"] for row in tracks)
     assert (tmp_path / "index.html").read_text().count("_event000") >= 6
+
+
+@pytest.mark.parametrize("kind", [nuisances.snow, nuisances.swaying_shadow], ids=lambda kind: kind.__name__)
+def test_weather_in_the_first_seconds_is_no_event(kind, tmp_path):
+    weather = kind(np.random.default_rng(1000), (320, 240))
+    frames = (
+        weather(frame.astype(np.float32), number / RATE).clip(0, 255).astype(np.uint8)
+        for number, frame in enumerate(frames_with([(8, 2)], 12, (320, 240)))
+    )
+    piped(as_a_camera_sends(tmp_path / "a.ts", frames), tmp_path)
+    np.testing.assert_allclose(spans_in(tmp_path / "yard/events.csv"), [(8, 10)], atol=0.5)
 
 
 def test_a_restart_resumes_from_the_saved_model_and_records_the_pause(stream, tmp_path):
