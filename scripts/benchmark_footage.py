@@ -1,6 +1,6 @@
-"""The commands on real footage, as ratios to decoding alone, to DVR-Scan and to an earlier release in the same run.
+"""The commands on real footage, as ratios to decoding alone and to DVR-Scan in the same run.
 
-    python scripts/benchmark_footage.py FOOTAGE WORK [--earlier CHECKOUT] [--dvr-scan PROGRAM] [--only NAME ...]
+    python scripts/benchmark_footage.py FOOTAGE WORK [--dvr-scan PROGRAM] [--only NAME ...]
 
 FOOTAGE must hold night-gate.mp4, visitors.mp4 and panning.mp4. Install dvr-scan-headless in an environment of its own.
 Long clips are made in WORK once, and kept there. Run it on an idle Linux machine.
@@ -35,7 +35,6 @@ with av.open(sys.argv[1]) as clip:
 class Bench:
     footage: Path
     work: Path
-    earlier: Path | None
     dvr_scan: Path | None
 
     def command(self, name, path, *options, out="out", **where):
@@ -92,32 +91,20 @@ def same_events(bench):
 
 
 def segment(bench):
-    def contender(out, checkout):
-        bench.command("segment", path, "--end", "1", out=out, folder=checkout)  # to compile
-        return partial(bench.command, "segment", path, out=out, folder=checkout)
-
     path = bench.footage / "night-gate.mp4"
-    ours, *olds = in_turns(contender("out", None), *[contender("earlier", bench.earlier)] if bench.earlier else [])
-    size = (bench.work / "out/night-gate/background.mp4").stat().st_size
-    row("`segment`, night-gate", f"{ours.wall:.0f} s; background.mp4 {size / 1e6:.1f} MB")
-    for old in olds:
-        share = size / (bench.work / "earlier/night-gate/background.mp4").stat().st_size
-        ratios = f"{old.wall / ours.wall:.2f}× faster, {old.cpu / ours.cpu:.2f}× in CPU time; {share:.0%} of the size"
-        row("the same, against the earlier release", ratios, "≥ 1.5×; ≤ 33%")
+    ours, floor = in_turns(partial(bench.command, "segment", path), partial(run, sys.executable, "-c", DECODE, path))
+    row("`segment`, night-gate", f"{ours.cpu / floor.cpu:.1f}× the CPU time of decoding ({ours.cpu:.1f} s)")
 
 
 def first_run(bench):
-    def uncached(checkout):
+    def uncached():
         with tempfile.TemporaryDirectory() as cache:
-            return bench.command("segment", SAMPLE, out="first", folder=checkout, NUMBA_CACHE_DIR=cache)
+            return bench.command("segment", SAMPLE, out="first", NUMBA_CACHE_DIR=cache)
 
     cached = partial(bench.command, "segment", SAMPLE, out="first")
     cached()
-    earlier = [partial(uncached, bench.earlier)] if bench.earlier else []
-    later, ours, *olds = in_turns(cached, partial(uncached, None), *earlier)
-    row("the sample, nothing cached", f"{ours.wall:.0f} s, and {later.wall:.0f} s afterwards")
-    for old in olds:
-        row("the same, against the earlier release", f"{ours.wall / old.wall:.0%} of the time", "≤ 50%")
+    later, first = in_turns(cached, uncached)
+    row("the sample, nothing cached", f"{first.wall:.0f} s, and {later.wall:.0f} s afterwards")
 
 
 def late_start(bench):
@@ -140,12 +127,11 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("footage", type=Path)
     parser.add_argument("work", type=Path)
-    parser.add_argument("--earlier", type=Path, metavar="CHECKOUT")
     parser.add_argument("--dvr-scan", type=Path, metavar="PROGRAM")
     parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
     arguments = parser.parse_args()
     arguments.work.mkdir(parents=True, exist_ok=True)
-    bench = Bench(arguments.footage.resolve(), arguments.work.resolve(), arguments.earlier, arguments.dvr_scan)
+    bench = Bench(arguments.footage.resolve(), arguments.work.resolve(), arguments.dvr_scan)
     bench.command("segment", bench.footage / "night-gate.mp4", "--end", "1")  # to compile
     print("| what | measured | target |\n|---|---|---|")
     for name in arguments.only:

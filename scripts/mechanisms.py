@@ -6,8 +6,8 @@ import numpy as np
 
 STAND_INS = {
     "search": ("background.fit.Fitter._searched", lambda self, sample, best: best),
-    "outline-contest": ("learning.empty_scene.emptied", lambda plate, *_: plate),
-    "crowds": ("learning.empty_scene.crowded_places", lambda _, plate: np.zeros_like(plate.chroma[0])),
+    "outline-contest": ("learning.empty_scene.emptied", lambda estimate, *_: estimate),
+    "crowds": ("learning.empty_scene.crowded_places", lambda _, estimate: np.zeros_like(estimate.chroma[0])),
     "trails": ("learning.rounds.clear_trails", lambda _: None),
     "components": ("learning.subspace.time_courses", lambda basis, samples, *_: np.zeros((len(samples), 0))),
     "alignment": ("background.align.Aligner.shift_of", lambda *_: (0.0, 0.0)),

@@ -22,11 +22,11 @@ class Cost(NamedTuple):
     peak_gb: float
 
 
-def run(*command, folder=None, **environment):
+def run(*command, **environment):
     """A small process starts it, or the peak would count this one's memory."""
     began = time.perf_counter()
     launched = [sys.executable, "-S", "-c", _LAUNCHER, *map(str, command)]
-    *_, cpu, peak = subprocess.check_output(launched, cwd=folder, env=os.environ | environment).split()
+    *_, cpu, peak = subprocess.check_output(launched, env=os.environ | environment).split()
     return Cost(time.perf_counter() - began, float(cpu), int(peak) * 1024 / 1e9)
 
 
