@@ -69,7 +69,7 @@ def _raise_obvious(
     for y in range(len(score)):
         for x in range(score.shape[1]):
             if score[y, x] > _STRONG:
-                gained = 0.0  # colour that has gone is a ghost's
+                gained = F(0)  # colour that has gone is a ghost's
                 for plane in range(2):
                     gained += abs(F(chromas[0][plane, y, x]) - NEUTRAL) - abs(F(chromas[1][plane, y, x]) - NEUTRAL)
                 is_vivid = gained > 0 and abs(smooth[1, y, x]) + abs(smooth[2, y, x]) - abs(smooth[0, y, x]) > _VIVID

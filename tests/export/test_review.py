@@ -152,6 +152,20 @@ def test_a_zone_that_is_drawn_and_fed_back_silences_that_place(cli, recordings, 
         assert starts_with("--config", page.saved_by("#save")) == [1]
 
 
+@pytest.mark.parametrize("name", BOTH)
+def test_a_corner_is_grabbed_from_every_side_of_its_handle(cli, clip, tmp_path, name):
+    assert cli("zones", clip, "-o", tmp_path / "zones.html").status == 0
+    with browser_of(name, tmp_path) as page:
+        page.open((tmp_path / "zones.html").as_uri())
+        page.drag("#canvas", (0.213, 0.207), (0.611, 0.574))
+        hits = page.get("""[...document.querySelectorAll(".handle")].flatMap(handle => {
+            const {x, y} = handle.getPointAtLength(0).matrixTransform(document.getElementById("canvas").getScreenCTM());
+            const around = [[x - 5, y], [x + 5, y], [x, y - 5], [x, y + 5]];
+            return around.map(place => document.elementFromPoint(...place) === handle);
+        })""")
+        assert hits == [True] * 16
+
+
 def test_the_editor_replaces_only_its_own_page(cli, clip, tmp_path):
     (tmp_path / "a.html").write_text("mine")
     assert cli("zones", clip, "-o", tmp_path / "a.html").fails_with("a.html", "not replaced")

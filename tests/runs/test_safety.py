@@ -72,7 +72,7 @@ def test_a_write_that_the_system_refuses_leaves_earlier_results(segmented, clip)
     assert snapshot(result) == before
 
 
-@pytest.mark.parametrize(("owner", "method"), [(Converter, "picture"), (Camera, "split"), (VideoWriter, "write")])
+@pytest.mark.parametrize(("owner", "method"), [(Converter, "picture"), (Camera, "segment"), (VideoWriter, "write")])
 def test_an_error_in_any_stage_ends_the_run_cleanly(cli, clip, tmp_path, monkeypatch, owner, method):
     cli("train", clip, "-o", tmp_path / "m.npz")
     calls, original, threads = count(), getattr(owner, method), threading.active_count()

@@ -29,15 +29,18 @@ function config() {
   return ["version = 1", ...table, ...Object.keys(NAMES).map(kind => `${kind} = [${list(kind)}]`), ""].join("\n");
 }
 
+// Firefox tests hits to a sixtieth of a unit, which in shares of the frame would miss a handle.
+const UNITS = canvas.viewBox.baseVal.width, inUnits = points => points.flat().map(share => share * UNITS).join(" ");
+
 function drawShapes() {
   canvas.replaceChildren();
   for (const zone of zones) {
-    if (zone.image) addShape(canvas, "image", {href: zone.image, width: 1, height: 1, preserveAspectRatio: "none"});
-    else addShape(canvas, "polygon", {points: cornersOf(zone).join(" "), class: `${zone.kind} ${zone === selected ? "selected" : ""}`}).zone = zone;
+    if (zone.image) addShape(canvas, "image", {href: zone.image, width: UNITS, height: UNITS, preserveAspectRatio: "none"});
+    else addShape(canvas, "polygon", {points: inUnits(cornersOf(zone)), class: `${zone.kind} ${zone === selected ? "selected" : ""}`}).zone = zone;
   }
-  if (draft.length) addShape(canvas, "polyline", {points: [...draft, pointer ?? draft[0]].join(" "), class: tool.kind});
-  (draft.length ? draft : selected?.points ? cornersOf(selected) : []).forEach(([x, y], corner) =>
-    Object.assign(addShape(canvas, "path", {d: `M${x} ${y}h0.00001`, class: "handle"}), {corner}));
+  if (draft.length) addShape(canvas, "polyline", {points: inUnits([...draft, pointer ?? draft[0]]), class: tool.kind});
+  (draft.length ? draft : selected?.points ? cornersOf(selected) : []).forEach((point, corner) =>
+    Object.assign(addShape(canvas, "path", {d: `M${inUnits([point])}h0.01`, class: "handle"}), {corner}));
   byId("flags").value = flags();
 }
 
