@@ -31,7 +31,6 @@ LAYOUTS = {
     "big-endian tiles": (DEEP, {"byteorder": ">", "tile": (16, 16)}, RGB),
     "16-bit MinIsWhite": (~DEEP[..., 0], {"photometric": "miniswhite"}, GREY),
     "8-bit MinIsWhite": (~GREY, {"photometric": "miniswhite"}, GREY),
-    "12 bits": (DEEP[..., 0] >> 4, {"bitspersample": 12}, GREY),
     "one bit": (GREY > 99, {"photometric": "minisblack"}, 255 * (GREY > 99)),
     "palette": (~GREY, {"colormap": np.tile(np.uint16(257 * np.arange(255, -1, -1)), (3, 1))}, RGB[..., [0, 0, 0]]),
     "CMYK": (np.concatenate([~RGB, 0 * RGB[..., :1]], axis=3), {"photometric": "separated"}, RGB),
@@ -53,6 +52,19 @@ def test_each_layout(tmp_path, layout):
     tifffile.imwrite(tmp_path / "a.tif", stored, **options)
     images, codes = read(tmp_path / "a.tif")
     np.testing.assert_allclose(images, shown, atol=0.5)
+    assert codes == []
+
+
+def test_twelve_bits(tmp_path):
+    # Packed here, since the oldest imagecodecs that we allow can only unpack them.
+    bits = (DEEP[..., :1] >> np.arange(15, 3, -1) & 1).reshape(*GREY.shape[:2], -1)
+    tifffile.imwrite(tmp_path / "a.tif", np.packbits(bits, axis=2), metadata=None)
+    with tifffile.TiffFile(tmp_path / "a.tif", mode="r+") as tiff:
+        for page in tiff.pages:
+            page.tags["ImageWidth"].overwrite(GREY.shape[2])
+            page.tags["BitsPerSample"].overwrite(12)
+    images, codes = read(tmp_path / "a.tif")
+    np.testing.assert_allclose(images, GREY, atol=0.5)
     assert codes == []
 
 
