@@ -89,11 +89,17 @@ class Subscriber:
         return [payload for topic, payload in list(self.messages) if topic.endswith(ending)]
 
 
+def _take_ctrl_c():
+    """A shell's background job ignores it, and its children inherit that."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 class Watch:
     """`glimps-video watch --json`, with each announcement and when it came. A context manager."""
 
     def __init__(self, *arguments, **options):
         command = [sys.executable, "-m", "glimps_video", "watch", "--json", *map(str, arguments)]
+        options.setdefault("preexec_fn", _take_ctrl_c)
         self.process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, **options)
         self.announcements, self.errors = [], []
         self._readers = [
