@@ -89,7 +89,7 @@ class Subscriber:
         return [payload for topic, payload in list(self.messages) if topic.endswith(ending)]
 
 
-def _take_ctrl_c():
+def take_ctrl_c():
     """A shell's background job ignores it, and its children inherit that."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
 
@@ -99,7 +99,7 @@ class Watch:
 
     def __init__(self, *arguments, **options):
         command = [sys.executable, "-m", "glimps_video", "watch", "--json", *map(str, arguments)]
-        options.setdefault("preexec_fn", _take_ctrl_c)
+        options.setdefault("preexec_fn", take_ctrl_c)
         self.process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, **options)
         self.announcements, self.errors = [], []
         self._readers = [

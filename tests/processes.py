@@ -4,9 +4,12 @@ import subprocess
 import sys
 import time
 
+from servers import take_ctrl_c
+
 
 def start(*arguments, **options):
     command = [sys.executable, "-m", "glimps_video", *map(str, arguments)]
+    options.setdefault("preexec_fn", take_ctrl_c)
     return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options)
 
 

@@ -39,11 +39,8 @@ class Cluster:
         return self._dask("worker", self.address, "--nthreads", "1", "--no-nanny", "--host", "127.0.0.1", cwd=cwd)
 
     def segment(self, *arguments):
-        def take_ctrl_c():
-            signal.signal(signal.SIGINT, signal.SIG_DFL)
-
         options = "-o", "out", "--scheduler", self.address, "--train-end", 2
-        return start("segment", *arguments, *options, cwd=self.folder, preexec_fn=take_ctrl_c)
+        return start("segment", *arguments, *options, cwd=self.folder)
 
 
 @pytest.fixture

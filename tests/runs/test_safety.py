@@ -14,6 +14,7 @@ from pathlib import Path
 import pytest
 from clips import masks_of, snapshot
 from processes import start, wait_for
+from servers import take_ctrl_c
 
 from glimps_video.camera.camera import Camera
 from glimps_video.runs import drafts
@@ -28,9 +29,7 @@ from glimps_video.video.write import VideoWriter
 def test_an_interrupted_run_leaves_earlier_results(segmented, long_clip, stop):
     result = segmented(long_clip, "--end", 1, "--train-end", 1)
     before = snapshot(result)
-    process = start(
-        "segment", long_clip, "-o", result.parent, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
-    )
+    process = start("segment", long_clip, "-o", result.parent)
     wait_for(lambda: list(result.parent.glob(".*/mask.mkv")))
     process.send_signal(stop)
     errors = process.communicate()[1]
@@ -140,7 +139,7 @@ def test_an_unwritable_destination_fails_before_the_work(cli, clip, tmp_path, mo
 
 def test_ctrl_c_on_one_core_stops_a_run_that_is_mostly_in_highs(long_clip, tmp_path):
     def on_one_core():
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        take_ctrl_c()
         os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
 
     process = start("segment", long_clip, "-o", tmp_path, "--solver", "milp", "--train-end", 1, preexec_fn=on_one_core)
