@@ -28,7 +28,6 @@ _REHEARSAL_FRAMES = 10
 def load_code() -> None:
     """Import and load now what frames will need, so that none of them has to wait for it."""
     import_module("..solver.highs", __package__)
-    import_module("scipy.optimize")
     scene = np.random.default_rng(0).integers(64, 192, _REHEARSAL_SHAPE, np.uint8)
     rehearsal = OwnFrames(None, Settings(), DEFAULT_FPS)
     for number in range(_REHEARSAL_FRAMES):

@@ -35,7 +35,7 @@ class LabelMemory:
         levels = self.last_background.copy()
         lowest = cv2.subtract(levels, _LARGEST_STEP)
         highest = cv2.add(levels, _LARGEST_STEP)
-        stepped = np.clip(labels.residual.picture.luma, lowest, highest)
+        stepped = cv2.min(cv2.max(labels.residual.picture.luma, lowest), highest)
         cv2.copyTo(stepped, doubled(labels.explained() & ~disturbed), levels)
         return replace(self, last_background=levels)
 

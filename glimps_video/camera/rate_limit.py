@@ -28,8 +28,11 @@ def _count_sure(odds: np.ndarray, cells: np.ndarray) -> None:
         for x in range(width):
             highest = max(highest, row[x])
         for column in range(columns if highest > SURE else 0):
-            for x in range(column * width // columns, (column + 1) * width // columns):
-                cells[y * rows // height, column] += row[x] > SURE
+            part = row[column * width // columns : (column + 1) * width // columns]
+            count = 0
+            for x in range(len(part)):
+                count += part[x] > SURE
+            cells[y * rows // height, column] += count
 
 
 class RateLimit:

@@ -92,16 +92,25 @@ def _dot(first: np.ndarray, second: np.ndarray) -> np.float32:
 
 
 @inner_kernel
+def _level(luma: np.ndarray, y: int, x: int) -> np.float32:
+    return F(luma[np.uint64(y), np.uint64(x)])  # unsigned, which spares the test for a negative index
+
+
+@inner_kernel
+def _between(luma: np.ndarray, y: int, x: int, share: np.float32) -> np.float32:
+    """The level at that share of the way to the next pixel on the right."""
+    return _level(luma, y, x) + share * (_level(luma, y, x + 1) - _level(luma, y, x))
+
+
+@inner_kernel
 def _sample_shifted(luma: np.ndarray, x: np.float32, y: np.float32, patch: np.ndarray) -> None:
     """The patch whose corner is there. All its pixels have the same weights, which is far quicker."""
     left = int(x)
     top = int(y)
     for row in range(_SIDE):
-        above = luma[top + row, left:]
-        below = luma[top + row + 1, left:]
         for column in range(_SIDE):
-            upper = F(above[column]) + (x - F(left)) * (F(above[column + 1]) - F(above[column]))
-            lower = F(below[column]) + (x - F(left)) * (F(below[column + 1]) - F(below[column]))
+            upper = _between(luma, top + row, left + column, x - F(left))
+            lower = _between(luma, top + row + 1, left + column, x - F(left))
             patch[row * _SIDE + column] = upper + (y - F(top)) * (lower - upper)
 
 
@@ -161,13 +170,13 @@ def _seek(
         if not _sample(luma, to_frame, float(x), float(y), seen):
             continue
         for row in range(_SIDE):
-            above = reference[y + row - RADIUS - 1, x - RADIUS :]
-            here = reference[y + row - RADIUS, x - RADIUS - 1 :]
-            below = reference[y + row - RADIUS + 1, x - RADIUS :]
             for column in range(_SIDE):
-                template[row * _SIDE + column] = here[column + 1]
-                across[row * _SIDE + column] = F(0.5) * (F(here[column + 2]) - F(here[column]))
-                down[row * _SIDE + column] = F(0.5) * (F(below[column]) - F(above[column]))
+                at_y = y + row - RADIUS
+                at_x = x + column - RADIUS
+                place = row * _SIDE + column
+                template[place] = _level(reference, at_y, at_x)
+                across[place] = F(0.5) * (_level(reference, at_y, at_x + 1) - _level(reference, at_y, at_x - 1))
+                down[place] = F(0.5) * (_level(reference, at_y + 1, at_x) - _level(reference, at_y - 1, at_x))
         energy = _centred(template)
         if energy < _LEAST_VARIANCE * _AREA:
             continue

@@ -17,12 +17,27 @@ def _root(parent: np.ndarray, run: int) -> int:
     return run
 
 
+@inner_kernel
+def _number_regions(runs: np.ndarray, areas: np.ndarray) -> int:
+    """Replace each run's parent by the number of its region. Returns how many there are."""
+    regions = 0
+    for run in range(len(runs)):
+        parent = runs[run, REGION]
+        if parent == run:
+            runs[run, REGION] = regions
+            areas[regions] = 0
+            regions += 1
+        else:
+            runs[run, REGION] = runs[parent, REGION]
+        areas[runs[run, REGION]] += runs[run, STOP] - runs[run, START]
+    return regions
+
+
 @kernel
-def _find_runs(
-    mask: np.ndarray, level: int, edges: np.ndarray, parent: np.ndarray, runs: np.ndarray, areas: np.ndarray
-) -> tuple[int, int]:
+def _find_runs(mask: np.ndarray, level: int, edges: np.ndarray, runs: np.ndarray, areas: np.ndarray) -> tuple[int, int]:
     """Returns the numbers of runs and of regions, or -1 if there is too little room."""
     height, width = mask.shape
+    parent = runs[:, REGION]  # until the regions are numbered: the run itself, or an earlier one of its region
     count = above = 0
     for y in range(height):
         row = mask[y]
@@ -63,17 +78,7 @@ def _find_runs(
                 other += 1
             count += 1
         above = row_start
-    regions = 0
-    for run in range(count):
-        root = _root(parent, run)
-        if root == run:
-            runs[run, REGION] = regions
-            areas[regions] = 0
-            regions += 1
-        else:
-            runs[run, REGION] = runs[root, REGION]
-        areas[runs[run, REGION]] += runs[run, STOP] - runs[run, START]
-    return count, regions
+    return count, _number_regions(runs[:count], areas)
 
 
 def find_runs(mask: np.ndarray, level: int = 0) -> tuple[np.ndarray, np.ndarray]:
@@ -83,7 +88,7 @@ def find_runs(mask: np.ndarray, level: int = 0) -> tuple[np.ndarray, np.ndarray]
     while True:
         runs = np.empty((room, 4), np.int32)
         areas = np.empty(room)
-        count, regions = _find_runs(np.ascontiguousarray(mask), level, edges, np.empty(room, np.int32), runs, areas)
+        count, regions = _find_runs(np.ascontiguousarray(mask), level, edges, runs, areas)
         if count >= 0:
             return runs[:count].copy(), areas[:regions].copy()
         room *= 8
