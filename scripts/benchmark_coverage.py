@@ -50,7 +50,7 @@ def errors_at(coverage, model, frames, covers):
             np.linalg.lstsq(*sample.leading(len(sample.x)))[0],
             sample.erased(GREEDY_PIXELS, GREEDY_PIXELS, 1.0)[1],  # until the rest fits
         )
-        backgrounds = [view.still(np.stack([t, t])).to_array(model.size_wh, grey=True) for t in thetas]
+        backgrounds = [view.still(model.size_wh, np.stack([t, t])).to_array(model.size_wh, grey=True) for t in thetas]
         without_search = unsearched.segment(frame).background.to_array(model.size_wh)
         backgrounds.append(cv2.cvtColor(without_search, cv2.COLOR_BGR2GRAY))
         backgrounds.append(cv2.cvtColor(segmenter.apply(frame).background, cv2.COLOR_BGR2GRAY))
