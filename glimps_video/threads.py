@@ -1,14 +1,20 @@
-"""Run the stages of a pipeline side by side, with a bounded queue between each two."""
+"""Use a second core: for the stages of a pipeline, with a bounded queue between each two, or for separate items."""
 
 import queue
 import threading
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Collection, Generator, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager, suppress
 from contextvars import ContextVar
+from itertools import chain
 from typing import TypeVar
 
-Item = TypeVar("Item")
+import numpy as np
 
+Item = TypeVar("Item")
+Made = TypeVar("Made")
+
+_MOST_THREADS = 4  # more would only wait for the GIL
 _CORES = ContextVar("cores", default=1)  # unless a command grants more: the library leaves a host's cores alone
 
 
@@ -23,6 +29,25 @@ def cores_to_use(cores: int) -> Iterator[None]:
 
 def has_spare_cores() -> bool:
     return _CORES.get() > 1
+
+
+def mapped(function: Callable[[Item], Made], items: Iterable[Item]) -> Iterator[Made]:
+    """As `map`, but spare cores share the work. So one call must not touch what another does."""
+    if not has_spare_cores():
+        yield from map(function, items)
+        return
+    with ThreadPoolExecutor(min(_CORES.get(), _MOST_THREADS)) as pool:
+        yield from pool.map(function, items)
+
+
+def stacked(function: Callable[[Item], np.ndarray], items: Collection[Item]) -> np.ndarray:
+    """The same for arrays of one shape, without holding them all twice as `np.stack` would."""
+    made = mapped(function, items)
+    first = next(made)
+    stack = np.empty((len(items), *first.shape), first.dtype)
+    for number, array in enumerate(chain([first], made)):
+        stack[number] = array
+    return stack
 
 
 def ahead(items: Generator[Item, None, None], depth: int) -> Generator[Item, None, None]:

@@ -12,6 +12,7 @@ import typer
 
 from ..addresses import is_url
 from ..runs.job import CameraRecipe, Job, Outcome, Recipe
+from ..runs.processes.process import import_for_good
 from ..store.timeline import Timeline
 from .command import CameraOptions
 from .options import BatchOptions
@@ -33,6 +34,7 @@ def run_batch_command(
     if not inputs:
         raise typer.BadParameter("give an INPUT, or a --config that names one")
     with terminal_session(options.quiet, options.debug, compiles=not options.scheduler) as terminal:
+        import_for_good("glimps_video.runs.batches.batch")
         from ..runs.batches.batch import Batch, Runner
         from ..runs.batches.plan import plan_jobs
         from ..runs.folders.results import Results

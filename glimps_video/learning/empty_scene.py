@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ..pixels.masks import HalfMask, above, doubled, grown
-from ..pixels.picture import Picture, flat_mask
+from ..pixels.masks import HalfMask, above, grown
+from ..pixels.picture import Picture, flat_of_half
 from ..settings import Settings
+from ..threads import stacked
 from .crowds import crowded_places
 from .gain import exposed, gain_normalised
 from .laying import Laid, Shots, laid_on, steadied
@@ -80,7 +81,7 @@ def empty_scene(shots: Shots, settings: Settings) -> Stepwise[EmptyScene]:
 
     in_one_light = gain_normalised(samples, estimate) if settings.uses("one-light") else samples
     yield len(samples)
-    thumbnails = np.stack([thumbnail_of(Picture(sample, size_wh)) for sample in in_one_light])
+    thumbnails = stacked(lambda sample: thumbnail_of(Picture(sample, size_wh)), in_one_light)
     wanted = thumbnail_of(estimate)
     noise = _noise(thumbnails, wanted, in_frame)
     contrast = min(float(estimate.luma.std()), _MOST_CONTRAST)
@@ -139,9 +140,11 @@ def _median_of_agreeing(
     misfit_of_distance = np.rint(_MISFIT_STEPS * np.log1p(levels / (2 * noise))).astype(np.uint8)
     weight_of_misfit = (255 * np.exp(-np.square(levels / _MISFIT_WIDTH))).astype(np.uint8)
 
-    distances = (distance(thumbnail, wanted) for thumbnail in thumbnails)
-    misfits = np.stack([cv2.blur(cv2.LUT(each, misfit_of_distance), _AGREEMENT_WINDOW) for each in distances])
+    def misfit_of(thumbnail: np.ndarray) -> np.ndarray:
+        return cv2.blur(cv2.LUT(distance(thumbnail, wanted), misfit_of_distance), _AGREEMENT_WINDOW)
+
+    misfits = stacked(misfit_of, thumbnails)
     misfits[in_frame == 0] = 255
     misfits -= misfits.min(axis=0)
-    weights = np.stack([flat_mask(doubled(cv2.LUT(each, weight_of_misfit))) for each in misfits])
+    weights = stacked(lambda misfit: flat_of_half(cv2.LUT(misfit, weight_of_misfit)), misfits)
     return weighted_median(samples, weights)

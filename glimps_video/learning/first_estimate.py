@@ -12,6 +12,7 @@ import numpy as np
 from ..pixels.jit import pixel_kernel
 from ..pixels.picture import WHITE, Picture, Size, light_of
 from ..settings import Settings
+from ..threads import mapped
 from .stepwise import Stepwise
 from .thumbnails import median
 
@@ -68,16 +69,15 @@ def _recurrence(patches: np.ndarray, colours: np.ndarray, slip: float, scratch: 
 
 def _recurrence_scores(luma: np.ndarray, chroma: np.ndarray, is_shown: np.ndarray, slip: float) -> Stepwise[np.ndarray]:
     """For each sample and block, how well its patch recurs, as a share of the best in that block."""
-    count, height, width = luma.shape
-    rows = math.ceil(height / _BLOCK)
-    columns = math.ceil(width / _BLOCK)
+    count, rows, columns = is_shown.shape
     side = _BLOCK + 2 * _OVERLAP
     gain = 1 / light_of(luma)
-    scores = np.zeros((count, rows, columns), np.float32)
-    for row in range(rows):
+
+    def scores_along(row: int) -> np.ndarray:
         top = max(row * _BLOCK - _OVERLAP, 0)
         strip = luma[:, top : top + side] * np.float32(gain)
         strip_colours = chroma[:, :, top // 2 : (top + side) // 2].mean(axis=2) * gain
+        along = np.zeros((count, columns), np.float32)
         for column in range(columns):
             left = max(column * _BLOCK - _OVERLAP, 0)
             showing = np.flatnonzero(is_shown[:, row, column])
@@ -87,7 +87,12 @@ def _recurrence_scores(luma: np.ndarray, chroma: np.ndarray, is_shown: np.ndarra
             colours = strip_colours[showing, :, left // 2 : (left + side) // 2].mean(axis=2)
             score = np.zeros(len(showing))
             _recurrence(patches, colours, slip, np.empty((2, len(showing))), score)
-            scores[showing, row, column] = score
+            along[showing, column] = score
+        return along
+
+    scores = np.zeros(is_shown.shape, np.float32)
+    for row, along in enumerate(mapped(scores_along, range(rows))):
+        scores[:, row] = along
         yield math.ceil(count / rows)
     return (scores + _SCORE_FLOOR) / (scores.max(axis=0) + _SCORE_FLOOR)
 

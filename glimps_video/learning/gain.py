@@ -6,8 +6,9 @@ import numpy as np
 from ..background.basis import PIVOT, SPAN, Basis
 from ..background.relight import relit
 from ..pixels.likeness import same_texture
-from ..pixels.masks import doubled, halved
-from ..pixels.picture import NEUTRAL, Picture, flat_mask
+from ..pixels.masks import halved
+from ..pixels.picture import NEUTRAL, Picture, flat_of_half
+from ..threads import stacked
 from .subspace import fit_visible
 
 _LEAST_KEPT = 0.05  # of the estimate's texture
@@ -29,17 +30,19 @@ def exposed(samples: np.ndarray, estimate: Picture) -> Basis:
         coarse_variance=unknown,
     )
     back = halved(Picture(basis.mean, size_wh).luma)
-    visible = np.empty_like(samples)
-    for sample, shown in zip(samples, visible, strict=True):
-        luma = halved(Picture(sample, size_wh).luma)
-        same, kept = same_texture(luma, back)
-        if kept < _LEAST_KEPT or np.count_nonzero(same) < _LEAST_PIXELS:
-            # There is no texture to go by, so take the pixels that are near the estimate's level.
-            change = luma - back
-            same = np.abs(change - (np.median(change) if back.std() < _PLAIN else 0)) < _PLAIN
-        shown[:] = flat_mask(doubled(same.view(np.uint8)))
+    visible = stacked(lambda sample: _alike(halved(Picture(sample, size_wh).luma), back), samples)
     basis.states = fit_visible(basis, samples, visible)
     return basis
+
+
+def _alike(luma: np.ndarray, back: np.ndarray) -> np.ndarray:
+    """A flat mask of where a sample shows the estimate, from both their lumas at half size."""
+    same, kept = same_texture(luma, back)
+    if kept < _LEAST_KEPT or np.count_nonzero(same) < _LEAST_PIXELS:
+        # There is no texture to go by, so take the pixels that are near the estimate's level.
+        change = luma - back
+        same = np.abs(change - (np.median(change) if back.std() < _PLAIN else 0)) < _PLAIN
+    return flat_of_half(same.view(np.uint8))
 
 
 def _undoing(theta: np.ndarray) -> list[np.ndarray]:
@@ -55,11 +58,14 @@ def _undoing(theta: np.ndarray) -> list[np.ndarray]:
 
 def gain_normalised(samples: np.ndarray, estimate: Picture) -> np.ndarray:
     """Each sample as it would appear in the estimate's light."""
-    result = np.empty_like(samples)
     size_wh = estimate.size_wh
-    for sample, theta, target in zip(samples, exposed(samples, estimate).states, result, strict=True):
-        picture = Picture(target, size_wh)
-        for plane, table, out in zip(Picture(sample, size_wh).planes, _undoing(theta), picture.planes, strict=True):
-            cv2.LUT(plane, table, dst=out)
-        target[:] = relit(estimate, picture).data
-    return result
+    states = exposed(samples, estimate).states
+
+    def normalised(number: int) -> np.ndarray:
+        planes = Picture(samples[number], size_wh).planes
+        picture = Picture.empty(size_wh)
+        for plane, table, target in zip(planes, _undoing(states[number]), picture.planes, strict=True):
+            cv2.LUT(plane, table, dst=target)
+        return relit(estimate, picture).data
+
+    return stacked(normalised, range(len(samples)))

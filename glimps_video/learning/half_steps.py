@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..pixels.masks import HalfMask, doubled, eroded, grown, halved, mask_of
-from ..pixels.picture import Picture, flat_mask
+from ..pixels.masks import HalfMask, eroded, grown, halved, mask_of
+from ..pixels.picture import Picture, flat_of_half
 from ..pixels.regions import Regions
 from .masking import Sighting
 from .thumbnails import distance, thumbnail_of, weighted_median
@@ -44,6 +44,6 @@ def behind(body: Body, hidden: HalfMask, estimate: Picture, samples: np.ndarray)
     glimpses = np.stack([mask_of(distance(each, body.colour) > _SAME_COLOUR) for each in thumbnails])
     least = max(_LEAST_GLIMPSES, _LEAST_GLIMPSED * len(samples))
     glimpsed = hidden & mask_of(np.count_nonzero(glimpses, axis=0) >= least)
-    levels = weighted_median(samples, np.stack([flat_mask(doubled(each)) for each in glimpses]))
-    mended = np.where(flat_mask(doubled(glimpsed)), levels, estimate.data)
+    levels = weighted_median(samples, np.stack([flat_of_half(each) for each in glimpses]))
+    mended = np.where(flat_of_half(glimpsed), levels, estimate.data)
     return Picture(mended, estimate.size_wh), hidden & ~glimpsed

@@ -10,7 +10,7 @@ import cv2
 import numpy as np
 
 from ..pixels.masks import HalfMask, above, closed, doubled, grown, halved, mask_of, mean_within, share_within
-from ..pixels.picture import Picture, flat_mask
+from ..pixels.picture import Picture, flat_mask, flat_of_half
 from ..pixels.regions import Regions
 from .empty_scene import EmptyScene
 from .half_steps import behind, body_at
@@ -89,7 +89,7 @@ def _uncovered(estimate: Picture, samples: np.ndarray, sightings: list[Sighting]
 
     around = grown(place, 2 + int(_SHADOW_REACH * cv2.countNonZero(place) ** 0.5))
     touched = Regions.of(grown(agreed & around, 1) | grown(place, 1))
-    replaced = flat_mask(doubled(touched.painted(touched.totals(place) > 0)))
+    replaced = flat_of_half(touched.painted(touched.totals(place) > 0))
     return Picture(np.where(replaced, seen.data, estimate.data), estimate.size_wh)
 
 

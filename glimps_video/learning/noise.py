@@ -6,7 +6,8 @@ import numpy as np
 from ..background.basis import Basis
 from ..pixels.jit import F, pixel_kernel
 from ..pixels.masks import doubled, eroded, grown, halved, mask_of
-from ..pixels.picture import Picture, flat_mask
+from ..pixels.picture import Picture, flat_of_half
+from ..threads import stacked
 from .thumbnails import ranked
 
 _QUIET_SHARE = 0.04  # of the samples: the least in which a place must be uncovered
@@ -30,14 +31,16 @@ def _add_squares(sums: np.ndarray, residual: np.ndarray, visible: np.ndarray) ->
 
 def guess_noise(basis: Basis, samples: np.ndarray, in_frame: np.ndarray) -> None:
     """A first estimate, from each pixel's few quietest samples: foreground may cover all the others."""
-    errors = np.empty_like(samples)
-    for error, sample, theta, shown in zip(errors, samples, basis.states, in_frame, strict=True):
-        background = basis.render(theta, Picture(sample, basis.size_wh))
-        error[:] = cv2.absdiff(sample, background.data).ravel()
+
+    def error_of(number: int) -> np.ndarray:
+        sample = samples[number]
+        background = basis.render(basis.states[number], Picture(sample, basis.size_wh))
+        error = cv2.absdiff(sample, background.data).ravel()
         for plane in Picture(error, basis.size_wh).planes:
             plane[:] = cv2.blur(cv2.convertScaleAbs(plane, alpha=_STEPS), (5, 5))
-        if not shown.all():
-            error |= flat_mask(~doubled(shown))
+        return error if in_frame[number].all() else error | flat_of_half(~in_frame[number])
+
+    errors = stacked(error_of, range(len(samples)))
     rank = min(max(int(len(samples) * _QUIET_SHARE), 1), len(samples) - 1)
     quiet = ranked(errors, rank)
     basis.variance = np.square(quiet / F(_STEPS) + F(0.5))

@@ -14,6 +14,7 @@ from ..pixels.jit import inner_kernel, kernel
 from ..pixels.masks import above, closed, eroded, grown, mean_within, share_within
 from ..pixels.regions import Regions
 from ..pixels.run_length import REGION, ROW, START, STOP
+from ..threads import mapped
 from .stepwise import Stepwise
 from .thumbnails import distance, median, steepness
 
@@ -40,13 +41,13 @@ class _Window:
     still: np.ndarray
 
 
-def _windows(thumbnails: np.ndarray, noise: float) -> Iterator[_Window]:
-    """Of each length, spread over the clip."""
+def _runs_of(thumbnails: np.ndarray) -> Iterator[np.ndarray]:
+    """The members of each window: of each length, and spread over the clip."""
     count = len(thumbnails)
     for length in _WINDOW_LENGTHS:
         if length < count:
             for start in np.linspace(0, count - length, round(count / length) + 1).round().astype(int):
-                yield _window_of(thumbnails[start : start + length], noise)
+                yield thumbnails[start : start + length]
 
 
 def _window_of(members: np.ndarray, noise: float) -> _Window:
@@ -153,7 +154,7 @@ def emptied(estimate: np.ndarray, thumbnails: np.ndarray, noise: float, least: f
     """
     estimate = estimate.copy()
     verdicts = np.zeros(estimate.shape[:2])
-    windows = list(_windows(thumbnails, noise))
+    windows = list(mapped(lambda members: _window_of(members, noise), _runs_of(thumbnails)))
     yield len(thumbnails)
     for level in _LEVELS:
         for window in windows:

@@ -10,6 +10,7 @@ from ..foreground.network import Network
 from ..pixels.masks import HalfMask, doubled, share
 from ..pixels.picture import Picture, flat_mask
 from ..settings import Settings
+from ..threads import mapped, stacked
 from .confirming import confirmed
 from .crowds import borrow_noise
 from .empty_scene import EmptyScene
@@ -101,8 +102,8 @@ def _first_look(
 
 def _sightings(network: Network, basis: Basis, samples: np.ndarray, settings: Settings) -> Stepwise[list[Sighting]]:
     sightings = []
-    for number in range(len(samples)):
-        sightings.append(sighting_of(network, basis, samples, number, settings))
+    for sighting in mapped(lambda number: sighting_of(network, basis, samples, number, settings), range(len(samples))):
+        sightings.append(sighting)
         yield _MASKING_WORK
     return sightings
 
@@ -111,7 +112,8 @@ def _visible(scene: EmptyScene, sightings: list[Sighting]) -> tuple[np.ndarray, 
     """For each sample, a flat mask of the pixels to learn from; and the places that stay as they were filled in."""
     shown = [doubled(trusted) & sighting.shown for trusted, sighting in zip(scene.trusted, sightings, strict=True)]
     unseen = still_unseen(scene.unseen, shown)
-    return np.stack([flat_mask(own & ~doubled(unseen)) for own in shown]), unseen
+    is_seen = ~doubled(unseen)
+    return stacked(lambda own: flat_mask(own & is_seen), shown), unseen
 
 
 def _component_count(settings: Settings) -> int | None:

@@ -6,7 +6,6 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ..background.detail import detail_of
 from ..background.model import Model
 from ..background.view import Placement, View
 from ..errors import Notices
@@ -22,7 +21,7 @@ Raw = TypeVar("Raw")
 ANALYSIS_PIXELS = 250_000
 _SAMPLE_BYTES = 200 << 20
 _LEAST_SAMPLES = 8
-_LEAST_DETAILS = 4
+_LEAST_ORIGINALS = 4
 
 
 class Budget(NamedTuple):
@@ -66,10 +65,10 @@ class Trainer:
         self._placements: dict[int, Placement] = {}
         self._stride = 1
 
-        details_that_fit = budget.detail_bytes // (math.prod(size_wh) * 3 // 2)
-        self._most_details = max(details_that_fit, _LEAST_DETAILS)
-        self._details: dict[int, np.ndarray] = {}
-        self._detail_stride = 1
+        originals_that_fit = budget.detail_bytes // (math.prod(size_wh) * 3 // 2)
+        self._most_originals = max(originals_that_fit, _LEAST_ORIGINALS)
+        self._originals: dict[int, Picture] = {}
+        self._original_stride = 1
 
     def offer(self, frame: Raw, convert: Callable[[Raw], Picture], placement: Placement | None = None) -> None:
         """`convert` runs only on the frames that are kept.
@@ -82,8 +81,8 @@ class Trainer:
             self._samples[self.offered] = small.data
             if placement is not None:
                 self._placements[self.offered] = placement
-            if small is not picture and self.offered % self._detail_stride == 0:
-                self._details[self.offered] = detail_of(picture, small)
+            if small is not picture and self.offered % self._original_stride == 0:
+                self._originals[self.offered] = picture
             self._thin()
         self.offered += 1
 
@@ -102,7 +101,7 @@ class Trainer:
             pictures=np.stack([self._samples[number] for number in numbers]),
             size_wh=self._analysis_wh,
             full_wh=even(self.size_wh),
-            details=[self._details.get(number) for number in numbers],
+            originals=[self._originals.get(number) for number in numbers],
             placements=[self._placements[number] for number in numbers if self._placements],
         )
         return views_from(samples, self._settings, self._plate, notices, only_main_scene)
@@ -112,9 +111,9 @@ class Trainer:
             self._stride *= 2
             self._samples = _every(self._stride, self._samples)
             self._placements = _every(self._stride, self._placements)
-        if len(self._details) > self._most_details or self._detail_stride < self._stride:
-            self._detail_stride *= 2
-            self._details = _every(self._detail_stride, self._details)
+        if len(self._originals) > self._most_originals or self._original_stride < self._stride:
+            self._original_stride *= 2
+            self._originals = _every(self._original_stride, self._originals)
 
 
 def _every(stride: int, frames: dict[int, Kept]) -> dict[int, Kept]:

@@ -34,8 +34,8 @@ class Samples:
     size_wh: Size
     """That of analysis."""
     full_wh: Size
-    details: list[np.ndarray | None]
-    """What the small picture lacks at full size, for those that have kept it."""
+    originals: list[Picture | None]
+    """Some of them at full size, if that is larger, for their fine detail."""
     placements: list[Placement]
     """For all of them if these are known, and else for none."""
 
@@ -131,9 +131,10 @@ def _details(
     for number, aligned, visible, theta in zip(
         layout.to_view, laid.aligned, learned.visible, learned.basis.states, strict=True
     ):
-        detail = samples.details[number]
-        if detail is None or (aligned.moved and layout.home is None):
+        original = samples.originals[number]
+        if original is None or (aligned.moved and layout.home is None):
             continue
+        detail = detail_of(original, samples.picture(number))
         to_view = aligned.to_view_at(samples.full_wh, detail_wh)
         on_view = to_view.warp_picture(Picture(detail, samples.full_wh), detail_wh)
         yield on_view.data, Picture(visible, layout.size_wh).luma, contrast_of(theta)[0]

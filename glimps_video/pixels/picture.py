@@ -5,6 +5,7 @@ import numpy as np
 
 from ..errors import GlimpsError
 from .bgr import split_bgr
+from .masks import HalfMask, doubled
 
 BLACK = 16
 WHITE = 235
@@ -110,7 +111,7 @@ class Picture:
         return np.ascontiguousarray(image[: size_wh[1], : size_wh[0]])
 
     def _widened_for_opencv(self) -> "Picture":
-        """With spare columns, which are left as they come. What a row has beyond whole steps takes ten times as long."""
+        """With spare columns, which are left as they come. Pixels beyond whole steps take ten times as long."""
         width, height = self.size_wh
         spare = -width % _OPENCVS_STEP
         if not spare:
@@ -136,6 +137,11 @@ def flat_mask(mask: np.ndarray) -> np.ndarray:
     """A mask of luma's size, laid out as a Picture."""
     half = np.ascontiguousarray(mask[::2, ::2]).reshape(-1)
     return np.concatenate([mask.reshape(-1), half, half])
+
+
+def flat_of_half(mask: HalfMask) -> np.ndarray:
+    """The same for one of chroma's size."""
+    return np.concatenate([doubled(mask), mask, mask], axis=None)
 
 
 def checked_frame(frame: object) -> np.ndarray:

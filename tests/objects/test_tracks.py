@@ -5,10 +5,10 @@ from itertools import permutations
 
 import numpy as np
 import pytest
-from scipy.optimize import linear_sum_assignment
 from clips import SCENE, box_mask, film
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.optimize import linear_sum_assignment
 from synthetic import read_video, write_video
 
 from glimps_video import segment

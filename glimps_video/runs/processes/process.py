@@ -1,10 +1,12 @@
 """Settings for our own processes. The library never calls these: a host program's settings are its own."""
 
 import ctypes
+import gc
 import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from importlib import import_module
 from multiprocessing.process import BaseProcess
 from pathlib import Path
 
@@ -21,6 +23,18 @@ def use_one_thread_in_libraries() -> None:
     import cv2
 
     cv2.setNumThreads(1)
+
+
+def import_for_good(module: str) -> None:
+    """With all that it imports. What they make is no garbage, so searching it, then or later, only takes time."""
+    if module in sys.modules:
+        return
+    gc.disable()
+    try:
+        import_module(module)
+        gc.freeze()
+    finally:
+        gc.enable()
 
 
 def module_command(module: str) -> list[str]:
