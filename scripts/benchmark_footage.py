@@ -93,11 +93,15 @@ def beside_decoding(ours, floor):
 
 def long_scan(bench):
     """Learning takes the same time however long the clip is."""
-    path = bench.quiet(HOUR // 4)
-    ours, floor = in_turns(
-        partial(bench.command, "scan", path), partial(run, sys.executable, "-c", DECODE, path), turns=1
+    clips = (
+        ("night-gate", bench.looped(bench.footage / "night-gate.mp4", HOUR // 4), "≤ 2×"),
+        ("quiet 1080p", bench.quiet(HOUR // 4), "< 1×"),
     )
-    row("`scan`, 15 minutes of quiet 1080p", beside_decoding(ours, floor), "< 1×")
+    for name, path, target in clips:
+        scanning = partial(bench.command, "scan", path)
+        ours, floor = in_turns(scanning, partial(run, sys.executable, "-c", DECODE, path), turns=1)
+        row(f"`scan`, 15 minutes of {name}", beside_decoding(ours, floor), target)
+        row("its wall time over its CPU time", f"{ours.wall / ours.cpu:.2f}", "≤ 0.6")
 
 
 def camera_traps(bench):

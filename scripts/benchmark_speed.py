@@ -34,6 +34,7 @@ from glimps_video.video.source import Source
 
 HERE = Path(__file__).parent
 WARM_UP = 20  # frames
+LEARNING_FRAMES = 1200  # by which a subtractor's last round of warm-up is over
 FULL_HD, ULTRA_HD = (1920, 1080), (3840, 2160)
 WINDOW = 0.7  # of each side of the scene, that a moving camera shows
 BUSY_FROM = 700  # highway's frames from here have traffic
@@ -107,15 +108,23 @@ def apply_speed(bench):
 
 
 def subtractor_speed(bench):
-    """With no model, so that its learning counts too."""
+    """It has no model, so its first 1,024 frames also pay for rounds of learning."""
 
-    def start():
+    def afresh():
         return BackgroundSubtractor().apply
+
+    def warmed_up_on(frames):
+        apply = afresh()
+        for frame in islice(cycle(frames), LEARNING_FRAMES):
+            apply(frame)
+        return lambda: apply
 
     large = list(islice(read_video(bench.enlarged(FULL_HD, 1500)), 400))
     for size, frames, target in (("320×240", list(read_video(bench.highway)), "≥ 1.5×"), ("1080p", large, "≥ 4×")):
-        ours, peer = cpu_ms((start, frames), (mog2, frames), passes=2)
-        row(f"`BackgroundSubtractor.apply`, {size}", f"{peer / ours:.2f}× ({ours:.2f} ms against {peer:.2f})", target)
+        *ours, peer = cpu_ms((afresh, frames), (warmed_up_on(frames), frames), (mog2, frames), passes=2)
+        for when, own in zip(("from its first frame", "after its warm-up"), ours, strict=True):
+            speed = f"{peer / own:.2f}× ({own:.2f} ms against {peer:.2f})"
+            row(f"`BackgroundSubtractor.apply`, {size}, {when}", speed, target)
 
 
 def moving_camera(bench):

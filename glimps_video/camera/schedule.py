@@ -11,6 +11,7 @@ from .rate_limit import RateLimit
 from .segmentation import Segmentation
 
 _LONGEST_REST = 0.5  # seconds: the background must go on adapting
+_LONGEST_EMPTY_REST = 2.0  # seconds, while idle and with no foreground to take in
 _IDLE_AFTER = 10.0  # seconds in which nothing has moved, or no foreground has
 _IDLE_INTERVAL = 0.14  # seconds, at most, between the frames that may then update the model
 
@@ -40,6 +41,7 @@ class Schedule:
         self._seconds_since_look = 0.0
         self._step = 0.0
         self._has_moved = True
+        self._has_foreground = False
         self._is_barred = False
         self._limit = RateLimit()
         self._latest: Analysed | None = None
@@ -73,7 +75,10 @@ class Schedule:
         may_update = self.may_update
         earlier = self.last_update if may_update else self._latest
         self._has_moved = earlier is None or earlier.gate is None or earlier.gate.has_changed(earlier.pyramid, pyramid)
-        if earlier is None or self._has_moved or self.seconds_since_update >= _LONGEST_REST:
+        if earlier is None or self._has_moved:
+            return None
+        longest_rest = _LONGEST_EMPTY_REST if self.is_idle and not self._has_foreground else _LONGEST_REST
+        if self.seconds_since_update >= longest_rest:
             return None
         self._latest = earlier
         if may_update:
@@ -89,6 +94,7 @@ class Schedule:
         self.last_update = analysed
         self.seconds_since_update = 0.0
         self._seconds_since_look = 0.0
+        self._has_foreground = analysed.has_foreground
         if analysed.gate is None or (self._has_moved and analysed.has_foreground):
             self._still_seconds = 0.0
 

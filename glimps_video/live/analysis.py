@@ -180,7 +180,6 @@ class LiveAnalysis:
         """Learn from a frame or segment it. While idle or behind, most are passed over."""
         assert self._connected is not None and self._dispensable is not None
         skipped = len(list(self._dispensable.skipped_before(decoded)))
-        self._dispensable.was_dispensable(decoded)
         if decoded.pts is None:
             at = self._time + 1 / self._connected.rate
         else:

@@ -13,6 +13,7 @@ from walkers import rows_of
 from glimps_video import train
 from glimps_video.camera.camera import Camera
 from glimps_video.errors import Notices
+from glimps_video.pixels.picture import Picture
 from glimps_video.settings import Selection, Settings
 from glimps_video.streams.segmenting import segmented_frames
 from glimps_video.video.decoding.dispensable import SkipPermit
@@ -86,6 +87,19 @@ def test_the_same_frames_update_the_model_however_many_were_decoded(quiet_clip):
     assert updates == updates_in(quiet_clip, 0, skips_frames=True) == updates_in(quiet_clip, 32, skips_frames=True)
     assert sum(280 <= number < 400 for number in updates) <= 60
     assert {*range(240), *range(420, 440)} <= set(updates)
+
+
+def test_a_still_and_empty_scene_updates_the_model_only_every_two_seconds():
+    camera = Camera(train(film(30, nothing)[0]), Settings(), None, Notices())
+    updates = []
+    for number, frame in enumerate(film(500, nothing)[0]):
+        camera.schedule.wait(1 / 25)
+        camera.segment(Picture.from_array(frame), number + 1, number / 25)
+        if camera.schedule.seconds_since_update == 0:
+            updates.append(number)
+    rests = np.diff(updates)
+    assert rests[np.less(updates[1:], 250)].max() == 13
+    assert set(rests[-4:]) <= {50, 51}
 
 
 def test_a_scan_skips_decoding_and_finds_the_events_of_segment(cli, quiet_clip, tmp_path, monkeypatch):

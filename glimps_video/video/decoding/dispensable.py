@@ -2,9 +2,12 @@
 
 import heapq
 import math
+from collections import deque
 from collections.abc import Iterator
 
 import av
+
+from .clock import DEEPEST_REORDER
 
 _SLICES = (1, 5)  # types of NAL unit
 _START_CODE = b"\0\0\1"
@@ -59,7 +62,7 @@ class DispensableFrames:
         self._longest_run = int(_LONGEST_RUN * rate)
         self._run = 0
         self._latest: int | None = None  # the stamp of the last packet that others may lean on
-        self._sent: set[int] = set()
+        self._sent = deque[int | None](maxlen=4 * DEEPEST_REORDER)
         self._skipped: list[int] = []
 
     def skips(self, packet: av.Packet, is_permitted: bool) -> bool:
@@ -80,7 +83,7 @@ class DispensableFrames:
         if is_permitted:
             heapq.heappush(self._skipped, stamp)
         else:
-            self._sent.add(stamp)
+            self._sent.append(stamp)
         return is_permitted
 
     def skipped_before(self, frame: av.VideoFrame | None) -> Iterator[int]:
@@ -89,7 +92,8 @@ class DispensableFrames:
             yield heapq.heappop(self._skipped)
 
     def was_dispensable(self, frame: av.VideoFrame) -> bool:
-        """Call once for each frame that was decoded."""
+        """For a frame that was decoded all the same. Ask only once."""
         was_sent = frame.pts in self._sent
-        self._sent = {stamp for stamp in self._sent if frame.pts is not None and stamp > frame.pts}
+        if was_sent:
+            self._sent.remove(frame.pts)
         return was_sent
