@@ -6,14 +6,13 @@ Only updates change what is remembered. So a scan can skip all other frames, and
 
 from dataclasses import dataclass
 
+from .idling import Idling
 from .motion_gate import MotionGate, Pyramid
 from .rate_limit import RateLimit
 from .segmentation import Segmentation
 
 _LONGEST_REST = 0.5  # seconds: the background must go on adapting
 _LONGEST_EMPTY_REST = 2.0  # seconds, while idle and with no foreground to take in
-_IDLE_AFTER = 10.0  # seconds in which nothing has moved, or no foreground has
-_IDLE_INTERVAL = 0.14  # seconds, at most, between the frames that may then update the model
 
 
 @dataclass(frozen=True)
@@ -36,12 +35,8 @@ class Schedule:
     """
 
     def __init__(self, idles: bool = True) -> None:
-        self._idles = idles
-        self._still_seconds = 0.0
-        self._seconds_since_look = 0.0
-        self._step = 0.0
+        self._idling = Idling(idles)
         self._has_moved = True
-        self._has_foreground = False
         self._is_barred = False
         self._limit = RateLimit()
         self._latest: Analysed | None = None
@@ -51,15 +46,13 @@ class Schedule:
     def wait(self, seconds: float, is_barred: bool = False) -> None:
         """Call before each frame, with the time since the last. One that `is_barred` may not update the model."""
         self._is_barred = is_barred
-        self._step = seconds
-        self._still_seconds += seconds
-        self._seconds_since_look += seconds
         self.seconds_since_update += seconds
+        self._idling.wait(seconds)
         self._limit.wait(seconds)
 
     @property
     def is_idle(self) -> bool:
-        return self._idles and self._still_seconds > _IDLE_AFTER
+        return self._idling.is_idle
 
     @property
     def may_update(self) -> bool:
@@ -67,22 +60,23 @@ class Schedule:
             return False
         if self.last_update is None or self.last_update.is_urgent:
             return True
-        next_is_soon_enough = self._seconds_since_look + self._step < _IDLE_INTERVAL
-        return self._limit.allows and not (self.is_idle and next_is_soon_enough)
+        return self._limit.allows and not self._idling.passes_over
+
+    @property
+    def _has_rested_enough(self) -> bool:
+        is_empty = self.last_update is not None and not self.last_update.has_foreground
+        return self.seconds_since_update >= (_LONGEST_EMPTY_REST if self.is_idle and is_empty else _LONGEST_REST)
 
     def repeated_for(self, pyramid: Pyramid) -> Segmentation | None:
         """An earlier result, if nothing has moved since that frame. Slow change thus adds up."""
         may_update = self.may_update
         earlier = self.last_update if may_update else self._latest
         self._has_moved = earlier is None or earlier.gate is None or earlier.gate.has_changed(earlier.pyramid, pyramid)
-        if earlier is None or self._has_moved:
-            return None
-        longest_rest = _LONGEST_EMPTY_REST if self.is_idle and not self._has_foreground else _LONGEST_REST
-        if self.seconds_since_update >= longest_rest:
+        if earlier is None or self._has_moved or self._has_rested_enough:
             return None
         self._latest = earlier
         if may_update:
-            self._seconds_since_look = 0.0
+            self._idling.look()
         return earlier.segmentation
 
     def record(self, analysed: Analysed, is_update: bool) -> None:
@@ -93,10 +87,9 @@ class Schedule:
         self._limit.spend(analysed.segmentation.odds_on_view)
         self.last_update = analysed
         self.seconds_since_update = 0.0
-        self._seconds_since_look = 0.0
-        self._has_foreground = analysed.has_foreground
+        self._idling.look()
         if analysed.gate is None or (self._has_moved and analysed.has_foreground):
-            self._still_seconds = 0.0
+            self._idling.wake()
 
     def forget(self) -> None:
         """For when the model has been replaced."""

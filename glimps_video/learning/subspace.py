@@ -1,12 +1,14 @@
 """Learn the mean and components from sample frames in which some pixels are hidden."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from ..background.basis import COMPONENT_UNIT, EXPOSURE_COLUMNS, PIVOT, SPAN, Basis, rows_at
 from ..background.consensus import errors_of, ridge_fit
 from ..background.sample import chroma_places, spread_places
 from ..pixels.jit import F, pixel_kernel
-from ..pixels.picture import BLACK, NEUTRAL, WHITE
+from ..pixels.picture import BLACK, NEUTRAL, WHITE, Size
 
 _PIECE = 256
 _FIT_PIXELS = 3000
@@ -24,27 +26,36 @@ _REWEIGHTINGS = 3
 _TOLERATED_ERRORS = 3  # times the median error, at which a pixel counts half
 
 
+@lru_cache(maxsize=4)
+def _places(size_wh: Size, count: int) -> np.ndarray:
+    return spread_places(size_wh, None, count)
+
+
 def fit_visible(basis: Basis, samples: np.ndarray, visible: np.ndarray) -> np.ndarray:
-    """Each sample's θ, from its visible pixels. Those that still fit badly count for less."""
-    places = spread_places(basis.size_wh, None, _FIT_PIXELS)
+    """Each sample's θ, from its visible pixels."""
+    places = _places(basis.size_wh, _FIT_PIXELS)
     states = np.zeros((len(samples), 2, basis.columns))
     precision = np.full(basis.columns, _COMPONENT_PRECISION)
     precision[:EXPOSURE_COLUMNS] = _EXPOSURE_PRECISION
     for row, chosen in enumerate((places, chroma_places(places, basis.size_wh))):
         columns = rows_at(basis.mean, basis.components, chosen)
-        mean = basis.mean.take(chosen)
-        for t, sample in enumerate(samples):
-            x = sample.take(chosen) - mean
-            trust = (visible[t].take(chosen) > 0).astype(F)
-            shown = np.flatnonzero(trust > 0)[::3]
-            theta = ridge_fit(columns, x, trust, precision)
-            for _ in range(_REWEIGHTINGS if len(shown) else 0):
-                errors = errors_of(columns, x, theta)
-                usual_error = np.sort(np.abs(errors.take(shown)))[len(shown) // 2]
-                weights = trust / (1 + np.square(errors / (_TOLERATED_ERRORS * usual_error + 1)))
-                theta = ridge_fit(columns, x, weights, precision)
-            states[t, row] = theta
+        levels = samples.take(chosen, axis=1) - basis.mean.take(chosen)
+        are_shown = visible.take(chosen, axis=1) > 0
+        states[:, row] = [_robust_fit(columns, levels[t], are_shown[t], precision) for t in range(len(samples))]
     return states
+
+
+def _robust_fit(columns: np.ndarray, x: np.ndarray, is_shown: np.ndarray, precision: np.ndarray) -> np.ndarray:
+    """The pixels that fit badly count for less."""
+    trust = is_shown.astype(F)
+    some = np.flatnonzero(is_shown)[::3]
+    theta = ridge_fit(columns, x, trust, precision)
+    for _ in range(_REWEIGHTINGS if len(some) else 0):
+        errors = errors_of(columns, x, theta)
+        usual_error = np.sort(np.abs(errors.take(some)))[len(some) // 2]
+        weights = trust / (1 + np.square(errors / (_TOLERATED_ERRORS * usual_error + 1)))
+        theta = ridge_fit(columns, x, weights, precision)
+    return theta
 
 
 @pixel_kernel
@@ -90,7 +101,7 @@ def time_courses(basis: Basis, samples: np.ndarray, visible: np.ndarray, count: 
 
     Without `count`, up to `most` that stand clear of the bulk of the spectrum and amount to something.
     """
-    places = spread_places(basis.size_wh, None, _SVD_PIXELS)
+    places = _places(basis.size_wh, _SVD_PIXELS)
     places = np.sort(np.concatenate([places, chroma_places(places[::2], basis.size_wh)]))
     rows = np.empty((len(samples), len(places)), F)
     gram = np.empty((len(samples), len(samples)))

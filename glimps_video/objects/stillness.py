@@ -55,22 +55,30 @@ def _park(runs: np.ndarray, chosen: np.ndarray, luma: np.ndarray, back: np.ndarr
 
 
 @kernel
-def _unparked(
-    runs: np.ndarray, luma: np.ndarray, back: np.ndarray, noise: float, parked: np.ndarray, mask: np.ndarray
-) -> int:
-    """Returns how many pixels were left out. The residual is compared, since exposure changes that less."""
-    count = 0
+def _part_from_parked(
+    runs: np.ndarray, lumas: tuple[np.ndarray, ...], noise: float, parked: tuple[np.ndarray, ...], mask: np.ndarray
+) -> tuple[int, int]:
+    """Returns how many pixels of the runs have something parked, and how many still show it. The others go in `mask`.
+
+    `parked` holds the residuals of what is parked, before and after. Exposure changes those less than levels.
+    """
+    luma, back = lumas
+    before, after = parked
+    taken = 0
+    showing = 0
     for run in range(len(runs)):
         y = runs[run, ROW]
         for x in range(runs[run, START], runs[run, STOP]):
-            usual = np.int32(parked[y, x])
+            usual = np.int32(before[y, x])
             change = np.int32(luma[y, x]) - np.int32(back[y, x]) - usual
+            taken += usual != _NOT_PARKED
             if usual != _NOT_PARKED and abs(change) <= noise + _OF_CONTRAST * abs(usual):
-                parked[y, x] = usual + (change > 0) - (change < 0)
-                count += 1
+                after[y, x] = usual + (change > 0) - (change < 0)
+                showing += 1
             else:
+                after[y, x] = usual
                 mask[y, x] = 255
-    return count
+    return taken, showing
 
 
 class _Earlier(NamedTuple):
@@ -151,10 +159,9 @@ class Stillness:
         """Whoever passes a parked car is thus an object of their own, and so is the car once it moves."""
         if self._parked is None:
             return regions
-        np.putmask(self._parked, regions.painted(np.ones(regions.count, bool)) == 0, _NOT_PARKED)
+        lumas = self._frames[0].luma, back
+        parked = np.full_like(self._parked, _NOT_PARKED)
         mask = np.zeros(regions.shape, np.uint8)
-        if _unparked(regions.runs, self._frames[0].luma, back, self._noise, self._parked, mask):
-            return Regions.of(mask)
-        if self._parked.max() == _NOT_PARKED:
-            self._parked = None
-        return regions
+        taken, showing = _part_from_parked(regions.runs, lumas, self._noise, (self._parked, parked), mask)
+        self._parked = parked if taken else None
+        return Regions.of(mask) if showing else regions

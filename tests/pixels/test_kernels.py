@@ -23,7 +23,10 @@ def test_regions_agree_with_opencv(seed, width, height, density):
 @given(st.integers(0, 10**6), st.integers(1, 70), st.integers(1, 10))
 def test_colour_conversion_agrees_with_opencv(seed, width, height):
     image = np.random.default_rng(seed).integers(0, 256, (2 * height, 2 * width, 3), np.uint8)
-    assert (Picture.from_array(image).data == cv2.cvtColor(image, cv2.COLOR_BGR2YUV_I420).ravel()).all()
+    picture = Picture.from_array(image)
+    planes = cv2.cvtColor(image, cv2.COLOR_BGR2YUV_I420)
+    assert (picture.data == planes.ravel()).all()
+    assert np.array_equal(picture.to_array(picture.size_wh), cv2.cvtColor(planes, cv2.COLOR_YUV2BGR_I420))
 
 
 @settings(max_examples=30, deadline=None, derandomize=True)
