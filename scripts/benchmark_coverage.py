@@ -39,7 +39,8 @@ def covered(frames, covers, coverage, generator):
 
 def errors_at(coverage, model, frames, covers):
     """For each method, every frame's error. The two baselines fit the same basis to the same pixels."""
-    segmenter, view = Segmenter(model), views_of(model)[0]
+    segmenter = Segmenter(model)
+    view = views_of(model)[0]
     basis = view.basis
     unsearched = OwnFrames(model, Settings(left_out="search"), DEFAULT_FPS)
     sites = Sites(basis, spread_places(basis.size_wh, None, SAMPLE_SIZE), None)
@@ -65,7 +66,8 @@ def main():
     parser.add_argument("covers", type=Path, nargs="+")
     parser.add_argument("--plot", type=Path)
     arguments = parser.parse_args()
-    model, frames = train(arguments.clip), list(read_video(arguments.clip))
+    model = train(arguments.clip)
+    frames = list(read_video(arguments.clip))
     covers = [[cv2.resize(f, model.size_wh) for f in islice(read_video(path), 300)] for path in arguments.covers]
     results = [errors_at(coverage, model, frames, covers) for coverage in COVERAGES]
 

@@ -49,14 +49,16 @@ def is_plain(visit):
 
 
 def plant(stretch, rate, runs, path):
-    generator, frames = (
-        np.random.default_rng(zlib.crc32(path.name.encode())),
-        empty_footage(stretch, WIDTH, rate, LENGTH),
-    )
-    movers, visits = [], []
+    generator = np.random.default_rng(zlib.crc32(path.name.encode()))
+    frames = empty_footage(stretch, WIDTH, rate, LENGTH)
+    movers = []
+    visits = []
     for number in range(VISITS):
-        height, seconds, tone = generator.choice(HEIGHTS).item(), generator.choice(SECONDS).item(), TONES[number % 3]
-        poses, start = runs[generator.integers(len(runs))], 2 + EVERY * number + generator.random()
+        height = generator.choice(HEIGHTS).item()
+        seconds = generator.choice(SECONDS).item()
+        tone = TONES[number % 3]
+        poses = runs[generator.integers(len(runs))]
+        start = 2 + EVERY * number + generator.random()
         movers.append(Mover.at_random(generator, poses, tone, height, start, seconds, frames[0].shape[1::-1]))
         across, down = np.abs(movers[-1].to_xy - movers[-1].from_xy).tolist()
         way = {"speed": np.hypot(across, down).item() / seconds / height, "is_vertical": down > across}
@@ -86,7 +88,8 @@ def judged(stretch, rate, runs, path, dvr_scan):
     """For each contender: the visits, whether each was found, the false events, and the seconds outside visits."""
     if not path.with_suffix(".json").exists():
         plant(stretch, rate, runs, path)
-    visits, results = json.loads(path.with_suffix(".json").read_text()), {}
+    visits = json.loads(path.with_suffix(".json").read_text())
+    results = {}
     spans = np.array([(visit["start"], visit["start"] + visit["seconds"]) for visit in visits])
     contenders = {sensitivity: our_events(path, sensitivity) for sensitivity in ("low", "normal", "high")}
     for name, events in (contenders | ({"DVR-Scan": dvr_scan_events(path, dvr_scan)} if dvr_scan else {})).items():

@@ -59,7 +59,9 @@ class Bench:
                 for shift in range(0, round(seconds / video.time_base), video.duration):
                     for content, pts, dts, is_key in packets:
                         packet = av.Packet(content)
-                        packet.pts, packet.dts, packet.is_keyframe = pts + shift, dts + shift, is_key
+                        packet.pts = pts + shift
+                        packet.dts = dts + shift
+                        packet.is_keyframe = is_key
                         packet.stream, packet.time_base = stream, video.time_base
                         loop.mux(packet)
             draft.rename(path)
@@ -81,7 +83,8 @@ class Bench:
         """One real 1080p picture under a sensor's noise, with B-frames."""
         path = self.work / "quiet.mp4"
         if not path.exists():
-            still, generator = next(read_video(self.footage / "panning.mp4")), np.random.default_rng(0)
+            still = next(read_video(self.footage / "panning.mp4"))
+            generator = np.random.default_rng(0)
             options = {"crf": "23", "g": "50", "preset": "veryfast"}
             write_video(path, (shoot(still, generator) for _ in range(150)), options=options)
         return self.looped(path, seconds)
@@ -106,7 +109,8 @@ def long_scan(bench):
 
 def camera_traps(bench):
     """With one job, so that the folder's CPU time grows by each clip's."""
-    few, many = bench.trap_clips(1), bench.trap_clips(4)
+    few = bench.trap_clips(1)
+    many = bench.trap_clips(4)
     decoding = np.mean([run(sys.executable, "-c", DECODE, path).cpu for path in many.iterdir()])
     decoding -= run(sys.executable, "-c", "import av").cpu
     for options in ((), ("--same-camera",)):
@@ -148,7 +152,8 @@ def scan(bench):
 
 def same_events(bench):
     for path in sorted(path for path in bench.footage.iterdir() if path.suffix in VIDEOS):
-        quick, full = bench.events("scan", path), bench.events("segment", path)
+        quick = bench.events("scan", path)
+        full = bench.events("segment", path)
         apart = f"{np.abs(quick - full).max(initial=0):.2f} s apart" if len(quick) == len(full) else "they differ"
         row(f"events of `scan` and `segment`, {path.stem}", f"{len(quick)} and {len(full)}; {apart}", "≤ 0.5 s")
 

@@ -42,7 +42,9 @@ BUSY_FROM = 700  # highway's frames from here have traffic
 
 class Bench:
     def __init__(self, scenes, work):
-        self.scenes, self.work, self.highway = scenes, work, scenes / "highway" / "input.mp4"
+        self.scenes = scenes
+        self.work = work
+        self.highway = scenes / "highway" / "input.mp4"
 
     def enlarged(self, size_wh, count):
         path = self.work / f"highway-{size_wh[1]}p-{count}.mp4"
@@ -101,7 +103,8 @@ def apply_speed(bench):
 
     compare("`apply`, 320×240", train(bench.highway), list(read_video(bench.highway)), "≥ 1.5×")
     path = bench.enlarged(FULL_HD, 1500)
-    model, frames = train(path), list(islice(read_video(path), 120))
+    model = train(path)
+    frames = list(islice(read_video(path), 120))
     compare("`apply`, 1080p", model, frames, "≥ 4×")
     small = [cv2.resize(frame, (640, 360), interpolation=cv2.INTER_AREA) for frame in frames]
     compare("`apply`, 1080p, against MOG2 given 640×360", model, frames, peer_frames=small)
@@ -154,7 +157,8 @@ def crowded(bench):
 def milp_cost(bench):
     """To compare with another commit, run this part there too."""
     path = bench.scenes / "humanbody2" / "input.mp4"
-    usual, forced = bench.segment(path).wall, bench.segment(path, "--solver", "milp").wall
+    usual = bench.segment(path).wall
+    forced = bench.segment(path, "--solver", "milp").wall
     outcomes = json.loads((bench.work / "out" / "input" / "run.json").read_text())["highs_outcomes"]
     solves = sum(outcomes.values())
     added = f"{forced - usual:.1f} s, {(forced - usual) * 1000 / solves:.0f} ms a frame"
@@ -163,7 +167,8 @@ def milp_cost(bench):
 
 def whole_command(bench):
     path = bench.enlarged(FULL_HD, 1500)
-    ours, peer = bench.segment(path).wall, run(sys.executable, HERE / "peer_mog2.py", path, bench.work / "peer").wall
+    ours = bench.segment(path).wall
+    peer = run(sys.executable, HERE / "peer_mog2.py", path, bench.work / "peer").wall
     row("whole command, a minute of 1080p", f"{peer / ours:.2f}× ({ours:.0f} s against {peer:.0f})", "≥ 1.5×")
 
 
@@ -179,9 +184,11 @@ def start_up(bench):
 
 
 def scale_cost(bench):
-    path, truths = bench.enlarged(FULL_HD, 1500), bench.scenes / "highway" / "truth.mkv"
+    path = bench.enlarged(FULL_HD, 1500)
+    truths = bench.scenes / "highway" / "truth.mkv"
     for scale in (None, 1):
-        segmenter, counts = Segmenter(train(path, scale=scale)), Counts()
+        segmenter = Segmenter(train(path, scale=scale))
+        counts = Counts()
         for frame, truth in zip(read_video(path), islice(read_video(truths, "gray"), BUSY_FROM, None), strict=False):
             counts.add(segmenter.apply(frame).mask, cv2.resize(truth, FULL_HD, interpolation=cv2.INTER_NEAREST_EXACT))
         found = f"F {counts.measures()['f_measure']:.3f}; smallest square found {smallest_square(scale)} px"
@@ -190,7 +197,8 @@ def scale_cost(bench):
 
 def smallest_square(scale):
     """The least side at which a white square on a textured scene is found in nine places of ten."""
-    generator, scene = np.random.default_rng(0), textured_scene(0, FULL_HD)
+    generator = np.random.default_rng(0)
+    scene = textured_scene(0, FULL_HD)
     segmenter = Segmenter(train((shoot(scene, generator) for _ in range(16)), scale=scale))
     for side in range(1, 60):
         found = 0
@@ -205,11 +213,14 @@ def smallest_square(scale):
 
 def stages(bench):
     """CPU time a frame of 1080p, with the stages run in turn on one thread."""
-    path, spent, mark = bench.enlarged(FULL_HD, 1500), Counter(), time.thread_time()
+    path = bench.enlarged(FULL_HD, 1500)
+    spent = Counter()
+    mark = time.thread_time()
 
     def lap(stage):
         nonlocal mark
-        spent[stage], mark = spent[stage] + time.thread_time() - mark, time.thread_time()
+        spent[stage] = spent[stage] + time.thread_time() - mark
+        mark = time.thread_time()
 
     source = Source(path)
     layout = VideoLayout(FULL_HD, 25)

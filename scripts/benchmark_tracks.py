@@ -50,7 +50,8 @@ def main():
         result = Path(out, arguments.clip.stem)
         frames = json.loads((result / "run.json").read_text())["frames"]["last"]
         ours, detections = (by_frame(result / name, frames) for name in ("tracks.txt", "det/det.txt"))
-    peer, theirs = supervision.ByteTrack(), []
+    peer = supervision.ByteTrack()
+    theirs = []
     for _, boxes in detections:
         tracked = peer.update_with_detections(supervision.Detections(boxes, confidence=np.ones(len(boxes))))
         theirs.append((tracked.tracker_id, tracked.xyxy))

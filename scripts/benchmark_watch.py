@@ -53,7 +53,8 @@ stream_port 0
 def loop(source, target, seconds, rate, **options):
     """Its packets over and over, at that rate. It must have no B-frames."""
     with av.open(source) as clip, av.open(target, "w", **options) as output:
-        stream, tick = output.add_stream_from_template(clip.streams.video[0]), clip.streams.video[0].time_base
+        stream = output.add_stream_from_template(clip.streams.video[0])
+        tick = clip.streams.video[0].time_base
         packets = [(bytes(each), each.is_keyframe) for each in clip.demux(video=0) if each.size]
         for number, (content, is_key) in enumerate(islice(cycle(packets), round(seconds * rate))):
             packet = av.Packet(content)
@@ -69,7 +70,9 @@ def distance(ours, theirs):
 
 
 def events(arguments):
-    rows, matched, delays = rows_of(arguments.events), 0, []
+    rows = rows_of(arguments.events)
+    matched = 0
+    delays = []
     for options in dict.fromkeys(each["options"] for each in rows):
         clips = [arguments.events.parent / each["clip"] for each in rows if each["options"] == options]
         subprocess.run(
@@ -98,7 +101,8 @@ def full_hd(arguments, name):
     """As a camera would send it: 25 frames a second at 4 Mbit/s, with a key frame every 2 s."""
     path = arguments.work / f"{name}.mp4"
     if not path.exists():
-        still, generator = next(read_video(arguments.footage / "panning.mp4")), np.random.default_rng(0)
+        still = next(read_video(arguments.footage / "panning.mp4"))
+        generator = np.random.default_rng(0)
         traffic = (cv2.resize(frame, (1920, 1080)) for frame in read_video(arguments.footage / "motorway.mp4"))
         frames = (shoot(still, generator) for _ in range(100)) if name == "quiet" else islice(traffic, 500)
         options = {"b": "4M", "g": "50", "bf": "0", "preset": "veryfast"}
@@ -108,10 +112,12 @@ def full_hd(arguments, name):
 
 def measured(processes):
     """Each one's share of a core, and its usual and greatest memory in MB."""
-    processes, sizes = [psutil.Process(each.pid) for each in processes], []
+    processes = [psutil.Process(each.pid) for each in processes]
+    sizes = []
     for tick in range(10 * (SETTLING + MEASURED)):
         if tick == 10 * SETTLING:
-            began, before = time.monotonic(), [sum(each.cpu_times()[:2]) for each in processes]
+            began = time.monotonic()
+            before = [sum(each.cpu_times()[:2]) for each in processes]
         sizes.append([each.memory_info().rss / 1e6 for each in processes])
         time.sleep(0.1)
     shares = np.subtract([sum(each.cpu_times()[:2]) for each in processes], before) / (time.monotonic() - began)
@@ -121,7 +127,8 @@ def measured(processes):
 def cost(arguments):
     for name in ("quiet", "busy"):
         with rtsp_camera(full_hd(arguments, name)) as camera, ExitStack() as stack:
-            address, folder = f"rtsp://127.0.0.1:{camera.port}/{name}", Path(mkdtemp(dir=arguments.work))
+            address = f"rtsp://127.0.0.1:{camera.port}/{name}"
+            folder = Path(mkdtemp(dir=arguments.work))
             (folder / "motion.conf").write_text(MOTION.format(folder=folder, address=address, rate=25))
             peers = [[sys.executable, "-c", DECODE, address], ["motion", "-n", "-c", folder / "motion.conf"]]
             peers = [subprocess.Popen(command, stderr=subprocess.DEVNULL) for command in peers]
@@ -159,7 +166,8 @@ def report_resources(what, samples):
 def soak(arguments):
     clip = as_a_camera_sends(arguments.work / "once.mkv", frames_with([(6, 2)], 10, (320, 240)))
     list(loop(clip, path := arguments.work / "walks.mp4", 600, RATE))
-    folder, samples = Path(mkdtemp(dir=arguments.work)), []
+    folder = Path(mkdtemp(dir=arguments.work))
+    samples = []
     with rtsp_camera(path) as camera, broker(folder) as server, Subscriber(server.port) as home:
         options = "--export", "clips,tracks,report", "--on-event", "true", "--mqtt", f"mqtt://127.0.0.1:{server.port}"
         with Watch(f"rtsp://127.0.0.1:{camera.port}/walks/sound", "--name", "a", "-o", folder, *options) as run:
@@ -178,7 +186,8 @@ def soak(arguments):
     def clock(text):
         return datetime.fromisoformat(text).timestamp()
 
-    found, outages = rows_of(folder / "a/events.csv"), rows_of(folder / "a/outages.csv")
+    found = rows_of(folder / "a/events.csv")
+    outages = rows_of(folder / "a/outages.csv")
     starts = np.array([clock(each["started_at"]) for each in found])
     connections = [starts[0] - float(found[0]["start"]), *(clock(each["ended_at"]) for each in outages)]
     ends = [*(clock(each["started_at"]) for each in outages), time.time() - 2]
@@ -197,7 +206,9 @@ def soak(arguments):
 def week(arguments):
     """At a frame a second, with a walker in every ten minutes."""
     clip = as_a_camera_sends(arguments.work / "once.nut", frames_with([(30, 0.8)], 60))
-    folder, samples, hours = Path(mkdtemp(dir=arguments.work)), [], count()
+    folder = Path(mkdtemp(dir=arguments.work))
+    samples = []
+    hours = count()
     options = "--export", "clips,tracks,report", "--keep-gb", 0.01, "--on-event", "true"
     with Watch("-", "-o", folder, *options, stdin=subprocess.PIPE) as run:
         due = next(hours)

@@ -37,7 +37,8 @@ def copy_of(scene, kind, work):
     """The folder of that copy, which is made in `work` once and kept."""
     folder = work / kind / scene.name
     if not folder.exists():
-        frames, truths = list(read_video(scene / "input.mp4")), list(read_video(scene / "truth.mkv", "gray"))
+        frames = list(read_video(scene / "input.mp4"))
+        truths = list(read_video(scene / "truth.mkv", "gray"))
         times = np.arange(len(frames)) / 25
         if kind == "third-rate":  # keeping the first labelled frame, since some scenes have only one
             kept = slice(next(n for n, truth in enumerate(truths) if truth.max() > 212) % 3, None, 3)

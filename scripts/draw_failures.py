@@ -21,7 +21,8 @@ def frames():
     generator = np.random.default_rng(0)
     scene = courtyard(generator)
     for t in range(FRAMES):
-        canvas, x = Canvas(scene), 20 + 2.5 * t
+        canvas = Canvas(scene)
+        x = 20 + 2.5 * t
         shadow = cv2.ellipse(np.zeros(scene.shape[:2], np.uint8), (round(x) + 8, 95), (11, 38), 0, 0, 360, 1, -1)
         canvas.picture[shadow > 0] *= 0.4  # up the wall
         canvas.person(x - 12, 150, t / 3, (170, 90, 40))

@@ -28,13 +28,15 @@ MANY = 10_000
 
 def frames(scene, seed, chunk):
     """Someone, or a van, comes by about every half minute."""
-    generator, noise = np.random.default_rng(seed), np.random.default_rng(chunk)
+    generator = np.random.default_rng(seed)
+    noise = np.random.default_rng(chunk)
     visits = generator.uniform((0, 5, 0, 0), (16, 9, 1, 1), (8, 4)) + np.outer(30 * np.arange(8), (1, 0, 0, 0))
     for time in CHUNK * chunk + np.arange(CHUNK * RATE) / RATE:
         canvas = Canvas(scene)
         for number, (start, seconds, depth, slope) in enumerate(visits):
             if 0 <= (share := (time - start) / seconds) < 1:
-                way, feet = share if (number + seed) % 2 else 1 - share, 165 + 60 * (depth + (slope - depth) * share)
+                way = share if (number + seed) % 2 else 1 - share
+                feet = 165 + 60 * (depth + (slope - depth) * share)
                 is_van = (number + seed) % 5 == 3
                 canvas.van(420 * share - 100) if is_van else canvas.person(
                     350 * way - 15, round(feet), 7 * time, COATS[number % 5]
@@ -58,7 +60,8 @@ def seconds_to_open(browser, path):
 
 
 def main():
-    work, yard = Path(sys.argv[1]).resolve(), courtyard(np.random.default_rng(7))
+    work = Path(sys.argv[1]).resolve()
+    yard = courtyard(np.random.default_rng(7))
     (work / "week").mkdir(parents=True, exist_ok=True)
     for seed, (name, scene) in enumerate({"yard": yard, "gate": cv2.flip(yard, 1)[..., ::-1] * 0.85}.items()):
         for chunk in (chunk for chunk in range(CHUNKS) if (seed, chunk) != (1, 3)):

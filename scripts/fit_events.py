@@ -51,11 +51,13 @@ class _Unjudged(TrackJudge):
 
 def rows_of(clip, truths):
     """For each verdict that is asked for: whether it is on a visitor, its weight, and its evidence."""
-    source, tracks = Source(clip), defaultdict(list)
+    source = Source(clip)
+    tracks = defaultdict(list)
 
     def note(pending, objects):
         for detection, track, verdict, _ in objects:
-            (left, top, right, bottom), truth = detection.box_xyxy, truths[pending.number - 1]
+            left, top, right, bottom = detection.box_xyxy
+            truth = truths[pending.number - 1]
             pad = int(detection.size) + 4
             near = truth[max(top - pad, 0) : bottom + pad, max(left - pad, 0) : right + pad]
             inside = np.count_nonzero(truth[top:bottom, left:right] == 255)
@@ -83,7 +85,8 @@ def rows_of(clip, truths):
 
 def made_up_clip(number, path, scenes, empties, runs):
     generator = np.random.default_rng(number)
-    rate, width = generator.choice([4, 7, 10, 15, 25]).item(), generator.choice([256, 320, 480]).item()
+    rate = generator.choice([4, 7, 10, 15, 25]).item()
+    width = generator.choice([256, 320, 480]).item()
     nuisance = nuisances.ALL[number % len(nuisances.ALL)]
     if empties and (nuisance is nuisances.calm or generator.random() < 0.15):
         frames = empty_footage(
@@ -93,16 +96,22 @@ def made_up_clip(number, path, scenes, empties, runs):
         still = next(read_video(scenes[generator.integers(len(scenes))] / "input.mp4"))
         still = textured_scene(number) if generator.random() < 0.3 else still
         frames = [cv2.resize(still, (width, width * 3 // 4)) * np.float32(generator.uniform(0.3, 1))] * (SECONDS * rate)
-    size_wh, movers, truths = frames[0].shape[1::-1], [], []
+    size_wh = frames[0].shape[1::-1]
+    movers = []
+    truths = []
     for start in np.arange(-0.5, SECONDS, 4):
-        height, seconds = round(9 * 8 ** generator.random()), 0.4 * 9 ** generator.random()
-        poses, tone = runs[generator.integers(len(runs))], generator.choice(TONES)
+        height = round(9 * 8 ** generator.random())
+        seconds = 0.4 * 9 ** generator.random()
+        poses = runs[generator.integers(len(runs))]
+        tone = generator.choice(TONES)
         movers.append(Mover.at_random(generator, poses, tone, height, start, seconds, size_wh))
     if generator.random() < 0.4:  # one comes out of cover, and lingers
-        first, step = movers[1], generator.normal(0, 0.2, 2) * movers[1].height
+        first = movers[1]
+        step = generator.normal(0, 0.2, 2) * movers[1].height
         middle = np.clip(first.from_xy, 0.1 * np.array(size_wh), 0.9 * np.array(size_wh))
         movers[1] = replace(first, seconds=generator.uniform(3, 8), from_xy=middle, to_xy=middle + step)
-    weather, noise = nuisance(generator, size_wh), generator.uniform(0.5, 3)
+    weather = nuisance(generator, size_wh)
+    noise = generator.uniform(0.5, 3)
     pictures = (weather(frame.astype(np.float32), number / rate) for number, frame in enumerate(frames))
     shots = (shoot(picture, generator, noise) for picture in planted(pictures, rate, movers, truths))
     write_video(path, shots, rate=rate, options={"crf": str(generator.integers(18, 30))})
@@ -131,7 +140,9 @@ def from_empty(path, stretch):
 
 def fitted(table, terms):
     """Logistic regression, with each weight held to the sign that its term should have."""
-    is_visitor, weights, design = table[:, 0], table[:, 1], np.column_stack([np.ones(len(table)), table[:, 2:]])
+    is_visitor = table[:, 0]
+    weights = table[:, 1]
+    design = np.column_stack([np.ones(len(table)), table[:, 2:]])
 
     weights = weights * np.where(is_visitor, 1, FALSE_COST if "flicker" in terms else 1)
     design[:, 1 + Evidence._fields.index("confidence")] -= is_visitor * np.random.default_rng(0).uniform(
@@ -162,7 +173,8 @@ def main():
     parser.add_argument("--clips", type=int, default=130, metavar="N")
     parser.add_argument("--install", action="store_true", help="replace the package's weights")
     arguments = parser.parse_args()
-    scenes, work = scenes_in(arguments.scenes), arguments.work
+    scenes = scenes_in(arguments.scenes)
+    work = arguments.work
     work.mkdir(parents=True, exist_ok=True)
     with ProcessPoolExecutor(initializer=use_one_thread_in_libraries) as pool:
         materials = scenes, arguments.empty, [run for runs in pool.map(cut_outs, scenes) for run in runs]

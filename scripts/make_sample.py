@@ -40,14 +40,16 @@ class Canvas:
     """Draws each shape on the picture and on its mask."""
 
     def __init__(self, scene):
-        self.picture, self.mask = scene.copy(), np.zeros(scene.shape[:2], np.uint8)
+        self.picture = scene.copy()
+        self.mask = np.zeros(scene.shape[:2], np.uint8)
 
     def draw(self, shape, *geometry, colour, thickness=-1):
         shape(self.picture, *geometry, colour, thickness)
         shape(self.mask, *geometry, 255, thickness)
 
     def person(self, x, feet, phase, coat):
-        x, stride = round(x), round(8 * np.sin(phase))
+        x = round(x)
+        stride = round(8 * np.sin(phase))
         for way in (-1, 1):
             self.draw(cv2.line, (x, feet - 26), (x + way * stride, feet), colour=(70, 45, 30), thickness=7)
         self.draw(cv2.line, (x, feet - 48), (x, feet - 30), colour=coat, thickness=18)

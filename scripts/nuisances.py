@@ -15,7 +15,8 @@ def _point(xy):
 
 def _gusts(generator):
     """A function of time, within ±1."""
-    rates, phases = generator.uniform((0.3, 0.9, 0.05), (0.8, 1.7, 0.15)) * 2 * np.pi, generator.uniform(0, 7, 3)
+    rates = generator.uniform((0.3, 0.9, 0.05), (0.8, 1.7, 0.15)) * 2 * np.pi
+    phases = generator.uniform(0, 7, 3)
 
     def at(time):
         slow, quick, strength = np.sin(rates * time + phases)
@@ -30,14 +31,18 @@ def calm(generator, size_wh):
 
 def rain(generator, size_wh):
     """Or insects: streaks that are each in one frame."""
-    count, scatter = 0.1 * 200 ** generator.random(), generator.choice([0.05, 2.0])
-    angle, length, width = generator.normal(np.pi / 2, 0.4), generator.uniform(0.03, 0.15), generator.integers(1, 5)
+    count = 0.1 * 200 ** generator.random()
+    scatter = generator.choice([0.05, 2.0])
+    angle = generator.normal(np.pi / 2, 0.4)
+    length = generator.uniform(0.03, 0.15)
+    width = generator.integers(1, 5)
     opacity = generator.uniform(0.5, 1)
 
     def at(picture, time):
         layer = np.zeros(size_wh[::-1], np.float32)
         for _ in range(generator.poisson(count)):
-            start, way = generator.uniform(0, size_wh), generator.normal(angle, scatter)
+            start = generator.uniform(0, size_wh)
+            way = generator.normal(angle, scatter)
             end = start + length * size_wh[0] * generator.uniform(0.6, 1.4) * np.array([np.cos(way), np.sin(way)])
             cv2.line(layer, _point(start), _point(end), opacity, int(width), shift=4)
         return _veiled(picture, layer, 0.4 + width / 5)
@@ -47,20 +52,19 @@ def rain(generator, size_wh):
 
 def drops(generator, size_wh):
     """Near the lens: blobs that each show for a few frames, and may slide a little."""
-    count, side = int(20 * 8 ** generator.random()), generator.uniform(0.015, 0.05) * size_wh[0]
-    starts, lives = generator.uniform(0, 14, count), generator.uniform(0.08, 0.3, count)
-    places, speeds = (
-        generator.uniform(0, size_wh, (count, 2)),
-        generator.normal(0, side * generator.uniform(0, 8), (count, 2)),
-    )
-    radii, opacity, sigma = (
-        side * generator.uniform(0.5, 1.2, count),
-        generator.uniform(0.6, 1),
-        generator.uniform(0.4, 2),
-    )
+    count = int(20 * 8 ** generator.random())
+    side = generator.uniform(0.015, 0.05) * size_wh[0]
+    starts = generator.uniform(0, 14, count)
+    lives = generator.uniform(0.08, 0.3, count)
+    places = generator.uniform(0, size_wh, (count, 2))
+    speeds = generator.normal(0, side * generator.uniform(0, 8), (count, 2))
+    radii = side * generator.uniform(0.5, 1.2, count)
+    opacity = generator.uniform(0.6, 1)
+    sigma = generator.uniform(0.4, 2)
 
     def at(picture, time):
-        layer, ages = np.zeros(size_wh[::-1], np.float32), (time - starts) % 14
+        layer = np.zeros(size_wh[::-1], np.float32)
+        ages = (time - starts) % 14
         for number in np.flatnonzero(ages < lives):
             centre = places[number] + ages[number] * speeds[number]
             cv2.circle(layer, _point(centre), int(16 * radii[number]), opacity, -1, shift=4)
@@ -70,10 +74,13 @@ def drops(generator, size_wh):
 
 
 def snow(generator, size_wh):
-    count, unit = int(10 * 8 ** generator.random()), size_wh[0] / 320
-    places, phases = generator.uniform(0, size_wh, (count, 2)), generator.uniform(0, 7, (count, 1))
+    count = int(10 * 8 ** generator.random())
+    unit = size_wh[0] / 320
+    places = generator.uniform(0, size_wh, (count, 2))
+    phases = generator.uniform(0, 7, (count, 1))
     speeds = unit * generator.normal((0, 50), 20) * generator.uniform(0.6, 1.6, (count, 1))
-    radii, opacity = unit * generator.uniform(0.8, generator.uniform(2, 4), count), generator.uniform(0.5, 1)
+    radii = unit * generator.uniform(0.8, generator.uniform(2, 4), count)
+    opacity = generator.uniform(0.5, 1)
 
     def at(picture, time):
         layer = np.zeros(size_wh[::-1], np.float32)
@@ -86,7 +93,8 @@ def snow(generator, size_wh):
 
 
 def _swinging_lines(generator, size_wh, count, length, width, reach):
-    middle, gusts = generator.uniform(0, size_wh), _gusts(generator)
+    middle = generator.uniform(0, size_wh)
+    gusts = _gusts(generator)
     ends = middle + generator.normal(0, length * size_wh[0], (count, 2, 2))
     swings = generator.normal(0, 0.4, (count, 2, 2)) + generator.normal(0, 0.8, 2)
 
@@ -101,13 +109,15 @@ def _swinging_lines(generator, size_wh, count, length, width, reach):
 
 def web(generator, size_wh):
     lines = _swinging_lines(generator, size_wh, 4, 0.25, generator.uniform(0.003, 0.02), generator.uniform(0.01, 0.06))
-    opacity, sigma = generator.uniform(0.3, 0.9), generator.uniform(0.6, 2.5)
+    opacity = generator.uniform(0.3, 0.9)
+    sigma = generator.uniform(0.6, 2.5)
     return lambda picture, time: _veiled(picture, opacity * lines(time), sigma)
 
 
 def swaying_shadow(generator, size_wh):
     lines = _swinging_lines(generator, size_wh, 12, 0.12, generator.uniform(0.006, 0.03), generator.uniform(0.01, 0.06))
-    depth, sigma = generator.uniform(0.3, 0.7), generator.uniform(0.6, 2.5)
+    depth = generator.uniform(0.3, 0.7)
+    sigma = generator.uniform(0.6, 2.5)
     return lambda picture, time: _veiled(picture, depth * lines(time), sigma, 0)
 
 
@@ -119,7 +129,8 @@ def fronds(generator, size_wh):
 
 
 def wind(generator, size_wh):
-    gusts, reach = _gusts(generator), generator.uniform(0.01, 0.05) * size_wh[0]
+    gusts = _gusts(generator)
+    reach = generator.uniform(0.01, 0.05) * size_wh[0]
     where = np.clip(blotches(generator, size_wh, size_wh[0] // 3, 1), 0, 1)
     bend = reach * where * blotches(generator, size_wh, size_wh[0] // 8, 2)
     grid = np.dstack(np.meshgrid(*map(np.arange, size_wh))).astype(np.float32)
@@ -131,7 +142,8 @@ def wind(generator, size_wh):
 def sun_patches(generator, size_wh):
     """They come and go with the clouds."""
     pattern = (blotches(generator, size_wh, int(generator.integers(10, 60)), 1) > 1).astype(np.float32)
-    pattern, gusts = cv2.GaussianBlur(pattern, (0, 0), generator.uniform(0.6, 3))[..., None], _gusts(generator)
+    pattern = cv2.GaussianBlur(pattern, (0, 0), generator.uniform(0.6, 3))[..., None]
+    gusts = _gusts(generator)
     gain = generator.uniform(0.5, 1.5)
     return lambda picture, time: picture * (1 + np.float32(gain * np.clip(4 * gusts(time / 4) - 1, 0, 1)) * pattern)
 
@@ -139,8 +151,11 @@ def sun_patches(generator, size_wh):
 def beam(generator, size_wh):
     """Headlamps that sweep the scene, from a car that is out of sight."""
     y, x = np.ogrid[: size_wh[1], : size_wh[0]]
-    (across, down), middle = generator.uniform(0.05, 0.25, 2) * size_wh, generator.uniform(0, size_wh[1])
-    period, gain, rim = generator.uniform(4, 9), generator.uniform(0.5, 2.5), generator.uniform(1.5, 8)
+    across, down = generator.uniform(0.05, 0.25, 2) * size_wh
+    middle = generator.uniform(0, size_wh[1])
+    period = generator.uniform(4, 9)
+    gain = generator.uniform(0.5, 2.5)
+    rim = generator.uniform(1.5, 8)
 
     def at(picture, time):
         distance = ((x - (4 * (time % period) / period - 1) * size_wh[0]) / across) ** 2 + ((y - middle) / down) ** 2
@@ -151,8 +166,11 @@ def beam(generator, size_wh):
 
 def lamp(generator, size_wh):
     """It blinks, or shows another figure, in one place."""
-    corner, side = generator.uniform(0, 0.9, 2) * size_wh, generator.uniform(0.015, 0.07) * size_wh[0]
-    period, share, is_clock = generator.uniform(0.5, 2), generator.uniform(0.15, 0.5), generator.random() < 0.4
+    corner = generator.uniform(0, 0.9, 2) * size_wh
+    side = generator.uniform(0.015, 0.07) * size_wh[0]
+    period = generator.uniform(0.5, 2)
+    share = generator.uniform(0.15, 0.5)
+    is_clock = generator.random() < 0.4
     colour = generator.choice([10, 250], p=[0.2, 0.8]).item()
 
     def at(picture, time):

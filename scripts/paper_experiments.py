@@ -56,7 +56,8 @@ TRIALS = {"methods": 10, "minute": 10, "erased": 10, "noise": 10, "targets": 200
 
 def make_problem(generator, outliers, noise=0.0, d=100, r=5):
     """The paper's random problem: U, x, the true θ and the true inliers."""
-    U, theta = generator.normal(size=(d, r)), generator.normal(size=r)
+    U = generator.normal(size=(d, r))
+    theta = generator.normal(size=r)
     inliers = generator.random(d) >= outliers
     x = np.where(inliers, U @ theta + noise * generator.normal(size=d), generator.normal(size=d))
     return U, x, theta, inliers

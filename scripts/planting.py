@@ -22,7 +22,9 @@ def stretch_of(text):
 
 def empty_footage(stretch, width, rate, seconds, skip=0.0):
     """Frames of that width at that rate. A stretch that is too short is played to and fro."""
-    (clip, start, end), times, frames = stretch_of(stretch), [], []
+    clip, start, end = stretch_of(stretch)
+    times = []
+    frames = []
     with av.open(f"file:{clip}") as container:
         stream = container.streams.video[0]
         last = end or (container.duration or 0) / av.time_base
@@ -42,7 +44,8 @@ def empty_footage(stretch, width, rate, seconds, skip=0.0):
 
 def cut_outs(scene, most=3):
     """Runs of BGRA poses of one whole object, from a labelled scene."""
-    runs, poses = [], []
+    runs = []
+    poses = []
     for frame, truth in zip(read_video(scene / "input.mp4"), read_video(scene / "truth.mkv", "gray"), strict=True):
         count, labels, boxes, _ = cv2.connectedComponentsWithStats((truth == 255).view(np.uint8))
         largest = 1 + boxes[1:, 4].argmax() if count > 1 else 0
@@ -55,7 +58,8 @@ def cut_outs(scene, most=3):
         box = np.s_[y : y + height, x : x + width]
         poses.append(np.dstack([frame[box], np.uint8(255) * (labels[box] == largest)]))
         if len(poses) == _POSES:
-            runs, poses = [*runs, poses], []
+            runs = [*runs, poses]
+            poses = []
     return runs[:: len(runs) // most + 1]
 
 
@@ -73,10 +77,12 @@ class Mover:
     @classmethod
     def at_random(cls, generator, poses, tone, height, start, seconds, size_wh):
         """It goes any way, at a walk or right across the frame, and may come out of cover or in at an edge."""
-        diagonal, margin = np.hypot(*size_wh), np.minimum(height / 2, np.divide(size_wh, 3))
+        diagonal = np.hypot(*size_wh)
+        margin = np.minimum(height / 2, np.divide(size_wh, 3))
         speed = height * 0.6 * max(diagonal / height / seconds / 0.6, 1) ** generator.random()
         while True:
-            angle, from_xy = generator.uniform(0, 2 * np.pi), generator.uniform(margin, size_wh - margin)
+            angle = generator.uniform(0, 2 * np.pi)
+            from_xy = generator.uniform(margin, size_wh - margin)
             if generator.random() < 0.5:
                 from_xy[0] = size_wh[0] * (np.cos(angle) < 0)
             to_xy = from_xy + speed * seconds * np.array([np.cos(angle), np.sin(angle)])
@@ -93,12 +99,15 @@ class Mover:
         size_wh = max(round(self.height * pose.shape[1] / len(pose)), 2), self.height
         pose = cv2.resize(pose, size_wh, interpolation=cv2.INTER_AREA).astype(np.float32)
         corner = np.rint(self.from_xy + part * (self.to_xy - self.from_xy) - np.divide(size_wh, 2)).astype(int)
-        (left, top), (right, bottom) = np.maximum(corner, 0), np.minimum(corner + size_wh, frame.shape[1::-1])
+        left, top = np.maximum(corner, 0)
+        right, bottom = np.minimum(corner + size_wh, frame.shape[1::-1])
         if right <= left or bottom <= top:
             return
-        box, pose = np.s_[top:bottom, left:right], pose[top - corner[1] :, left - corner[0] :]
+        box = np.s_[top:bottom, left:right]
+        pose = pose[top - corner[1] :, left - corner[0] :]
         pose = pose[: bottom - top, : right - left]
-        colours, cover = pose[..., :3], pose[..., 3:] / 255
+        colours = pose[..., :3]
+        cover = pose[..., 3:] / 255
         if self.tone != "its own":
             level = frame[box].mean() + _CONTRAST * (1 if self.tone == "bright" else -1)
             colours = 0.4 * (colours - colours[cover[..., 0] >= cover.max() / 2].mean()) + level

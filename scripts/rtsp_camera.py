@@ -16,7 +16,8 @@ TONE = "audiotestsrc ! audio/x-raw,rate=8000,channels=1 ! alawenc ! rtppcmapay n
 
 
 def guard_of(login, certificate):
-    guard, token = GstRtspServer.RTSPAuth(), GstRtspServer.RTSPToken()
+    guard = GstRtspServer.RTSPAuth()
+    token = GstRtspServer.RTSPToken()
     token.set_string("media.factory.role", "user")
     if login:
         guard.add_basic(guard.make_basic(*login.split(":", 1)), token)
@@ -28,7 +29,8 @@ def guard_of(login, certificate):
 
 
 def factory_of(pipeline):
-    factory, permissions = GstRtspServer.RTSPMediaFactory(), GstRtspServer.RTSPPermissions()
+    factory = GstRtspServer.RTSPMediaFactory()
+    permissions = GstRtspServer.RTSPPermissions()
     factory.set_launch(f"( {pipeline} )")
     permissions.add_permission_for_role("user", "media.factory.access", True)
     permissions.add_permission_for_role("user", "media.factory.construct", True)

@@ -71,7 +71,8 @@ class Subscriber:
     def __init__(self, port):
         import paho.mqtt.client as paho
 
-        self.messages, self._client = [], paho.Client(paho.CallbackAPIVersion.VERSION2)
+        self.messages = []
+        self._client = paho.Client(paho.CallbackAPIVersion.VERSION2)
         self._client.on_connect = lambda client, *_: client.subscribe("#", qos=1)
         self._client.on_message = lambda _, __, message: self.messages.append((message.topic, message.payload))
         self._client.reconnect_delay_set(0.1, 0.1)
@@ -101,7 +102,8 @@ class Watch:
         command = [sys.executable, "-m", "glimps_video", "watch", "--json", *map(str, arguments)]
         options.setdefault("preexec_fn", take_ctrl_c)
         self.process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, **options)
-        self.announcements, self.errors = [], []
+        self.announcements = []
+        self.errors = []
         self._readers = [
             threading.Thread(target=target, daemon=True) for target in (self._listen, self._listen_to_errors)
         ]

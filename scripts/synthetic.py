@@ -47,7 +47,8 @@ def write_video(path, frames, codec="libx264", pixel_format="yuv420p", times=Non
                 stream.codec_context.time_base, stream.codec_context.thread_count = tick, 1
                 if prepare:
                     prepare(stream)
-            frame.pts, frame.time_base = number if times is None else round(times[number] * 1000), tick
+            frame.pts = number if times is None else round(times[number] * 1000)
+            frame.time_base = tick
             container.mux(stream.encode(frame))
         container.mux(stream.encode(None))
     return path

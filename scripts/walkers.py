@@ -12,9 +12,12 @@ RATE = 10
 
 def frames_with(walks, seconds, size_wh=(160, 120), seed=3, light=lambda time, picture: picture):
     """A walk is its start and its seconds, in which it crosses the lower half."""
-    scene, generator, (width, height) = textured_scene(seed, size_wh), np.random.default_rng(0), size_wh
+    scene = textured_scene(seed, size_wh)
+    generator = np.random.default_rng(0)
+    width, height = size_wh
     for number in range(round(seconds * RATE)):
-        picture, time = scene.copy(), number / RATE
+        picture = scene.copy()
+        time = number / RATE
         for start, length in walks:
             if -1e-6 <= (share := (time - start) / length) < 1 - 1e-6:
                 left, top = round((0.05 + 0.8 * share) * width), round(0.6 * height)
@@ -32,12 +35,14 @@ def as_a_camera_sends(path, frames, codec="libx264", sound=None, first=0, **opti
             if number == 0:
                 video.height, video.width = frame.shape[:2]
             picture = av.VideoFrame.from_ndarray(frame, format="bgr24")
-            picture.pts, picture.time_base = first + number, Fraction(1, RATE)
+            picture.pts = first + number
+            picture.time_base = Fraction(1, RATE)
             container.mux(video.encode(picture))
             if audio:
                 tone = np.int16(9000 * np.sin(np.arange(800) * np.pi / 10))[None]
                 piece = av.AudioFrame.from_ndarray(tone, format="s16", layout="mono")
-                piece.sample_rate, piece.pts = 8000, 800 * (first + number)
+                piece.sample_rate = 8000
+                piece.pts = 800 * (first + number)
                 container.mux(audio.encode(piece))
         container.mux(video.encode(None) + (audio.encode(None) if audio else []))
     return path

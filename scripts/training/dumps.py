@@ -19,7 +19,8 @@ from glimps_video.video.source import Source
 Y, U, V, BACK_Y, BACK_U, BACK_V, PREVIOUS, FINE, COARSE, CHROMA, MASK, TRUTH, NEAR = range(13)
 OBJECT, SHADOW, UNSCORED = 255, 50, 170  # CDnet's labels
 FRAMES = 48  # of each clip
-_STEPS_AN_OCTAVE, _LEAST_VARIANCE = 12, 1 / 64
+_STEPS_AN_OCTAVE = 12
+_LEAST_VARIANCE = 1 / 64
 VARIANCES = (_LEAST_VARIANCE * 2 ** (np.arange(256) / _STEPS_AN_OCTAVE)).astype(np.float32)
 _REACH_OF_EFFECTS = 60  # pixels: NEAR is set so near to an object, where its shadow or its light may lie
 _GAPS = (1, 1, 1, 2, 3, 7)  # frames back to the previous one: a scan passes over some
@@ -106,14 +107,18 @@ def dump_altered(scene, path, generator, settings):
         return generator.random() < share
 
     truths = list(read_video(scene / "truth.mkv", "gray"))
-    kept, (height, width) = _bursts(truths, generator), truths[0].shape
+    kept = _bursts(truths, generator)
+    height, width = truths[0].shape
     scale = min(np.exp(generator.uniform(-0.7, 0.5)), (150_000 / width / height) ** 0.5)
     scale = 1.0 if width * height > 250_000 and chance(0.5) else scale
     size_wh = 2 * round(width * scale / 2), 2 * round(height * scale / 2)
-    gain, gamma = generator.uniform(0.2, 0.7) if chance(0.4) else 1.0, np.exp(generator.normal(0, 0.2))
+    gain = generator.uniform(0.2, 0.7) if chance(0.4) else 1.0
+    gamma = np.exp(generator.normal(0, 0.2))
     haze = generator.uniform(0, 200) * (1 - gain) * chance(0.3)
     levels = (haze + gain * 255 * np.linspace(0, 1, 256) ** gamma).astype(np.float32)
-    is_grey, noise, shake = chance(0.25), generator.uniform(1, 8) * gain**0.5 * chance(0.4), 1.5 * chance(0.12)
+    is_grey = chance(0.25)
+    noise = generator.uniform(1, 8) * gain**0.5 * chance(0.4)
+    shake = 1.5 * chance(0.12)
     shifts = {number: tuple(generator.normal(0, shake, 2)) for number in kept}
 
     def altered(number, frame):

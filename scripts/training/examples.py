@@ -69,7 +69,8 @@ class _Frame:
 
     def __init__(self, planes):
         self.planes, some = planes, planes[:, ::_GRID, ::_GRID]
-        is_object, is_background = (some[TRUTH] == OBJECT) & ~_is_in_background(some, 5), some[TRUTH] <= SHADOW
+        is_object = (some[TRUTH] == OBJECT) & ~_is_in_background(some, 5)
+        is_background = some[TRUTH] <= SHADOW
         differs = np.square(some[Y] - some[BACK_Y].astype(np.float32)) > 12 * VARIANCES[some[FINE]] + 25
         wrong = np.where(some[MASK] > 0, is_background, is_object)
         self.objects, self.mistakes, self.lookalikes = (
@@ -89,10 +90,14 @@ class _Frame:
 
 
 def _crop_of(planes):
-    pictures, objects, truth = planes[:FINE].astype(np.float32), planes[TRUTH] == OBJECT, planes[TRUTH]
+    pictures = planes[:FINE].astype(np.float32)
+    objects = planes[TRUTH] == OBJECT
+    truth = planes[TRUTH]
     variances = cv2.LUT(planes[FINE : CHROMA + 1].reshape(3, -1), VARIANCES).reshape(3, *truth.shape)
     objects &= ~_is_in_background(planes, 5 * _GRID) if objects.any() else False
-    frame, back, scored = pictures[Y:BACK_Y], pictures[BACK_Y:PREVIOUS], objects | (truth <= SHADOW)
+    frame = pictures[Y:BACK_Y]
+    back = pictures[BACK_Y:PREVIOUS]
+    scored = objects | (truth <= SHADOW)
     # Without what casts it, a deep shadow cannot be told from a dark animal, and to lose that would be worse.
     deep = frame[0] - BLACK < 0.5 * (back[0] - BLACK) - 15
     if np.count_nonzero(objects) < 0.5 * np.count_nonzero(deep):
@@ -124,7 +129,8 @@ def _drawn(generator, side):
 
 
 def _recolour(crop, generator):
-    angle, saturation = generator.uniform(0, 2 * np.pi), generator.uniform(0.5, 1.3) * (generator.random() > 0.3)
+    angle = generator.uniform(0, 2 * np.pi)
+    saturation = generator.uniform(0.5, 1.3) * (generator.random() > 0.3)
     turn = saturation * np.float32([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
     for planes in (crop.frame, crop.back):
         blue, red = planes[1:] - NEUTRAL

@@ -13,9 +13,12 @@ def patches(crop, generator):
     """Sun and shade: a cloud's, or the dapple of a swaying tree."""
     cell = log_uniform(generator, 8, 120)
     pattern = (field(generator, crop.side, cell) > generator.uniform(-0.3, 1)).astype(np.float32)
-    change, is_known = generator.uniform(-0.5, 0.7), generator.random() < 0.4
+    change = generator.uniform(-0.5, 0.7)
+    is_known = generator.random() < 0.4
     if is_known and generator.random() < 0.35:  # the shadows of branches
-        pattern[:], cell, change = 0, 0, -abs(change)
+        pattern[:] = 0
+        cell = 0
+        change = -abs(change)
         for ends in generator.integers(-20, crop.side + 20, (generator.integers(2, 9), 2, 2)).tolist():
             cv2.line(pattern, *ends, 1, int(generator.integers(2, 7)))
     pattern = soft(pattern, log_uniform(generator, 0.8, 3 + cell / 8))
@@ -26,7 +29,8 @@ def patches(crop, generator):
 
 def another_hour(crop, generator):
     """Stills far apart in time: the light, its colour and the relief of the ground have all changed."""
-    side, amount = crop.side, log_uniform(generator, 0.2, 1.3)
+    side = crop.side
+    amount = log_uniform(generator, 0.2, 1.3)
     for planes in (crop.frame, crop.previous[None]):
         relief = planes[0] - cv2.blur(planes[0], (7, 7))
         planes[0] += relief * amount * (generator.normal(0, 0.3) + 0.3 * field(generator, side, 20))
@@ -47,7 +51,8 @@ def another_hour(crop, generator):
 
 def sway(crop, generator):
     """Wind, or a shaken camera: the scene's own texture, out of place."""
-    side, is_shake = crop.side, generator.random() < 0.3
+    side = crop.side
+    is_shake = generator.random() < 0.3
     reach = log_uniform(generator, 0.3, 2.5 if is_shake else 5)
     where = 1 if is_shake else np.clip(2 * field(generator, side, 50) + generator.normal(0.5, 1), 0, 1)
     cell = 400 if is_shake else log_uniform(generator, 8, 60)
@@ -58,7 +63,8 @@ def sway(crop, generator):
     for plane, part in (*((plane, 1) for plane in crop.frame), (crop.previous, generator.uniform(-0.5, 1))):
         plane[:] = cv2.remap(plane, x + part * across, y + part * down, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REFLECT)
     if generator.random() < 0.5:  # learning saw some of it
-        known, error = generator.random() ** 2, crop.frame[0] - before
+        known = generator.random() ** 2
+        error = crop.frame[0] - before
         crop.variances[0] += known * cv2.blur(error**2, (7, 7))
         crop.variances[1] += known * cv2.blur(cv2.blur(error, (5, 5)) ** 2, (9, 9))
         crop.back[0] = blurred(crop.back[0], known * min(reach, 1.5))
@@ -66,9 +72,12 @@ def sway(crop, generator):
 
 def ripples(crop, generator):
     """Water and surf, or a flickering grain."""
-    side, cell, stretch = crop.side, log_uniform(generator, 1.3, 9), log_uniform(generator, 1, 6)
+    side = crop.side
+    cell = log_uniform(generator, 1.3, 9)
+    stretch = log_uniform(generator, 1, 6)
     where = log_uniform(generator, 5, 45) * np.clip(3 * field(generator, side, 70, stretch) + 1.5, 0, 1)
-    foam, lasting = generator.uniform(0, 2) * (generator.random() < 0.5), generator.random() ** 0.5
+    foam = generator.uniform(0, 2) * (generator.random() < 0.5)
+    lasting = generator.random() ** 0.5
 
     def surface():
         return 0.8 * field(generator, side, cell, stretch) + 0.6 * field(generator, side, 3 * cell, stretch)
@@ -83,7 +92,9 @@ def ripples(crop, generator):
 
 def foliage(crop, generator):
     """Leaves in wind, often against the sky. The background holds their blur, and the noise their variety."""
-    side, reach, cell = crop.side, log_uniform(generator, 1, 9), log_uniform(generator, 2, 9)
+    side = crop.side
+    reach = log_uniform(generator, 1, 9)
+    cell = log_uniform(generator, 2, 9)
     clumps = field(generator, side, log_uniform(generator, 12, 50))
     leaves = np.clip(3 * (field(generator, side, cell) + clumps + generator.normal(-0.3, 0.5)), 0, 1)
     if generator.random() < 0.4:
@@ -99,7 +110,8 @@ def foliage(crop, generator):
         for part in (1, generator.uniform(0, 1))
     )
     seen = generator.uniform(0.4, 1.2) * reach  # the sway that learning saw
-    usual, contrasts = soft(leaves, seen), np.square(look - crop.back)
+    usual = soft(leaves, seen)
+    contrasts = np.square(look - crop.back)
     smooth = cv2.blur(leaves, (5, 5))
     crop.variances[0] += contrasts[0] * np.maximum(soft(leaves**2, seen) - usual**2, 0)
     crop.variances[1:] += contrasts[:2] * np.maximum(soft(smooth**2, seen) - soft(smooth, seen) ** 2, 0)
@@ -113,10 +125,14 @@ def foliage(crop, generator):
 
 def screen(crop, generator):
     """A display or a sign that changes all the time, as the noise there tells."""
-    (top, left), (height, width) = generator.integers(0, crop.side - 10, 2), generator.integers(10, crop.side, 2)
-    box, spread = np.s_[top : top + height, left : left + width], generator.uniform(12, 45)
+    top, left = generator.integers(0, crop.side - 10, 2)
+    height, width = generator.integers(10, crop.side, 2)
+    box = np.s_[top : top + height, left : left + width]
+    spread = generator.uniform(12, 45)
     if not crop.objects[box].any():
-        level, cells, size_wh = generator.uniform(60, 170), generator.integers(1, 8, 2), crop.previous[box].shape[::-1]
+        level = generator.uniform(60, 170)
+        cells = generator.integers(1, 8, 2)
+        size_wh = crop.previous[box].shape[::-1]
         for plane, part in ((crop.frame[0], 1), (crop.previous, 1), (crop.back[0], generator.random())):
             shown = generator.normal(level, part * spread, cells).astype(np.float32)
             plane[box] = cv2.resize(shown, size_wh, interpolation=cv2.INTER_NEAREST)

@@ -21,7 +21,8 @@ def _point(*values):
 
 
 def _walker(canvas, generator):
-    girth, stride = generator.integers(7, 14), generator.uniform(0, 18)
+    girth = generator.integers(7, 14)
+    stride = generator.uniform(0, 18)
     cv2.circle(canvas, (48, 12), 7, 255, -1)
     cv2.ellipse(canvas, (48, 38), (int(girth), 21), 0, 0, 360, 255, -1)
     for way in (-1, 1):
@@ -30,7 +31,8 @@ def _walker(canvas, generator):
 
 
 def _animal(canvas, generator):
-    height, legs = generator.integers(7, 16), generator.uniform(0, 24)
+    height = generator.integers(7, 16)
+    legs = generator.uniform(0, 24)
     cv2.ellipse(canvas, (52, 48), (22, int(height)), 0, 0, 360, 255, -1)
     cv2.circle(canvas, _point(76, generator.uniform(32, 52)), int(generator.integers(5, 10)), 255, -1)
     cv2.line(
@@ -75,10 +77,8 @@ def walker(generator):
 
 def silhouette(generator):
     """SIDE × SIDE, from 0 to 1."""
-    canvas, kinds = (
-        np.zeros((SIDE, SIDE), np.uint8),
-        (_walker, _walker, _animal, _vehicle, _box, _box, _ellipse, _ellipse, _blob),
-    )
+    canvas = np.zeros((SIDE, SIDE), np.uint8)
+    kinds = (_walker, _walker, _animal, _vehicle, _box, _box, _ellipse, _ellipse, _blob)
     kinds[generator.integers(len(kinds))](canvas, generator)
     return canvas.astype(np.float32) / 255
 
@@ -88,11 +88,13 @@ def surface(generator):
     planes = np.zeros((3, SIDE, SIDE), np.float32)
     if generator.random() < 0.6:
         for _ in range(generator.integers(1, 5)):
-            (top, left), (height, width) = generator.integers(0, 70, 2), generator.integers(8, 80, 2)
+            top, left = generator.integers(0, 70, 2)
+            height, width = generator.integers(8, 80, 2)
             left *= generator.random() < 0.5
             planes[:, top : top + height, left : left + 2 * width] = generator.normal(0, (40, 10, 10))[:, None, None]
     if generator.random() < 0.7:
-        cell, stretch = log_uniform(generator, 2, 40), log_uniform(generator, 1, 4)
+        cell = log_uniform(generator, 2, 40)
+        stretch = log_uniform(generator, 1, 4)
         planes[0] += log_uniform(generator, 3, 45) * field(generator, SIDE, cell, stretch)
     return planes
 
@@ -103,7 +105,8 @@ def drawn_scene(generator, side):
     planes = np.empty((3, side, side), np.float32)
     planes[:] = np.float32([generator.uniform(16, 235), *generator.normal(128, colour, 2)])[:, None, None]
     for _ in range(generator.integers(12) * (generator.random() < 0.7)):
-        (top, left), (height, width) = generator.integers(-10, side, 2), generator.integers(6, side, 2)
+        top, left = generator.integers(-10, side, 2)
+        height, width = generator.integers(6, side, 2)
         panel = np.s_[:, max(top, 0) : max(top + height, 0), max(left, 0) : max(left + width, 0)]
         planes[panel] = np.float32([generator.uniform(16, 235), *generator.normal(128, colour, 2)])[:, None, None]
     planes[0] = cv2.GaussianBlur(planes[0], (3, 3), generator.uniform(0.1, 1))

@@ -15,16 +15,16 @@ def _in_the_air(crop, generator, layers, sigma):
 
 def rain(crop, generator):
     """Streaks of rain or of insects, each seen in one frame."""
-    angle, length = generator.normal(np.pi / 2, 0.6), log_uniform(generator, 10, 60)
-    count, scatter, width = (
-        log_uniform(generator, 1, 20),
-        generator.choice([0.08, 1.5]),
-        int(log_uniform(generator, 1, 5)),
-    )
+    angle = generator.normal(np.pi / 2, 0.6)
+    length = log_uniform(generator, 10, 60)
+    count = log_uniform(generator, 1, 20)
+    scatter = generator.choice([0.08, 1.5])
+    width = int(log_uniform(generator, 1, 5))
     layers = np.zeros((2, crop.side, crop.side), np.float32)
     for layer in layers:
         for _ in range(1 + generator.poisson(count * crop.side**2 / 96**2)):
-            start, way = generator.uniform(0, crop.side, 2), generator.normal(angle, scatter)
+            start = generator.uniform(0, crop.side, 2)
+            way = generator.normal(angle, scatter)
             end = start + (length * generator.uniform(0.6, 1.4) + 3 * width) * np.array([np.cos(way), np.sin(way)])
             cv2.line(layer, start.astype(int).tolist(), end.astype(int).tolist(), generator.uniform(0.08, 0.8), width)
     _in_the_air(crop, generator, layers, generator.uniform(0.5, 0.8 + width / 3))
@@ -35,7 +35,8 @@ def snow(crop, generator):
     if crop.side < 96:
         return
     count = int(log_uniform(generator, 10, 80) * crop.side**2 / 96**2) + 7
-    places, fall = generator.uniform(0, crop.side, (count, 2)), generator.normal((0, 7), 3)
+    places = generator.uniform(0, crop.side, (count, 2))
+    fall = generator.normal((0, 7), 3)
     radii = (generator.random(count) ** 2 * generator.uniform(1, 4.5)).astype(int).tolist()
     levels = generator.uniform(0.2, 0.9, count).tolist()
     layers = np.zeros((2, crop.side, crop.side), np.float32)
@@ -47,9 +48,11 @@ def snow(crop, generator):
 
 def web(crop, generator):
     """Threads before the lens, out of focus, that tremble."""
-    layer, width = np.zeros((crop.side,) * 2, np.float32), int(log_uniform(generator, 1, 8))
+    layer = np.zeros((crop.side,) * 2, np.float32)
+    width = int(log_uniform(generator, 1, 8))
     for _ in range(generator.integers(1, 5)):
-        middle, angle = generator.uniform(0, crop.side, 2), generator.uniform(0, np.pi)
+        middle = generator.uniform(0, crop.side, 2)
+        angle = generator.uniform(0, np.pi)
         ends = middle + np.outer([-1, 1], [np.cos(angle), np.sin(angle)]) * crop.side * generator.uniform(0.6, 2)
         cv2.line(layer, *ends.astype(int).tolist(), generator.uniform(0.1, 0.7), width)
     sigma = generator.uniform(0.6, 1 + width / 2)
