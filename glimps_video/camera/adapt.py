@@ -22,6 +22,8 @@ _VARIANCE_RATE = 0.1
 _HOLDS_LEVELS = 6.0  # a pixel counts as unchanged within these
 _HOLDS_SHARE = 0.05  # and this share of its level besides
 _GHOST_MARGIN = 2  # pixels
+_GHOST_RING = (4, 8)  # pixels from a ghost
+_FITTING_RING = 0.5  # the share of that ring on which Uθ must fit
 _ANCHOR_RATE = 0.1  # of the gap: slow light may move the level that it holds
 _LEAST_CONTRAST = 0.1  # of the trained: below it a frame says nothing, as a grey one does of colour
 _HALO = 4  # pixels that are absorbed with a region
@@ -91,6 +93,17 @@ def _follow(
     _follow_variance(basis.variance, errors, where, _VARIANCE_RATE)
     for variance, plane in zip(basis.coarse_variance, smooth, strict=True):
         _follow_variance(variance.ravel(), plane.ravel(), where[-plane.size :], _VARIANCE_RATE)
+
+
+def _amid_the_scene(ghosts: AnalysisMask, labels: Labels) -> AnalysisMask:
+    """The ghosts around which Uθ fits. Amid a crowd, the network can take a plain part of that for one."""
+    if not cv2.hasNonZero(ghosts):
+        return ghosts
+    wide = grown(ghosts, _GHOST_RING[1])
+    ring = wide & ~grown(ghosts, _GHOST_RING[0])
+    regions = Regions.of(wide)
+    is_amid = regions.totals(ring & doubled(labels.explained())) >= _FITTING_RING * regions.totals(ring)
+    return ghosts & regions.painted(is_amid)
 
 
 class StaticAges:
@@ -169,6 +182,7 @@ class Adapter:
         # One kind at a time, since absorbing puts the fit out of date.
         staying = self._staying(picture, labels.mask, labels.mask, self._object_ages, self._absorb_after)
         if staying is None:
+            ghosts = _amid_the_scene(ghosts, labels)
             staying = self._staying(picture, ghosts, labels.mask, self._ghost_ages, _GHOST_SECONDS)
         if staying is not None:
             is_light = light_is_strange or self._fitter.has_drifted

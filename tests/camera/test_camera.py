@@ -7,6 +7,7 @@ from clips import (
     ACROSS,
     OTHER_SCENE,
     SCENE,
+    SIZE_WH,
     apply_all,
     box_mask,
     codes_of,
@@ -16,7 +17,7 @@ from clips import (
     masks_of,
     nothing,
 )
-from synthetic import shoot, write_video
+from synthetic import blotches, shoot, write_video
 
 from glimps_video import Segmenter, train
 from glimps_video.background.model import views_of
@@ -37,6 +38,19 @@ def test_something_learned_as_background_leaves_no_ghost():
     results = list(map(segmenter.apply, film(30, nothing)[0]))
     assert not any(result.mask.any() for result in results)
     assert error_of(results[-1].background[parked], SCENE[parked]) < 5
+
+
+@pytest.mark.parametrize(("seed", "cell", "contrast"), [(1, 8, 20), (0, 3, 8)])
+def test_what_covers_most_of_the_picture_is_not_taken_in_as_a_ghost(seed, cell, contrast):
+    generator = np.random.default_rng(seed)
+    segmenter = Segmenter(train(film(30, nothing)[0]))
+    for _ in range(5):
+        tiles = (generator.random((10, 10)) < 0.8).astype(np.uint8)
+        is_hidden = cv2.resize(tiles, SIZE_WH, interpolation=cv2.INTER_NEAREST)
+        cover = generator.uniform(70, 190) + contrast * blotches(generator, SIZE_WH, cell)
+        apply_all(segmenter, [shoot(np.where(is_hidden[..., None], cover, SCENE), generator) for _ in range(25)])
+    background = segmenter.apply(shoot(SCENE, generator)).background
+    assert np.mean(np.abs(background - SCENE).max(axis=2) > 20) < 0.005
 
 
 def test_a_lasting_change_is_absorbed_after_the_set_time(model):
