@@ -10,7 +10,7 @@ import cv2
 import numpy as np
 
 from ..pixels.masks import HalfMask, above, closed, doubled, grown, halved, mask_of, mean_within, share_within
-from ..pixels.picture import Picture, flat_mask, flat_of_half
+from ..pixels.picture import BLACK, Picture, flat_mask, flat_of_half
 from ..pixels.regions import Regions
 from .empty_scene import EmptyScene
 from .half_steps import behind, body_at
@@ -39,6 +39,7 @@ _STANDING = 0.25  # the share of the samples in which they must not have
 _RING = (2, 5)  # half-size pixels from a place
 _ALONE = 0.45  # the share of that ring which must match
 _MOST_MOVES = 4  # away or back
+_SAME_LIGHT = 0.25  # in log brightness: more than a body sways the exposure by
 _WITNESSES = 3  # samples that are looked at again
 _CONFIRMED = 0.35  # the share of the place that they must take for an object
 _CHANGED = 6  # levels, summed over the planes
@@ -111,11 +112,31 @@ def _stands_alone(distances: np.ndarray, place: HalfMask) -> bool:
     return share_within(~above(usual, _AGREES * mean_within(usual, place)), ring) > _ALONE
 
 
+def _is_there(showing: list[int], errors: np.ndarray) -> np.ndarray:
+    """Which samples have what the estimate has. `errors` are each one's distance from the estimate in that place."""
+    return errors < _IS_THERE * np.median(errors[showing])
+
+
 def _comes_and_goes(showing: list[int], errors: np.ndarray) -> bool:
-    """As a branch, a door or a blinking lamp does. `errors` are each sample's distance from the estimate there."""
+    """As a branch, a door or a blinking lamp does."""
     is_away = np.isin(np.arange(len(errors)), showing)
-    is_there = errors < _IS_THERE * np.median(errors[is_away])
-    return bool(np.count_nonzero(np.diff(is_away[is_away | is_there])) > _MOST_MOVES)
+    return bool(np.count_nonzero(np.diff(is_away[is_away | _is_there(showing, errors)])) > _MOST_MOVES)
+
+
+def _lights_of(scene: EmptyScene) -> np.ndarray:
+    """Each sample's brightness, over what it would be in the estimate's light."""
+    size_wh = scene.estimate.size_wh
+    own, evened = (
+        np.array([max(cv2.mean(Picture(sample, size_wh).luma)[0] - BLACK, 1) for sample in samples])
+        for samples in (scene.samples, scene.in_one_light)
+    )
+    return own / evened
+
+
+def _goes_with_the_light(showing: list[int], errors: np.ndarray, lights: np.ndarray) -> bool:
+    """Whether it is there only in another light than the one that uncovers it, as the patch that a lamp throws is."""
+    changes = np.abs(np.log(lights / np.median(lights[showing])))
+    return bool(np.count_nonzero(_is_there(showing, errors) & (changes < _SAME_LIGHT)) < _LEAST_SAMPLES)
 
 
 def _is_confirmed(look: Look, mended: Picture, errors: np.ndarray, place: HalfMask) -> bool:
@@ -151,6 +172,7 @@ def with_hindsight(scene: EmptyScene, sightings: list[Sighting], look: Look) -> 
         return None
     thumbnails = [thumbnail_of(Picture(sample, scene.estimate.size_wh)) for sample in scene.in_one_light]
     from_old = _distances(thumbnails, scene.estimate)
+    lights = _lights_of(scene)
     estimate = scene.estimate
     unseen = scene.unseen
     for place in places:
@@ -160,6 +182,8 @@ def with_hindsight(scene: EmptyScene, sightings: list[Sighting], look: Look) -> 
         own_sightings = [sightings[number] for number in showing]
         errors = _errors_at(place, from_old, scene.laid.in_frame)
         if np.isinf(errors[showing]).any() or not _stands_still(showing, errors) or _comes_and_goes(showing, errors):
+            continue
+        if _goes_with_the_light(showing, errors, lights):
             continue
         if not _stands_alone(from_old[showing] | ~scene.laid.in_frame[showing], place):
             continue

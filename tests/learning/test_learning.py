@@ -167,3 +167,10 @@ def test_the_background_is_in_the_light_of_the_emptiest_frames(tmp_path):
 def test_the_quick_median_is_numpys(count):
     images = np.random.default_rng(count).integers(0, 256, (count, 30, 40), np.uint8)
     assert (median(images) == np.median(images, axis=0)).all()
+
+
+@pytest.mark.parametrize("box", [(100, 10, 12, 30), (61, 43, 30, 37)])
+def test_a_patch_that_goes_when_the_lights_do_is_nobody_who_stepped_aside(box):
+    shade = cv2.blur(box_mask(*box).astype(np.float32), (3, 3))[..., None]
+    frames, _ = film(60, nothing, light=lambda t, picture: picture * (0.6 if 20 <= t < 44 else 1 - 0.5 * shade))
+    assert np.mean(np.greater(apply_all(Segmenter(train(frames)), frames), 0)) < 0.0005
