@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..pixels.jit import F, pixel_kernel
+from ..pixels.jit import F, inner_kernel, pixel_kernel
 from ..solver.linear import cholesky, solve_factored
 from ..solver.voting import propose, scratch_for
 
@@ -42,12 +42,17 @@ def best_supported(*candidates: Weighing) -> Weighing:
     return max(candidates, key=lambda candidate: candidate.support)
 
 
-@pixel_kernel
-def _subtract(columns: np.ndarray, theta: np.ndarray, errors: np.ndarray) -> None:
+@inner_kernel
+def _take_off(columns: np.ndarray, theta: np.ndarray, errors: np.ndarray) -> None:
     for j in range(len(theta)):
         weight = F(theta[j])
         for i in range(len(errors)):
             errors[i] -= weight * columns[j, i]
+
+
+@pixel_kernel
+def _subtract(columns: np.ndarray, theta: np.ndarray, errors: np.ndarray) -> None:
+    _take_off(columns, theta, errors)
 
 
 def errors_of(columns: np.ndarray, x: np.ndarray, theta: np.ndarray) -> np.ndarray:
@@ -66,7 +71,7 @@ def _weigh(
     memberships: np.ndarray,
 ) -> tuple[float, float]:
     """An inlier's errors have heavy tails, as real residuals do."""
-    _subtract(columns, theta, errors)
+    _take_off(columns, theta, errors)
     height = F(_PEAK / widening * _PRIOR_SHARE / (1 - _PRIOR_SHARE))
     sharpness = F(_SHARPNESS / widening**2)
     total = 0.0

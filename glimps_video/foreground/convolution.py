@@ -6,7 +6,7 @@ pixels beyond that border, since they are worked out several at a time.
 
 import numpy as np
 
-from ..pixels.jit import inner_kernel
+from ..pixels.jit import exact_inner_kernel, inner_kernel
 from .sums import (
     CHANNELS,
     MOST_PIXELS,
@@ -72,7 +72,7 @@ def _steps(plane: np.ndarray, pace: int) -> tuple[int, ...]:
     return 0, odd, two, two + odd, 2 * two, 2 * two + odd, 3 * two, 3 * two + odd
 
 
-@inner_kernel
+@exact_inner_kernel
 def convolve(source: np.ndarray, layer: np.ndarray, added: np.ndarray, target: np.ndarray, width: int) -> None:
     """`target`, which is so wide, gets the layer's output plus `added`, rectified.
 

@@ -30,7 +30,16 @@ def kernel(function: Function) -> Function:
 
 
 def inner_kernel(function: Function) -> Function:
-    """For a function that only kernels call, which is quicker to compile."""
+    """For a function that only kernels call, which is quicker to compile.
+
+    It is always inlined. Otherwise the run that compiles it would call another copy than the cache holds, and the two
+    may round differently.
+    """
+    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
+def exact_inner_kernel(function: Function) -> Function:
+    """The same for one that counts in integers, and is too large to inline at each call."""
     return cast(Function, register_jitable(**_OPTIONS)(function))
 
 

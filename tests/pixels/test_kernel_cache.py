@@ -14,6 +14,16 @@ from glimps_video.pixels.run_length import add_totals
 add_totals(np.int32([[0, 0, 2, 0]]), np.uint8([[3, 4]]), totals := np.zeros(1))
 print(int(totals[0]), sum(add_totals.stats.cache_misses.values()))
 """
+LANDMARKS = """
+import cv2, numpy as np
+from glimps_video.motion.landmarks import Matches, choose_landmarks
+from glimps_video.pixels.homography import Homography
+scene = cv2.blur(np.random.default_rng(0).integers(0, 256, (120, 160), np.uint8), (3, 3))
+turn = Homography(np.array([[1, 0.004, 0.3], [-0.004, 1, 0.2], [0, 0, 1]]))
+matches = Matches.of(scene, choose_landmarks(scene, scene.size, None), scene, turn)
+assert len(matches.offsets) > 50
+print(matches.offsets.tolist())
+"""
 
 
 def test_processes_compile_once_between_them_and_again_after_damage(tmp_path):
@@ -26,6 +36,12 @@ def test_processes_compile_once_between_them_and_again_after_damage(tmp_path):
     (file,) = tmp_path.rglob("*.nbc")
     file.write_bytes(file.read_bytes().replace(b"ELF", b"ELG")[:-9])
     assert run(2) == ["7 0", "7 1"]
+
+
+def test_the_run_that_compiles_gets_the_very_numbers_that_later_runs_do(tmp_path):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    first, later = (subprocess.check_output([sys.executable, "-c", LANDMARKS], env=environment) for _ in range(2))
+    assert first == later
 
 
 def test_kernels_for_a_named_processor_stay_warm_on_another(tmp_path):
