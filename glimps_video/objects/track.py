@@ -151,7 +151,8 @@ class Track:
     def is_crumb(self, detection: Detection) -> bool:
         """Small, and either never got anywhere or is only what is left of something larger."""
         is_remnant = DWARFS * detection.size < self.size
-        return detection.size < self.small_size and (self.travel < self.size or is_remnant)
+        got_nowhere = self.travel < max(self.size, self.small_size)  # a speck may hop to the next one
+        return detection.size < self.small_size and (got_nowhere or is_remnant)
 
     def _average_in(self, detection: Detection) -> None:
         """Its larger detections weigh more: coming in, only a sliver of it shows."""

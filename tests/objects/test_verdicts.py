@@ -10,6 +10,9 @@ import pytest
 from clips import SCENE, box_mask, codes_of, events_of, film, masks_of, nothing, record_of
 from synthetic import shoot, textured_scene, write_video
 
+from glimps_video.objects.detections import Detection
+from glimps_video.objects.track import Track
+
 SIZE_WH = (320, 240)
 YARD = textured_scene(3, SIZE_WH)
 DARK, BRIGHT = (25, 25, 25), (245, 245, 245)
@@ -250,3 +253,11 @@ def test_a_speck_that_lay_where_a_visitor_comes_does_not_start_the_event(scan):
         return (44 + t // 4 % 2, 165, 6, 6) if 165 <= t < 200 else None
 
     assert_events(scan(yard(260, (DARK, speck), (DARK, walker(200)))), [(20, 23)])
+
+
+@pytest.mark.parametrize(("travel", "is_crumb"), [(0, True), (12, True), (20, False)])
+def test_a_speck_that_only_hopped_to_the_next_one_is_still_a_crumb(travel, is_crumb):
+    speck = Detection(36, 6, (100, 100, 106, 106), 103 + 103j, 40, 3, 1)
+    track = Track(speck, None, 0.0, (640, 360), is_sparse=False)
+    track.travel = travel
+    assert track.is_crumb(speck) == is_crumb
