@@ -81,6 +81,7 @@ def _solid_change(luma: np.ndarray, back: np.ndarray) -> np.ndarray:
 
 def borrow_noise(basis: Basis, crowded: HalfMask, unmeasured: HalfMask, in_frame: HalfMask) -> None:
     """Hold the noise of crowded places to that of quiet ones of like brightness. The unmeasured ones take it."""
+    crowded = crowded | unmeasured
     if not crowded.any():
         return
     lending = in_frame & ~crowded

@@ -6,6 +6,8 @@ from clips import f_measure, whole_clip_masks
 from synthetic import shoot
 
 from glimps_video import train
+from glimps_video.background.basis import Basis
+from glimps_video.learning.crowds import borrow_noise
 from glimps_video.learning.never_uncovered import filled_in
 from glimps_video.pixels.picture import Picture
 
@@ -60,3 +62,20 @@ def test_a_hole_below_a_shore_is_filled_with_water():
     estimate = Picture.from_array(np.where(holes.repeat(2, 0).repeat(2, 1), np.uint8(60), scene))
     filled = filled_in(estimate, holes).to_array((WIDTH, HEIGHT), grey=True)
     assert np.abs(filled[58:90, 50:110] - 180.0).max() < 12
+
+
+def test_a_place_whose_noise_was_never_measured_borrows_it_even_outside_a_crowd():
+    size = WIDTH * HEIGHT * 3 // 2
+    basis = Basis(
+        (WIDTH, HEIGHT),
+        mean=np.full(size, 100, np.float32),
+        components=np.zeros((0, size), np.int16),
+        states=np.zeros(0),
+        variance=np.full(size, 4, np.float32),
+        coarse_variance=np.full((3, HEIGHT // 2, WIDTH // 2), 4, np.float32),
+    )
+    crowded, unmeasured = np.zeros((2, HEIGHT // 2, WIDTH // 2), np.uint8)
+    crowded[5:15, 5:15] = 255
+    unmeasured[40:50, 60:70] = 255
+    borrow_noise(basis, crowded, unmeasured, in_frame=np.full_like(crowded, 255))
+    assert basis.variance.max() == basis.coarse_variance.max() == 12
