@@ -75,7 +75,7 @@ class Terminal:
         self._working = True
         if self._compiles and is_first_run():
             if not self._quiet:
-                self.complain("note", "compiling kernels, which takes 10 to 20 seconds on the first run")
+                self.complain("note", "compiling kernels, which can take half a minute on the first run")
             self._stack.enter_context(compiling(usable_cores() > 1, self._show_kernels))
 
     def _show_kernels(self, count: int) -> None:
