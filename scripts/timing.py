@@ -8,6 +8,8 @@ from statistics import fmean
 from typing import NamedTuple
 
 COMMAND = (sys.executable, "-m", "glimps_video")
+# An installed package has its bytecode. Without this, a checkout could compile its source in every timed run.
+_KEEP_BYTECODE = {"PYTHONDONTWRITEBYTECODE": ""}
 _LAUNCHER = """
 import os, sys
 _, status, usage = os.wait4(os.spawnv(os.P_NOWAIT, sys.argv[1], sys.argv[1:]), 0)
@@ -26,7 +28,7 @@ def run(*command, **environment):
     """A small process starts it, or the peak would count this one's memory."""
     began = time.perf_counter()
     launched = [sys.executable, "-S", "-c", _LAUNCHER, *map(str, command)]
-    *_, cpu, peak = subprocess.check_output(launched, env=os.environ | environment).split()
+    *_, cpu, peak = subprocess.check_output(launched, env=os.environ | _KEEP_BYTECODE | environment).split()
     return Cost(time.perf_counter() - began, float(cpu), int(peak) * 1024 / 1e9)
 
 
