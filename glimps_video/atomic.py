@@ -3,6 +3,7 @@
 import errno
 import os
 import sys
+import tempfile
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -32,6 +33,22 @@ def check_writable(folder: Path) -> None:
     probe = folder / f".glimps-{uuid.uuid4().hex}.partial"
     probe.touch(exist_ok=False)
     probe.unlink()
+
+
+def lock_refusal(folder: Path) -> OSError | None:
+    """Why its file system takes no locks, as some network shares do not: neither our kind, nor SQLite's."""
+    if sys.platform == "win32":
+        return None
+    import fcntl
+
+    with tempfile.TemporaryFile(dir=folder, prefix=".glimps-") as probe:
+        try:
+            fcntl.flock(probe, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            fcntl.flock(probe, fcntl.LOCK_UN)
+            fcntl.lockf(probe, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError as error:
+            return error
+    return None
 
 
 @contextmanager

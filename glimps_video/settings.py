@@ -39,7 +39,7 @@ CODEC_SUFFIXES: dict[Codec, str] = {"h264": ".mp4", "prores": ".mov", "ffv1": ".
 DEFAULT_FPS = 25.0
 MOST_RANK = 16
 ABSORB_AFTER = 180.0  # seconds
-_NEVER = 1e8  # seconds
+NEVER = 1e8  # seconds
 ENDLESS = 1e9  # seconds: no time that a user means is as long
 _SLOWEST_RATE = 0.001
 _FASTEST_RATE = 1000
@@ -155,17 +155,20 @@ class VideoOptions:
     codec: Codec = "h264"
     crf: float | None = None
     has_sound: bool = True
+    blur_has_sound: bool = False
+    """Voices identify people, so a blurred video has them only if that is asked for."""
 
     def __post_init__(self) -> None:
         require_number(self.crf, "crf", "from 0 to 51", lambda crf: 0 <= crf <= 51, optional=True)
         require(self.crf is None or self.codec == "h264", "crf", f"left out with {self.codec}", self.crf)
+        require(self.has_sound or not self.blur_has_sound, "sound", "left out with no-sound", "given too")
 
 
 def absorb_seconds(given: float | None, plate: object) -> float:
     """A plate says what the background is, so then nothing joins it unless a time is given."""
     if given is not None:
         return given
-    return ABSORB_AFTER if plate is None else _NEVER
+    return ABSORB_AFTER if plate is None else NEVER
 
 
 def is_frame_rate(rate: float | Fraction) -> bool:

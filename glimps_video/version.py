@@ -1,3 +1,3 @@
 """The release number, read by the build and written to run.json."""
 
-VERSION = "0.4.0"
+VERSION = "0.5.0"

@@ -38,12 +38,14 @@ def run_batch_command(
         from ..runs.batches.batch import Batch, Runner
         from ..runs.batches.plan import plan_jobs
         from ..runs.folders.results import Results
-        from ..runs.summaries.summary import check_summaries
+        from ..runs.folders.turns import turn_in
+        from ..runs.summaries.claims import claim_summaries
 
         warn = partial(terminal.complain, "warning")
         recipes = [recipe, *(table.recipe for table in tables)]
-        check_summaries(out, wants_index=any("report" in each.exports for each in recipes))
-        with Results(out, any("events.csv" in each.entries for each in recipes), warn) as results:
+        wants_store = any("events.csv" in each.entries for each in recipes)
+        with turn_in(out, terminal.note), Results(out, wants_store, warn) as results:
+            claim_summaries(results, wants_index=any("report" in each.exports for each in recipes))
             jobs = plan_jobs(inputs, results, recipe, tables, warn)
             meter = _Meter(terminal, len(jobs))
             runner = Runner(at_once=options.jobs, scheduler=options.scheduler, progress_of=meter.of, warn=warn)
@@ -68,6 +70,8 @@ def run_batch_command(
 def _tell_of_trouble(terminal: Terminal, outcome: Outcome, debug: bool) -> None:
     for notice in outcome.warnings:
         terminal.complain("warning", f"{outcome.job.source}: {notice.message}")
+    for remark in outcome.remarks:
+        terminal.complain("warning", remark)
     if outcome.status == "failed":
         if debug:
             sys.stderr.write(outcome.traceback)

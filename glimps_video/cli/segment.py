@@ -25,6 +25,7 @@ class SegmentOptions(BatchOptions):
             metavar="N", help="Their quality in h264: 18 is fine, 28 is small.", show_default="a quantiser of 21"
         ),
     ] = None
+    sound: Annotated[bool, typer.Option("--sound", help="Keep the sound in blurred videos, voices and all.")] = False
     solver: Annotated[Solver, typer.Option(help="milp takes every frame to HiGHS.")] = Settings.solver
     erase: Annotated[float, typer.Option(help="Share of sampled pixels that erasure drops.")] = Settings.erase
 
@@ -32,7 +33,7 @@ class SegmentOptions(BatchOptions):
         return replace(super().settings(), solver=self.solver, erase=self.erase)
 
     def recipe(self) -> Recipe:
-        video = VideoOptions(codec=self.codec, crf=self.crf, has_sound=not self.no_sound)
+        video = VideoOptions(codec=self.codec, crf=self.crf, has_sound=not self.no_sound, blur_has_sound=self.sound)
         return replace(super().recipe(), command="segment", exports=kinds_in(self.export), video=video)
 
 
@@ -42,7 +43,7 @@ def segment(options: SegmentOptions, cameras: list[CameraOptions[SegmentOptions]
     \b
     Examples:
       glimps-video segment clip.mp4 -o out
-      glimps-video segment clip.mp4 -o out --codec prores --export blur --no-sound
+      glimps-video segment clip.mp4 -o out --codec prores --export blur --sound
       glimps-video segment cameras/ -o out --jobs 4 --export events,report
       glimps-video segment clip.mp4 -o out --start 1:30 --ignore 0,0,200,24 --export coco,frames
     """

@@ -34,6 +34,10 @@ class Terminal:
             self.end_bar()
             print(printable(line), flush=True)
 
+    def note(self, line: str) -> None:
+        if not self._quiet:
+            self.complain("note", line)
+
     def complain(self, kind: str, line: str) -> None:
         if self._bar is not None:
             self._bar.clear()
@@ -74,8 +78,7 @@ class Terminal:
 
         self._working = True
         if self._compiles and is_first_run():
-            if not self._quiet:
-                self.complain("note", "compiling kernels, which can take half a minute on the first run")
+            self.note("compiling kernels, which can take half a minute on the first run")
             self._stack.enter_context(compiling(usable_cores() > 1, self._show_kernels))
 
     def _show_kernels(self, count: int) -> None:

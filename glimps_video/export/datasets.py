@@ -152,7 +152,8 @@ def cvat(to: Destination) -> Iterator[WriteNumbered]:
         last_boxes = boxes
 
     with zipfile.ZipFile(to.folder / "cvat.zip", "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("gt/labels.txt", _CATEGORY)
+        with archive.open("gt/labels.txt", "w") as labels:  # undated, so that a rerun gives the same bytes
+            labels.write(_CATEGORY.encode())
         with archive.open("gt/gt.txt", "w") as file:
             yield write
 

@@ -50,13 +50,16 @@ def background_codecs(kinds: tuple[str, ...], codec: Codec) -> list[Codec]:
     return [codec]
 
 
+def entries_of_kind(kind: str, codec: Codec) -> list[str]:
+    """Its main one comes first."""
+    return [f"blurred{CODEC_SUFFIXES[codec]}"] if kind == "blur" else _ENTRIES[kind]
+
+
 def entries_for(command: Command, kinds: tuple[str, ...], codec: Codec = "h264") -> set[str]:
     """All but the record."""
-    entries = {name for kind in with_implied(command, kinds) for name in _ENTRIES[kind]}
+    entries = {name for kind in with_implied(command, kinds) for name in entries_of_kind(kind, codec)}
     if {"mot", "frames"} <= set(kinds):
         entries |= {"seqinfo.ini", "img1"}
-    if "blur" in kinds:
-        entries.add(f"blurred{CODEC_SUFFIXES[codec]}")
     if command == "segment":
         entries |= {"mask.mkv", "background.png"}
         entries |= {f"background{CODEC_SUFFIXES[each]}" for each in background_codecs(kinds, codec)}

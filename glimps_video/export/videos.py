@@ -1,13 +1,11 @@
 """The results that are videos."""
 
-from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import cv2
 import numpy as np
 
-from ..foreground.obscure import Obscurer, Outlines
 from ..objects.segmented_frame import SegmentedFrame
 from ..pixels.picture import Picture, pad_even
 from ..restoring.matte import unmix
@@ -21,16 +19,12 @@ from .destination import Destination, Write, WriteNumbered, WriteRestored
 from .images import marks_of
 from .source_video import source_video
 
-_BLUR_HOLD_SECONDS = 0.25  # before and after a mask, for which its place is blurred too
-_FEWEST_HELD_FRAMES = 1
-_MOST_HELD_FRAMES = 8
-
 Layer = tuple[Picture, np.ndarray]  # a fill and its weights
 Paint = Callable[[SegmentedFrame, Layer | None], None]
 
 
 @contextmanager
-def _painted_video(to: Destination, name: str, conversion: Conversion) -> Iterator[Paint]:
+def painted_video(to: Destination, name: str, conversion: Conversion) -> Iterator[Paint]:
     """The source's own frames, each with a fill laid onto it."""
     canvas = Canvas(to.source, conversion, to.watched)
 
@@ -45,7 +39,7 @@ def _painted_video(to: Destination, name: str, conversion: Conversion) -> Iterat
         yield paint
 
 
-def _conversion(to: Destination, codec: Codec) -> Conversion:
+def conversion_to(to: Destination, codec: Codec) -> Conversion:
     conversion = conversion_for(to.source, codec, to.video.crf)
     own_bits = to.source.pixel_format.bits
     bits = conversion.planes.bits
@@ -83,7 +77,7 @@ def clean_background(to: Destination, codec: Codec) -> Iterator[WriteRestored]:
         else:
             paint(restored.frame, (restored.fill, restored.cover))
 
-    with _painted_video(to, f"background{CODEC_SUFFIXES[codec]}", _conversion(to, codec)) as paint:
+    with painted_video(to, f"background{CODEC_SUFFIXES[codec]}", conversion_to(to, codec)) as paint:
         yield write
 
 
@@ -112,39 +106,12 @@ def matte(to: Destination) -> Iterator[WriteRestored]:
 
 
 @contextmanager
-def blurred(to: Destination) -> Iterator[Write]:
-    """Each frame waits for a few more, since it is blurred where their objects are too."""
-    held = min(max(round(_BLUR_HOLD_SECONDS * to.layout.rate), _FEWEST_HELD_FRAMES), _MOST_HELD_FRAMES)
-    obscurer = Obscurer()
-    waiting: deque[SegmentedFrame] = deque()
-    around: deque[Outlines] = deque(maxlen=2 * held + 1)
-
-    def write_oldest() -> None:
-        item = waiting.popleft()
-        paint(item, obscurer.obscure(item.picture, around))
-
-    def write(item: SegmentedFrame) -> None:
-        # Nothing is known of a frame before the first key frame, so anyone may be anywhere in it.
-        is_unseen = item.segmentation.circumstances.is_unseen
-        around.append(Outlines.of(np.full_like(item.mask, 255) if is_unseen else item.mask))
-        waiting.append(item)
-        if len(waiting) > held:
-            write_oldest()
-
-    codec = to.video.codec
-    with _painted_video(to, f"blurred{CODEC_SUFFIXES[codec]}", _conversion(to, codec)) as paint:
-        yield write
-        while waiting:
-            write_oldest()
-
-
-@contextmanager
 def overlay(to: Destination) -> Iterator[WriteNumbered]:
     def write(item: SegmentedFrame, track_ids: np.ndarray) -> None:
         colours, cover = marks_of(item, track_ids, to.watched)
         paint(item, (Picture.from_array(colours), pad_even(cover)))
 
-    with _painted_video(to, "overlay.mp4", conversion_for(to.source, "h264")) as paint:
+    with painted_video(to, "overlay.mp4", conversion_for(to.source, "h264")) as paint:
         yield write
 
 

@@ -20,7 +20,6 @@ _PER_FRAME: dict[str, Callable[[Destination], AbstractContextManager[Write]]] = 
     "frames": datasets.source_frames,
     "mot": datasets.mot,
     "cutout": videos.cutout,
-    "blur": videos.blurred,
 }
 _NUMBERED: dict[str, Callable[[Destination], AbstractContextManager[WriteNumbered]]] = {
     "overlay": videos.overlay,
@@ -57,7 +56,7 @@ def _restoring(writers: list[WriteRestored]) -> Iterator[Write]:
 def open_exports(
     command: Command, kinds: tuple[str, ...], to: Destination, stack: ExitStack, objects: ObjectTable | None
 ) -> list[Write]:
-    """All that take frames but the mask, which has a stage to itself. They finish when `stack` closes."""
+    """All that need nothing but frames, save the mask, which has a stage to itself. They finish when `stack` closes."""
     wanted = with_implied(command, kinds)
     exports: list[AbstractContextManager[Write]] = []
     if command == "segment":

@@ -54,6 +54,12 @@ class Recipe:
         return replace(self, model=self.model and self.model.absolute(), settings=settings)
 
     @property
+    def files(self) -> list[Path]:
+        """Those that it reads, besides the clip."""
+        images = (zone.image for zone in self.roi + self.ignore)
+        return [path for path in (self.model, self.settings.plate, *images) if path]
+
+    @property
     def entries(self) -> set[str]:
         return entries_for(self.command, self.exports, self.video.codec)
 
@@ -84,6 +90,8 @@ class Job:
     """The config file's table, where it is not the first that fits the source."""
     folders_down: int = 1
     """From OUT to `target`."""
+    is_addition: bool = False
+    """Whether it only adds to the results there. A file that comes out as before then stays, edited or not."""
 
     def anchored(self) -> "Job":
         """For a process that has another current folder."""
@@ -109,6 +117,8 @@ class Outcome:
     events: int = 0
     foreground_share: float = 0.0
     warnings: tuple[Notice, ...] = ()
+    remarks: tuple[str, ...] = ()
+    """On what became of the files that its folder had."""
     traceback: str = ""
     dismissed: dict[str, int] = field(default_factory=dict)
     """The rows of dismissed.csv for each reason."""

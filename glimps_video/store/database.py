@@ -5,10 +5,10 @@ import sqlite3
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import astuple, fields
+from dataclasses import Field, astuple, fields
 from datetime import datetime
 from pathlib import Path
-from typing import Any, Self, TypeVar
+from typing import Any, Self, TypeVar, get_args
 
 from ..clock_time import unix_time
 from ..errors import GlimpsError
@@ -41,9 +41,17 @@ CREATE TABLE watch (
 )
 """
 _CLOCK_TIMES = ("started_at", "ended_at", "watched_since", "seen_until")
-_BUSY_SECONDS = 10.0
+_BUSY_SECONDS = 2.0
+_DAMAGE_CODES = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)  # the last: a name is wrong
 _RESERVED_BYTES = 1 << 18  # room for some hundreds of events
 _BALLAST = ""  # the name of the row that takes that room, and is then deleted
+
+
+class Damaged(sqlite3.DatabaseError):
+    """SQLite can read it, but it does not hold what was written."""
+
+    def __str__(self) -> str:
+        return "it is damaged"
 
 
 class EventStore:
@@ -56,6 +64,7 @@ class EventStore:
         self.path = folder / NAME
         self._connection = sqlite3.connect(self.path, _BUSY_SECONDS, isolation_level=None, check_same_thread=False)
         self._connection.row_factory = sqlite3.Row
+        self._connection.text_factory = _text
         try:
             if self._pragma("user_version") > FORMAT_VERSION:
                 raise GlimpsError(f"{self.path}: written by a newer glimps-video; upgrade, or choose another folder")
@@ -71,6 +80,10 @@ class EventStore:
 
     def close(self) -> None:
         self._connection.close()
+
+    def set_patience(self, seconds: float) -> None:
+        """How long to wait for another program that has the store in use."""
+        self._connection.execute(f"PRAGMA busy_timeout = {round(1000 * seconds)}")
 
     def _pragma(self, name: str) -> int:
         return int(self._connection.execute(f"PRAGMA {name}").fetchone()[0])
@@ -109,6 +122,13 @@ class EventStore:
 
     # Reading
 
+    def verify(self) -> None:
+        """Read all of it, so that damage shows now, and not on some later day's page."""
+        if [tuple(row) for row in self._select("* FROM pragma_integrity_check")] not in ([], [("ok",)]):
+            raise Damaged
+        for stored in self._select("* FROM events"):
+            _loaded(EventRow, stored)
+
     def recordings(self) -> list[Recording]:
         rows: dict[object, list[EventRow]] = defaultdict(list)
         for stored in self._select("* FROM events ORDER BY recording, is_dismissed, number"):
@@ -145,7 +165,10 @@ class EventStore:
     def _select(self, query: str, *values: object) -> Iterable[sqlite3.Row]:
         if self.is_new:
             return ()
-        return self._connection.execute(f"SELECT {query}", values).fetchall()
+        try:
+            return self._connection.execute(f"SELECT {query}", values).fetchall()
+        except UnicodeError as error:
+            raise Damaged from error
 
     # Writing, within a transaction
 
@@ -190,7 +213,16 @@ class EventStore:
 
 def is_damage(error: StoreError) -> bool:
     """Whether the file is no sound database, rather than out of reach for now."""
-    return getattr(error, "sqlite_errorcode", 0) & 0xFF in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+    return isinstance(error, Damaged) or _code_of(error) in _DAMAGE_CODES
+
+
+def is_busy(error: StoreError) -> bool:
+    """Whether another program has it in use."""
+    return _code_of(error) == sqlite3.SQLITE_BUSY
+
+
+def _code_of(error: StoreError) -> int:
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF
 
 
 def set_aside(folder: Path) -> Path:
@@ -199,8 +231,12 @@ def set_aside(folder: Path) -> Path:
     return (folder / NAME).replace(folder / f"{NAME}-damaged")
 
 
+def _stored_fields(kind: type[EventRow | Outage | Recording | WatchState]) -> list[Field[Any]]:
+    return [column for column in fields(kind) if column.name != "rows"]
+
+
 def _columns_of(row: EventRow | Outage | Recording | WatchState) -> dict[str, object]:
-    return {column.name: getattr(row, column.name) for column in fields(row) if column.name != "rows"}
+    return {column.name: getattr(row, column.name) for column in _stored_fields(type(row))}
 
 
 def _stored(value: object) -> object:
@@ -214,24 +250,31 @@ def _stored(value: object) -> object:
 
 
 def _text(stored: str | bytes) -> str:
-    if isinstance(stored, bytes):
-        return stored.decode("utf-8", "surrogatepass")
-    return stored
+    try:
+        return stored.decode("utf-8", "surrogatepass") if isinstance(stored, bytes) else stored
+    except UnicodeError as error:
+        raise Damaged from error
 
 
 def _loaded(kind: type[Row], stored: sqlite3.Row) -> Row:
-    values: dict[str, Any] = {}
-    for column in fields(kind):
-        if column.name == "rows":
-            continue
-        value = stored[column.name]
-        if column.name == "files":
-            value = tuple(EventFile(*file) for file in json.loads(value))
-        elif column.name in _CLOCK_TIMES:
-            value = value and datetime.fromisoformat(value)
-        elif column.type is bool:
-            value = bool(value)
-        elif isinstance(value, bytes):
-            value = _text(value)
-        values[column.name] = value
+    try:
+        values = {column.name: _value_of(column, stored[column.name]) for column in _stored_fields(kind)}
+    except (ValueError, TypeError, IndexError) as error:
+        raise Damaged from error
     return kind(**values)
+
+
+def _value_of(column: Field[Any], stored: Any) -> Any:
+    """Raises ValueError or TypeError if the cell is not of the field's type."""
+    if column.name == "files":
+        files = json.loads(stored)
+        return tuple(EventFile(kind, str(name), float(start), int(part)) for kind, name, start, part in files)
+    if column.name in _CLOCK_TIMES and stored is not None:
+        return datetime.fromisoformat(stored)
+    if column.type is bool:
+        return bool(stored)
+    value = _text(stored)
+    types: tuple[Any, ...] = get_args(column.type) or (column.type,)
+    if not (isinstance(value, types) or (float in types and isinstance(value, int))):
+        raise TypeError(column.name)
+    return value

@@ -12,6 +12,7 @@ from ...streams.progress import Progress
 from ..clip.one_clip import run_job
 from ..folders.drafts import draft_for, recover
 from ..folders.record import finished_outcome
+from ..folders.reruns import with_earlier_exports
 from ..folders.results import Results
 from ..job import Job, Outcome
 from ..summaries.summary import write_summaries
@@ -74,6 +75,14 @@ def _with_shared_models(waiting: list[Job], jobs: list[Job], models: Path, runne
     return [with_models(job) if job.recipe.same_camera else job for job in waiting]
 
 
+def _readers_first(jobs: list[Job]) -> tuple[list[Job], list[Job]]:
+    """A plate may be one clip's background.png. That clip is redone once the others have read it."""
+    files = {path for job in jobs for path in job.recipe.files}
+    holders = {folder for path in files for folder in path.resolve().parents}
+    is_last = {job.target: job.target.resolve() in holders for job in jobs}
+    return [job for job in jobs if not is_last[job.target]], [job for job in jobs if is_last[job.target]]
+
+
 class Batch:
     def __init__(self, jobs: list[Job], results: Results, runner: Runner) -> None:
         self._jobs = jobs
@@ -84,7 +93,7 @@ class Batch:
 
     def run(self, force: bool) -> Generator[Outcome, None, None]:
         """Yield each clip's outcome as it comes. The summary is written even if the batch is interrupted."""
-        jobs = self._jobs
+        jobs = [with_earlier_exports(job, force) for job in self._jobs]
         out = self._results.out
         outcomes: dict[Path, Outcome] = {}
         try:
@@ -98,11 +107,12 @@ class Batch:
                     recover(out / _SHARED_MODELS)
                     models = stack.enter_context(draft_for(out / _SHARED_MODELS))
                     waiting = _with_shared_models(waiting, jobs, models, self._runner)
-                for outcome in stack.enter_context(closing(self._runner.run(waiting))):
-                    if outcome.recording:
-                        self._results.add(outcome.job.target, outcome.recording)
-                    outcomes[outcome.job.target] = outcome
-                    yield outcome
+                for group in _readers_first(waiting):
+                    for outcome in stack.enter_context(closing(self._runner.run(group))):
+                        if outcome.recording:
+                            self._results.add(outcome.job.target, outcome.recording)
+                        outcomes[outcome.job.target] = outcome
+                        yield outcome
         finally:
             if outcomes:
                 in_order = [outcomes.get(job.target) or Outcome(job, "failed", "not finished") for job in jobs]

@@ -138,8 +138,10 @@ def _folders_that_name(clips: list[_Clip]) -> list[int]:
 def _counts_time(numbers: list[str], clips: list[_Clip]) -> bool:
     """Whether folders with these numbers, one for each clip, are those of a month, a day, an hour or an event."""
     are_events = all(re.match(rf"{number}\D+$", clip.stem) for number, clip in zip(numbers, clips, strict=True))
-    if are_events or any(len(number) > 3 for number in numbers):
+    if are_events:
         return True
+    if any(len(number) > 3 for number in numbers):
+        return not _are_serial_numbers(numbers, clips)
     if not all(clip.start for clip in clips):
         return all(len(number) == 2 for number in numbers)
     if _follow_the_clock(numbers, clips):
@@ -147,6 +149,27 @@ def _counts_time(numbers: list[str], clips: list[_Clip]) -> bool:
     # Folders may keep to another zone than the names do.
     offsets = {(int(number) - clip.start.hour) % 24 for number, clip in zip(numbers, clips, strict=True) if clip.start}
     return len(offsets) == 1 and len(set(numbers)) > 1 and all(len(number) == 2 for number in numbers)
+
+
+def _are_serial_numbers(numbers: list[str], clips: list[_Clip]) -> bool:
+    """Whether folders with these long numbers are cameras', rather than those of times of day or of single clips."""
+    starts: dict[str, list[datetime]] = defaultdict(list)
+    for number, clip in zip(numbers, clips, strict=True):
+        if clip.start is None:
+            return False
+        starts[number].append(clip.start)
+    firsts = {number: min(own, key=unix_time) for number, own in starts.items()}
+    if all(_spells(number, first) for number, first in firsts.items()):
+        return False
+    spans = sorted((unix_time(firsts[number]), max(map(unix_time, own))) for number, own in starts.items())
+    record_at_once = any(later[0] - earlier[1] <= _AT_ONCE for earlier, later in pairwise(spans))
+    return record_at_once or len(starts) == 1 or len(starts) < len(clips)
+
+
+def _spells(number: str, at: datetime) -> bool:
+    """Whether it is that time of day, its hour or its day, or its Unix time."""
+    forms = ("%H%M%S", "%H%M", "%H%M00", "%H00", "%H0000", "%m%d", "%d%H")
+    return number in {at.strftime(form) for form in forms} or number.startswith(f"{unix_time(at):.0f}")
 
 
 def _follow_the_clock(numbers: list[str], clips: list[_Clip]) -> bool:

@@ -53,8 +53,9 @@ def plan_jobs(
             warn(f"no clip is from the camera {table.name}, so its table is not used; the cameras are {known}")
 
     earlier.make_way({key: job.target for key, job in jobs.items()}, warn)
-    placed = (replace(job, folders_down=len(job.target.relative_to(results.out).parts)) for job in jobs.values())
-    return with_given_times([_beside_segments_results(job) for job in placed], warn)
+    beside = map(_beside_segments_results, jobs.values())
+    placed = [replace(job, folders_down=len(job.target.relative_to(results.out).parts)) for job in beside]
+    return with_given_times(placed, warn)
 
 
 def tables_for(real: str, camera: str, tables: list[CameraRecipe]) -> list[CameraRecipe]:

@@ -71,7 +71,8 @@ def _run(job: Job, progress: Progress) -> Outcome:
     if given:
         require_size(given, source.size_wh, f"{job.source} (with {recipe.model})")
 
-    with staged(job.target, recipe) as folder:
+    with staged(job) as draft:
+        folder = draft.folder
         progress("starting", 0, None)
         learn = learn_from if recipe.training else learn_around
         model = given or learn(source, recipe.training or recipe.selection, recipe.settings, notices, progress)
@@ -123,9 +124,12 @@ def _run(job: Job, progress: Progress) -> Outcome:
                 "camera_moves": any(view.extent for view in work.camera.views()),
             },
         )
+    outcome = replace(outcome_of(job, record), remarks=tuple(draft.remarks))
+    if draft.has_edits:  # its rows are then read from the folder, as the user has them
+        return outcome
     source_plays = work.report.review.source_plays if work.report else True
     recording = recording_of(name, record, work.rows.events + work.rows.dismissed, source_plays)
-    return replace(outcome_of(job, record), recording=recording)
+    return replace(outcome, recording=recording)
 
 
 def _layout(job: Job, source: Source) -> VideoLayout:

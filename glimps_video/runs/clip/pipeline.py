@@ -12,6 +12,8 @@ import numpy as np
 from ...background.model import Model
 from ...camera.camera import Camera
 from ...camera.zones import Zones
+from ...errors import Notices
+from ...export.blur import blurred
 from ...export.clips import clip_names, write_clips
 from ...export.destination import Destination, Write
 from ...export.event_rows import ClipRows
@@ -25,6 +27,7 @@ from ...export.writers import open_exports
 from ...objects.events import EventDetector
 from ...objects.identities import Identifier
 from ...objects.segmented_frame import SegmentedFrame
+from ...settings import NEVER
 from ...streams.progress import Progress
 from ...streams.segmenting import segmented_frames
 from ...threads import ahead
@@ -58,6 +61,9 @@ class ClipPipeline:
 
         zones = Zones.of(watched, watches_beyond=not recipe.roi)
         self.camera = Camera(model, recipe.settings, zones, to.notices, idles=recipe.events.may_idle)
+        self._never_absorbing = None
+        if "blur" in recipe.exports:
+            self._never_absorbing = Camera(model, replace(recipe.settings, absorb_after=NEVER), zones, Notices())
         is_untimed = isinstance(source.footage, Stills) and recipe.fps is None
         self.detector = EventDetector(recipe.events, 1 / to.layout.rate, is_untimed)
         self.rows = ClipRows(self.detector, source.size_wh, to.clock_of)
@@ -73,6 +79,8 @@ class ClipPipeline:
         identifier = Identifier() if needs_identities(recipe.command, recipe.exports) else None
         with ExitStack() as stack:
             exports = open_exports(recipe.command, recipe.exports, self._to, stack, self._objects)
+            if self._never_absorbing:
+                exports.append(stack.enter_context(blurred(self._to, self._never_absorbing)))
             if self.report:
                 exports.append(self.report.add)
             spool = stack.enter_context(TemporaryFile(dir=self._to.folder)) if "motion" in recipe.exports else None

@@ -29,7 +29,7 @@ def is_set_aside(place: Path) -> bool:
 def place_of(recording: Recording, results: Results) -> Path:
     """The clip's folder, which for a scan beside segment's results is the one above its own."""
     folder = recording.folder
-    is_within = folder.name == "scan" and f"{folder.parent}/{NAME}" in results.recordings
+    is_within = folder.name == "scan" and (results.out / folder.parent / NAME).exists()
     return results.out / (folder.parent if is_within else folder)
 
 
@@ -76,7 +76,7 @@ class EarlierResults:
         self._replaced: list[_Place] = []
         self._renamed: dict[str, list[_Place]] = {}
         self._places: dict[Path, _Place] = {}
-        for recording in results.recordings.values():
+        for recording in (*results.recordings.values(), *results.without_rows):
             path = place_of(recording, results)
             self._places.setdefault(path, _Place(path)).recordings.append(recording)
 
@@ -147,8 +147,7 @@ class EarlierResults:
         wanted = set(targets.values())
         awaited = set(moves.values())
         for place in self._replaced:
-            has_events = any(each.lists_events or each.has_clips for each in place.recordings)
-            if place not in moves and (has_events or place.path in awaited):
+            if place not in moves:
                 old = place.path
                 _move(place, _free_name_beside(old))
                 if old in wanted and old not in awaited:
@@ -170,6 +169,14 @@ def _is_still_there(recording: Recording) -> bool:
         if recording.modified_ns in (None, os.stat(recording.source).st_mtime_ns):
             return True
         return _Content(recording.source_path).digest == recording.digest
+    return False
+
+
+def has_lost_its_path(recording: Recording) -> bool:
+    """Whether other footage is there now."""
+    with suppress(OSError, GlimpsError, av.FFmpegError):
+        is_untouched = recording.modified_ns in (None, os.stat(recording.source).st_mtime_ns)
+        return not (is_untouched or _Content(recording.source_path).is_version_of(recording))
     return False
 
 

@@ -47,6 +47,7 @@ def settings_of(recipe: Recipe) -> dict[str, Any]:
         "no_sound": not recipe.video.has_sound,
         "plate": recipe.settings.plate and identity_of(recipe.settings.plate),
         "camera_motion": recipe.settings.camera_motion,
+        "sound": recipe.video.blur_has_sound,
     }
 
 

@@ -2,46 +2,73 @@
 
 import errno
 import os
-import re
 import shutil
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from ...errors import GlimpsError
-from ...export.kinds import EXPORTS, entries_for
-from ...video.encoding.write import is_our_video
-from ..job import Recipe
+from ...ledger import EDITED, Ledger, edited_name, kept_as
+from ..job import Job, Recipe
 from .drafts import draft_for, flush, put_in_place, recover
+from .own_files import contents_of, entry_of, is_plain_folder, ledger_of, named_as_ours
 from .record import FORMAT_VERSION, NAME, SCAN_NAME, read_record, records_in, save_record
-
-_FRAME_FILE = re.compile(
-    r"masks/bin\d{6,}\.png|images/frame\d{6,}\.jpg|labels/frame\d{6,}\.txt|img1/\d{6,}\.jpg|det/det\.txt"
-    r"|crops/track\d{4,}\.jpg|clips/event\d{4,}\.\w+|review/((event|dismissed)\d{4,}\.(jpg|png|mp4)|scene\.jpg|review\.json)"
-)
+from .reruns import changed_settings
 
 
-def _entries_of_ours(target: Path, recipe: Recipe) -> set[str]:
-    """What this run replaces: the earlier results of its own command, and for segment a scan's of the same names."""
-    records = records_in(target)
-    if any(record["format_version"] > FORMAT_VERSION for _, record in records.values()):
-        raise GlimpsError(f"{target}: written by a newer glimps-video; upgrade, or choose another output folder")
-    ours = set()
-    if recipe.command in records:
-        name, record = records[recipe.command]
-        ours |= {name, *record["files"]}
-    elif recipe.command == "segment" and is_our_video(target / "mask.mkv"):
-        ours |= {NAME, *entries_for("segment", EXPORTS)}
-    if recipe.command == "segment" and "scan" in records:
-        name, record = records["scan"]
-        ours = ours - set(record["files"]) | {name} | (recipe.entries & set(record["files"]))
-    return ours
+@dataclass
+class Draft:
+    """The folder to write to. The rest is known once it has taken the result's place."""
+
+    folder: Path
+    remarks: list[str] = field(default_factory=list)
+    """On what became of the files that were there."""
+    has_edits: bool = False
+    """Whether any file is the user's version of ours."""
 
 
 def record_name(target: Path, recipe: Recipe) -> str:
     if recipe.command == "scan" and "segment" in records_in(target):
         return SCAN_NAME
     return NAME
+
+
+@contextmanager
+def staged(job: Job) -> Iterator[Draft]:
+    """A hidden folder beside the job's target, which takes its place on success."""
+    target = job.target.resolve()
+    target.parent.mkdir(parents=True, exist_ok=True)
+    recover(target)
+    if target.exists():
+        _require_room(target, job.recipe)
+
+    with draft_for(target) as folder:
+        draft = Draft(folder)
+        yield draft
+        _keep_scan_record(target, folder, job.recipe)
+        flush(folder)
+        new = Ledger(folder)
+        for name in contents_of(folder):
+            if (folder / name).is_file():
+                new.enter(name)
+        if target.exists():
+            _merge(ledger_of(target), new, job, draft)
+        new.save()
+        put_in_place(folder, target)
+
+
+def _require_room(target: Path, recipe: Recipe) -> None:
+    """Fail before the work if something that we never wrote has a name that we need."""
+    if not target.is_dir():
+        raise NotADirectoryError(errno.ENOTDIR, "a file is in the way")
+    if any(record["format_version"] > FORMAT_VERSION for _, record in records_in(target).values()):
+        raise GlimpsError(f"{target}: written by a newer glimps-video; upgrade, or choose another output folder")
+    own_entries = set(map(entry_of, ledger_of(target).fingerprints))
+    for name in named_as_ours(target, {record_name(target, recipe), *recipe.entries} - own_entries):
+        remedy = "move it or choose another output"
+        raise GlimpsError(f"{target / name}: not written by glimps-video, so it is not replaced; {remedy}")
 
 
 def _keep_scan_record(target: Path, draft: Path, recipe: Recipe) -> None:
@@ -51,70 +78,88 @@ def _keep_scan_record(target: Path, draft: Path, recipe: Recipe) -> None:
             save_record(draft / SCAN_NAME, {**scan[1], "files": kept})
 
 
-def _others_files(target: Path, ours: set[str]) -> Iterator[Path]:
-    """Files, links and empty folders in `target` that are not of those entries of ours, relative to it."""
-    records = records_in(target).values()
-    clips = {clip.get("file") for _, record in records for clip in record.get("clips", ()) if isinstance(clip, dict)}
-    for path in target.rglob("*"):
-        relative = path.relative_to(target)
-        name = relative.as_posix()
-        if path.is_dir() and not path.is_symlink():
-            is_ours = name in ours or any(path.iterdir())  # what it holds is judged by itself
-        elif len(relative.parts) == 1:
-            is_ours = name in ours
-        else:
-            is_ours = relative.parts[0] in ours and (name in clips or _FRAME_FILE.fullmatch(name) is not None)
-        if not is_ours:
-            yield relative
+def _superseded_entries(target: Path, draft: Path, recipe: Recipe) -> set[str]:
+    """Those that this run wrote, and the rest of its command's earlier results."""
+    entries = set(os.listdir(draft))
+    for command, (name, record) in records_in(target).items():
+        if command == recipe.command:
+            entries |= {name, *record["files"]}
+        elif command == "scan":
+            entries.add(name)
+    return entries
 
 
-def _refuse_clash(path: Path) -> None:
-    raise GlimpsError(f"{path}: not written by glimps-video, so it is not replaced; move it or choose another output")
+def _merge(old: Ledger, new: Ledger, job: Job, draft: Draft) -> None:
+    """Link all that is to last into the draft, so that it is in whichever folder survives."""
+    superseded = _superseded_entries(old.folder, new.folder, job.recipe)
+    replaced = set()
+    edited = []
+    for name in contents_of(old.folder):
+        path = old.folder / name
+        is_superseded = name in old and entry_of(name) in superseded
+        comes_out_the_same = is_superseded and new.fingerprints.get(name) == old.fingerprints[name]
+        if comes_out_the_same and job.is_addition:
+            draft.has_edits |= old.is_edited(name)
+            (new.folder / name).unlink()
+            _link(path, new.folder / name)
+        elif is_superseded and not old.is_edited(name):
+            if not comes_out_the_same:
+                replaced.add(entry_of(name))
+        elif is_superseded or (os.path.lexists(new.folder / name) and not is_plain_folder(path)):
+            edited.append(name)
+        elif not (name in superseded and is_plain_folder(path)):  # one of ours that had no files
+            _link(path, new.folder / name)
+            if name in old:
+                new.fingerprints[name] = old.fingerprints[name]
+    draft.remarks += _tell_of_replaced(job, replaced - {NAME, SCAN_NAME}, new.folder)
+    draft.remarks += _keep_edited(edited, job.target, new.folder)
+
+
+def _keep_edited(names: list[str], target: Path, draft: Path) -> Iterator[str]:
+    """Those of a subfolder go to one beside it, or they would become part of a data set. Yields what to tell."""
+    by_entry: dict[str, list[str]] = defaultdict(list)
+    for name in names:
+        by_entry[entry_of(name)].append(name)
+    for entry, own in by_entry.items():
+        kept_entry = edited_name(entry, target, draft)
+        kept = [kept_entry + name.removeprefix(entry) for name in own]
+        for name, kept_name in zip(own, kept, strict=True):
+            _link(target / name, draft / kept_name)
+        more = f", and so are {len(own) - 1} more of {entry}" if len(own) > 1 else ""
+        yield kept_as(target / own[0], target / kept[0]) + more
+
+
+def _tell_of_replaced(job: Job, replaced: set[str], draft: Path) -> list[str]:
+    """Results that are only made again, as for a clip that has grown, need no word."""
+    records = [record for _, record in records_in(job.target).values() if replaced.intersection(record["files"])]
+    keys = {key for record in records for key in changed_settings(record, job.recipe)}
+    if not replaced or (records and not keys):
+        return []
+    removed = {entry for entry in replaced if not (draft / entry).exists()}
+    fates = {"replaced": replaced - removed, "removed": removed}
+    what = "; and ".join(f"{fate} {', '.join(sorted(entries))}" for fate, entries in fates.items() if entries)
+    flags = ", ".join(f"--{key.replace('_', '-')}" for key in sorted(keys))
+    cause = f"had other settings ({flags})" if keys else "left no record that can be read"
+    return [f"{job.target}: the run before {cause}, so this one has {what}"]
 
 
 def carry_over_others_files(earlier: Path, folder: Path) -> None:
     """When results are set aside, what other people put among them also stays where they put it."""
-    ours = {entry for name, record in records_in(earlier).values() for entry in (name, *record["files"])}
+    own = ledger_of(earlier)
+    entries = {entry for _, record in records_in(earlier).values() for entry in record["files"]}
     has_scan = read_record(earlier / "scan") is not None
-    others = (path for path in _others_files(earlier, ours) if not (has_scan and path.parts[0] == "scan"))
-    _carry_over(earlier, folder, others)
+    for name in contents_of(earlier):
+        is_of_that_recording = name in own or name in entries or EDITED in name
+        if not is_of_that_recording and not (has_scan and entry_of(name) == "scan"):
+            _link(earlier / name, folder / name)
 
 
-def _carry_over(target: Path, draft: Path, others: Iterable[Path]) -> None:
-    """Link other people's files into the draft, so that they are in whichever folder survives."""
-    for relative in others:
-        old = target / relative
-        new = draft / relative
-        if os.path.lexists(new):
-            _refuse_clash(old)
-        new.parent.mkdir(parents=True, exist_ok=True)
-        if old.is_dir() and not old.is_symlink():
-            new.mkdir()
-            continue
-        try:
-            os.link(old, new, follow_symlinks=False)
-        except (OSError, NotImplementedError):
-            shutil.copy2(old, new, follow_symlinks=False)
-
-
-@contextmanager
-def staged(target: Path, recipe: Recipe) -> Iterator[Path]:
-    """A hidden folder beside `target` that takes its place on success."""
-    target = target.resolve()
-    target.parent.mkdir(parents=True, exist_ok=True)
-    recover(target)
-    if target.exists():
-        if not target.is_dir():
-            raise NotADirectoryError(errno.ENOTDIR, "a file is in the way")
-        planned = {record_name(target, recipe), *recipe.entries}
-        for other in _others_files(target, _entries_of_ours(target, recipe)):
-            if other.parts[0] in planned and (len(other.parts) == 1 or _FRAME_FILE.fullmatch(other.as_posix())):
-                _refuse_clash(target / other)
-
-    with draft_for(target) as draft:
-        yield draft
-        flush(draft)
-        if target.exists():
-            _keep_scan_record(target, draft, recipe)
-            _carry_over(target, draft, _others_files(target, _entries_of_ours(target, recipe)))
-        put_in_place(draft, target)
+def _link(old: Path, new: Path) -> None:
+    new.parent.mkdir(parents=True, exist_ok=True)
+    if is_plain_folder(old):
+        new.mkdir(exist_ok=True)
+        return
+    try:
+        os.link(old, new, follow_symlinks=False)
+    except (OSError, NotImplementedError):
+        shutil.copy2(old, new, follow_symlinks=False)

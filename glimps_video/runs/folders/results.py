@@ -8,12 +8,14 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Self
 
+from ...atomic import lock_refusal
 from ...errors import cause_of
+from ...ledger import Ledger
 from ...store import database
 from ...store.database import EventStore, StoreError
 from ...store.rows import Recording
 from .record import NAME, SCAN_NAME, read_record
-from .recordings import DAMAGE, read_recording, written_ns
+from .recordings import DAMAGE, read_recording, recording_of, written_ns
 
 INDEX = "index.html"
 _FAILED_ROW = re.compile(r'^<tr data-failed="([^"]*)"><td>failed<td>[^<]*<td>([^<]*)', re.MULTILINE)
@@ -27,6 +29,8 @@ class Results:
 
     def __init__(self, out: Path, wants_store: bool, warn: Callable[[str], None]) -> None:
         self.out = out
+        self.ledger = Ledger(out)
+        """Of OUT's own files."""
         self._warn = warn
         self._store: EventStore | None = None
         self.recordings: dict[str, Recording] = {}
@@ -35,6 +39,8 @@ class Results:
         """The error of each clip that failed when it was last run, by the place of its folder."""
         self.damaged: list[Path] = []
         """The folders that cannot be read."""
+        self.without_rows: list[Recording] = []
+        """Of those among them whose records still tell what they are of."""
         if wants_store or (out / database.NAME).exists() or (out / INDEX).exists():
             self._open_store()
         if self._store is None or self._store.is_new:
@@ -46,7 +52,10 @@ class Results:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._close_store()
+        if self._store is not None:
+            self._close_store()
+            self.ledger.enter(database.NAME)
+            self._save_ledger()
 
     def add(self, folder: Path, recording: Recording) -> None:
         """Of a clip that has just been run. Its `record` is still a bare name."""
@@ -69,6 +78,7 @@ class Results:
         """With the folders as they are now: take in those that are new or changed, and forget those that are gone."""
         current: dict[str, Recording] = {}
         self.damaged = []
+        self.without_rows = []
         for name, written in self._records_under(self.out):
             known = self.recordings.get(name)
             if known and known.written_ns == written:
@@ -79,6 +89,8 @@ class Results:
                     current[name].written_ns = written
                 except DAMAGE:
                     self.damaged.append((self.out / name).parent)
+                    with suppress(*DAMAGE):
+                        self.without_rows.append(recording_of(name, record, [], source_plays=False))
 
         gone = self.recordings.keys() - current.keys()
         changed = [recording for name, recording in current.items() if self.recordings.get(name) is not recording]
@@ -108,9 +120,14 @@ class Results:
                 yield from self._records_under(subfolder)
 
     def _open_store(self) -> None:
+        if refusal := lock_refusal(self.out):  # SQLite would take that for another program's lock, and wait
+            return self._give_up_store(refusal)
+        is_as_left = self._take_store_off_ledger()
         for may_start_anew in (True, False):
             try:
                 self._store = EventStore(self.out)
+                if may_start_anew and not is_as_left:
+                    raise database.Damaged
                 self.recordings = {recording.record: recording for recording in self._store.recordings()}
                 self.failures = self._store.failures()
                 return
@@ -120,6 +137,19 @@ class Results:
                 self._close_store()
                 self._warn(f"{self.out / database.NAME} is damaged, so it is made anew from the result folders")
                 database.set_aside(self.out)
+
+    def _take_store_off_ledger(self) -> bool:
+        """Returns whether it is as the last command left it, since a damaged cell may be well formed, and wrong."""
+        if database.NAME not in self.ledger:
+            return True
+        is_as_left = not self.ledger.is_edited(database.NAME)
+        del self.ledger.fingerprints[database.NAME]
+        self._save_ledger()
+        return is_as_left
+
+    def _save_ledger(self) -> None:
+        with suppress(OSError):  # at worst the store is made anew
+            self.ledger.save()
 
     def _write(self, change: Callable[[EventStore], None]) -> None:
         if self._store is not None:
@@ -134,7 +164,7 @@ class Results:
             self._store.close()
         self._store = None
 
-    def _give_up_store(self, error: StoreError) -> None:
+    def _give_up_store(self, error: Exception) -> None:
         self._close_store()
         self._warn(f"cannot use {self.out / database.NAME}: {cause_of(error)}; reading the result folders instead")
 

@@ -19,18 +19,20 @@ from ...export import review
 from ...export.cards import JPEG_QUALITY, card_of
 from ...export.clips import clip_names
 from ...export.images import encoded
+from ...ledger import Ledger
 from ...store.rows import FileKind
 from ...store.timeline import TimelineEvent
 from ...video.copying.joining import join_clips
 
 FOLDER = "joined"
-_LEDGER = ".written.json"  # each file of ours, with what it was made from
+_ORIGINS = ".written.json"  # each file of ours, with what it was made from
 _MOST_LAYERS = 12  # of a card: more would hide one another, and an event may span thousands of chunks
 
 
-def write_joined(out: Path, events: list[TimelineEvent], warn: Callable[[str], None]) -> None:
+def write_joined(ledger: Ledger, events: list[TimelineEvent], warn: Callable[[str], None]) -> None:
     """Gives each event its files. Those of an earlier run stay if their parts have not changed, and else go."""
-    folder = _JoinedFolder(out / FOLDER)
+    out = ledger.folder
+    folder = _JoinedFolder(ledger, warn)
     by_camera: dict[str, list[TimelineEvent]] = defaultdict(list)
     for event in events:
         if len(event.pieces) > 1:
@@ -53,16 +55,29 @@ def _files_of(out: Path, event: TimelineEvent, kind: FileKind) -> list[Path]:
 
 
 class _JoinedFolder:
-    """It keeps a ledger, so as to make nothing twice and to replace no file of the user's."""
+    """It lists what each file was made from, so as to make nothing twice. `ledger` is OUT's."""
 
-    def __init__(self, path: Path) -> None:
-        self._path = path
+    def __init__(self, ledger: Ledger, warn: Callable[[str], None]) -> None:
+        self._ledger = ledger
+        self._warn = warn
+        self._path = ledger.folder / FOLDER
         self._written: dict[str, object] = {}
         self._earlier: dict[str, object] = {}
         with suppress(OSError, ValueError, TypeError):
-            ledger = dict(json.loads((path / _LEDGER).read_bytes()))
-            self._earlier = {Path(name).name: origin for name, origin in ledger.items()}
+            origins = dict(json.loads((self._path / _ORIGINS).read_bytes()))
+            self._earlier = {Path(name).name: origin for name, origin in origins.items()}
+            self._enter_by_time()
         self._earlier_names = {(Path(name).stem, json.dumps(origin)): name for name, origin in self._earlier.items()}
+
+    def _enter_by_time(self) -> None:
+        """A release that kept no ledger wrote the list after the files."""
+        listed_at = (self._path / _ORIGINS).stat().st_mtime
+        for name in (f"{FOLDER}/{name}" for name in self._earlier):
+            path = self._ledger.folder / name
+            if name not in self._ledger and path.exists():
+                self._ledger.fingerprints[name] = []
+                if path.stat().st_mtime <= listed_at:
+                    self._ledger.enter(name)
 
     def made(self, stem: str, parts: list[Path], make: Callable[[list[Path], Path], Path]) -> Path | None:
         """The file that `make` makes of those parts, if there are any."""
@@ -76,7 +91,11 @@ class _JoinedFolder:
             path = self._path / f"{stem}{draft.suffix}"
             while path.exists() and self._is_taken(path, draft):
                 path = path.with_stem(f"{path.stem}-new")
-            name = draft.replace(path).name
+            name = path.name
+            if name in self._earlier:
+                self._ledger.keep_if_edited(f"{FOLDER}/{name}", self._warn)
+            draft.replace(path)
+            self._ledger.enter(f"{FOLDER}/{name}")
         self._written[name] = origin
         return self._path / name
 
@@ -87,9 +106,12 @@ class _JoinedFolder:
 
     def clear_the_rest(self) -> None:
         for name in self._earlier.keys() - self._written.keys():
+            self._ledger.keep_if_edited(f"{FOLDER}/{name}", self._warn)
             (self._path / name).unlink(missing_ok=True)
+            self._ledger.fingerprints.pop(f"{FOLDER}/{name}", None)
         if self._written or self._earlier:
-            with replacing(self._path / _LEDGER) as file:
+            self._ledger.save()
+            with replacing(self._path / _ORIGINS) as file:
                 file.write(json.dumps(self._written).encode())
 
 

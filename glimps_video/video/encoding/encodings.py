@@ -53,7 +53,8 @@ def for_masks(size_wh: tuple[int, int]) -> Encoding:
 
 
 def for_cutouts(source: Source) -> Encoding:
-    return Encoding("qtrle", "argb", colour=replace(source.colour, is_full_range=True))
+    """Key frames alone, since Adobe's programs are reported not to read this codec's others."""
+    return Encoding("qtrle", "argb", {"g": "1"}, colour=replace(source.colour, is_full_range=True))
 
 
 def for_previews(rendering: Rendering) -> Encoding:

@@ -18,6 +18,7 @@ def open_output(path: Path | None, suffix: str, options: dict[str, str]) -> Outp
     """Without a path it writes to memory, to try what the container takes."""
     if suffix in MATROSKA:
         options = options | {"write_crc32": "0"}  # so that its header can be given a pixel shape afterwards
+        options["fflags"] = "+bitexact"  # no random ids, so that a rerun can tell that it has made the same file
     if path is not None:
         return av.open(url_of(path), "w", container_options=options)
     memory = io.BytesIO()
