@@ -59,7 +59,7 @@ class Camera:
         zones: Zones | None,
         notices: Notices,
         paces_learning: bool = False,
-        on_analysis: Callable[[Analysis], None] = lambda _: None,
+        on_analysis: Callable[[Analysis], None] | None = None,
         idles: bool = True,
     ) -> None:
         self.size_wh = model.size_wh
@@ -187,7 +187,8 @@ class Camera:
     def _record(self, small: Picture, match: Match, frame: int, time: float) -> None:
         self._reporter.report_analysis(small, match, frame, time)
         self.tally.add(match.analysis.fit)
-        self._on_analysis(match.analysis)
+        if self._on_analysis:
+            self._on_analysis(match.analysis)
 
     def _segmentation(
         self, picture: Picture, small: Picture, match: Match, has_new_view: bool, is_panning: bool

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ..foreground.label import Labels, disturbed_around
 from ..motion.aligned import Aligned
-from ..pixels.masks import AnalysisMask, HalfMask
+from ..pixels.masks import AnalysisMask, HalfMask, above
 from ..pixels.picture import Picture
 
 
@@ -30,4 +30,5 @@ class Disturbance:
     @cached_property
     def places(self) -> HalfMask:
         """The objects with their shadows, reflections and light, in the frame's own position."""
-        return self._aligned.moved_back(disturbed_around(self._mask, self._score, self._effects))
+        on_view = disturbed_around(self._mask, self._score, self._effects)
+        return above(self._aligned.moved_back(on_view), 127)  # moving it blends its edges

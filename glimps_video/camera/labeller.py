@@ -41,14 +41,17 @@ class LabelMemory:
 
 
 class Labeller:
-    """It holds the view's noise, which follows the basis as that adapts."""
-
     def __init__(self, basis: Basis, settings: Settings, watched: AnalysisMask | None) -> None:
-        self.noise = Noise.of(basis)
+        self._basis = basis
         self._settings = settings
         self._watched = watched
         # Loaded now, so that a broken install fails at once, and not at the first frame that has something in it.
         self._network = Network(settings.weights) if settings.labelling == "learned" else None
+
+    @property
+    def noise(self) -> Noise:
+        """The view's, which follows the basis as that adapts."""
+        return Noise.of(self._basis)
 
     def label(
         self, picture: Picture, background: Picture, memory: LabelMemory, compared: AnalysisMask | None = None

@@ -11,7 +11,7 @@ from ..video.decoding.sound import SoundTrack, readable_tracks
 from ..video.decoding.video_file import VideoFile
 from ..video.encoding.encodings import Encoding
 from ..video.encoding.sound_feed import SoundFeed
-from ..video.encoding.sound_writer import can_copy, is_mixed_down
+from ..video.encoding.sound_writer import can_copy
 from ..video.encoding.write import VideoWriter
 from .destination import Destination
 
@@ -49,8 +49,6 @@ def source_video(to: Destination, name: str, encoding: Encoding) -> Iterator[Sho
 
         feed = stack.enter_context(SoundFeed(file, tracks, file.clock_offsets(end)))
         encoded = [each for each in feed.streams if each.index in feed.untimed or not can_copy(each, path.suffix)]
-        if any(map(is_mixed_down, encoded)):
-            to.notices.add("sound-dropped", f"its sound has too many channels for {name}, and is mixed down to two")
         numbers = frozenset(stream.index for stream in encoded)
         video = stack.enter_context(VideoWriter(path, to.layout, encoding, tags, feed.streams, numbers))
         video.sound.end = end

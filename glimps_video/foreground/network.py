@@ -69,7 +69,11 @@ class Network:
     """With the shipped weights, unless others are given. Raises GlimpsError if they are missing or damaged."""
 
     def __init__(self, weights: Path | None = None) -> None:
+        self._weights = weights
         self._layers = layers_in(weights or WEIGHTS)
+
+    def __reduce__(self) -> tuple[type, tuple[Path | None]]:
+        return Network, (self._weights,)  # its layers are packed for this processor
 
     def odds_in(self, windows: list[Window], residual: Residual, noise: Noise, previous: np.ndarray) -> Odds:
         """`previous` is the luma of an earlier frame."""

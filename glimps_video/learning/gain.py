@@ -56,16 +56,23 @@ def _undoing(theta: np.ndarray) -> list[np.ndarray]:
     return [np.rint(np.interp(levels, each - _LEAST_CONTRAST, levels)).astype(np.uint8) for each in rising]
 
 
+def _undone(sample: Picture, theta: np.ndarray) -> Picture:
+    picture = Picture.empty(sample.size_wh)
+    for plane, table, target in zip(sample.planes, _undoing(theta), picture.planes, strict=True):
+        cv2.LUT(plane, table, dst=target)
+    return picture
+
+
+def exposed_like(estimate: Picture, sample: Picture) -> Picture:
+    """The sample, with the estimate's exposure."""
+    return _undone(sample, exposed(sample.data[None], estimate).states[0])
+
+
 def gain_normalised(samples: np.ndarray, estimate: Picture) -> np.ndarray:
     """Each sample as it would appear in the estimate's light."""
-    size_wh = estimate.size_wh
     states = exposed(samples, estimate).states
 
     def normalised(number: int) -> np.ndarray:
-        planes = Picture(samples[number], size_wh).planes
-        picture = Picture.empty(size_wh)
-        for plane, table, target in zip(planes, _undoing(states[number]), picture.planes, strict=True):
-            cv2.LUT(plane, table, dst=target)
-        return relit(estimate, picture).data
+        return relit(estimate, _undone(Picture(samples[number], estimate.size_wh), states[number])).data
 
     return stacked(normalised, range(len(samples)))

@@ -6,14 +6,16 @@ import numpy as np
 
 from ..errors import GlimpsError
 from ..pixels.likeness import same_texture
-from ..pixels.masks import grown, halved, mask_of
-from ..pixels.picture import Picture
+from ..pixels.masks import grown, halved, mask_of, share
+from ..pixels.picture import Picture, flat_mask
 from .empty_scene import EmptyScene
+from .gain import exposed_like
 from .masking import Sighting
 
 _COMPARED_SAMPLES = 8  # of each view
 _SAME_SCENE = 0.1  # the share of a picture's texture that another must have
 _PLAIN = 0.02  # the share of a picture that has texture, under which it could be of any scene
+_PATCH = 0.5  # the share of a plate that is transparent, over which it is only a patch
 _MOSTLY_HIDDEN = 0.5  # of the samples
 _SHADOW_REACH = 12  # half-size pixels
 _MARGIN = 2  # half-size pixels
@@ -26,6 +28,16 @@ class Plate:
     name: str
     picture: Picture
     """At the frames' size."""
+    unknown: np.ndarray | None = None
+    """A mask of where it is transparent, if it is anywhere."""
+
+    def completed_by(self, learned: Picture) -> "Plate":
+        """With the scene that was learned from the clip in its transparent parts."""
+        assert self.unknown is not None
+        if same_texture(halved(learned.luma), halved(self.picture.luma))[1] >= _SAME_SCENE:
+            learned = exposed_like(self.picture, learned)
+        data = np.where(flat_mask(self.unknown), learned.data, self.picture.data)
+        return Plate(self.name, Picture(data, self.picture.size_wh))
 
     def view_among(self, views: list[np.ndarray], small: Picture) -> int:
         """Which view's samples show the scene of `small`, the plate at their size. Raises GlimpsError if none do."""
@@ -38,7 +50,9 @@ class Plate:
             likenesses.append(max(same_texture(luma, back)[1] for luma in lumas))
             if is_plain and any(same_texture(luma, luma)[0].mean() < _PLAIN for luma in lumas):
                 likenesses[-1] = 1.0
-        if max(likenesses) < _SAME_SCENE:
+        # A mere patch may lie where the clip never shows the scene.
+        is_patch = self.unknown is not None and share(self.unknown) > _PATCH
+        if max(likenesses) < _SAME_SCENE and not is_patch:
             raise GlimpsError(f"{self.name}: the plate does not show the video's scene, or not from the same place")
         return int(np.argmax(likenesses))
 

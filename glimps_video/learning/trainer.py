@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from copy import copy
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -85,6 +86,14 @@ class Trainer:
                 self._originals[self.offered] = picture
             self._thin()
         self.offered += 1
+
+    def snapshot(self) -> "Trainer":
+        """Of the frames so far, which it shares. Those that are offered later do not reach it."""
+        twin = copy(self)
+        twin._samples = dict(self._samples)
+        twin._placements = dict(self._placements)
+        twin._originals = dict(self._originals)
+        return twin
 
     def model(self, notices: Notices, is_bt709: bool = False) -> Model:
         """Learn at once. This uses up the samples."""

@@ -81,6 +81,9 @@ def _layouts(samples: Samples, settings: Settings, plate: Plate | None) -> Stepw
 def _view(
     samples: Samples, layout: Layout, settings: Settings, plate: Plate | None, notices: Notices
 ) -> Stepwise[View]:
+    if plate and plate.unknown is not None:
+        without_plate = yield from _view(samples, layout, settings, None, Notices())
+        plate = plate.completed_by(without_plate.whole())
     frames = [samples.picture(number) for number in layout.to_view]
     shots = Shots(frames, list(layout.to_view.values()), layout.size_wh, layout.burned_in)
     if plate:

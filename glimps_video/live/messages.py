@@ -8,6 +8,7 @@ import av
 from av.container import InputContainer
 
 from ..errors import Notice
+from ..video.encoding.sound_tracks import copied_track
 from ..video.formats.files import PIXEL_LIMIT
 
 TICK = Fraction(1, 90_000)
@@ -55,7 +56,7 @@ class Connected:
         codec.options = dict(PIXEL_LIMIT)
         codec.sample_aspect_ratio = self.pixel_aspect
         audible = [each for each in container.streams.audio if each.codec_context and each.codec_context.sample_rate]
-        self.sounds = {each.index: self._holder.add_stream_from_template(each, opaque=True) for each in audible}
+        self.sounds = {each.index: copied_track(self._holder, each) for each in audible}
         """By their indices in the source."""
         self.has_unreadable_sound = len(audible) < len(container.streams.audio)
 

@@ -97,6 +97,10 @@ class SteppingMilp:
         self._options = {**_LEAN, "mip_max_nodes": node_limit, "mip_abs_gap": STEP_GAP}
         self._program: Program | None = None
 
+    def __getstate__(self) -> dict[str, object]:
+        """HiGHS can be neither copied nor pickled, so a copy builds its own program."""
+        return self.__dict__ | {"_program": None}
+
     def step(
         self, U: np.ndarray, x: np.ndarray, tau: float, start: np.ndarray, low: np.ndarray, high: np.ndarray
     ) -> MilpResult:

@@ -5,19 +5,19 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
+from itertools import chain
 
 import av
 import numpy as np
 from av.container import OutputContainer
 
 from ..formats.containers import REFUSALS, open_output
+from .sound_tracks import EncodedTrack, copied_track, encoded_tracks
 
 # FFmpeg puts more than these into MP4 and QuickTime, but players do not take them from there.
 MP4_SOUND = ("aac", "ac3", "alac", "eac3", "flac", "mp2", "mp3", "opus")
 _PLAYED = {".mp4": MP4_SOUND, ".mov": (*MP4_SOUND, "pcm_")}
 
-_AAC_RATES = (8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000)
-_AAC_LAYOUTS = {1: "mono", 2: "stereo", 3: "3.0", 4: "4.0", 5: "5.0", 6: "5.1", 7: "6.1", 8: "7.1"}
 _LEAD_IN_SECONDS = 0.3  # enough for the packets that a decoder needs before the first that is heard
 _HALF_A_SAMPLE = 1e-5  # seconds
 
@@ -35,18 +35,18 @@ def can_copy(sound: av.AudioStream, suffix: str) -> bool:
     return True
 
 
-def is_mixed_down(sound: av.AudioStream) -> bool:
-    """Whether it has too many channels to keep them when it is encoded."""
-    return sound.codec_context.channels not in _AAC_LAYOUTS
-
-
 class SoundWriter:
-    """Make it before anything is written to the container. The sources numbered in `encoded` become AAC."""
+    """Make it before anything is written to the container. The sources numbered in `encoded` are not copied."""
 
     def __init__(self, container: OutputContainer, sources: Sequence[av.AudioStream], encoded: frozenset[int]) -> None:
         self._container = container
-        self._encoded = encoded
-        self._streams = {source.index: self._added(source) for source in sources}
+        self._copied: dict[int, av.AudioStream] = {}
+        self._encoded: dict[int, list[EncodedTrack]] = {}
+        for source in sources:
+            if source.index in encoded:
+                self._encoded[source.index] = encoded_tracks(container, source)
+            else:
+                self._copied[source.index] = copied_track(container, source)
         self._resamplers: dict[tuple[object, ...], av.AudioResampler] = {}
         self._last: dict[int, float] = {}
         self.start = 0.0
@@ -58,22 +58,12 @@ class SoundWriter:
         """The time of each source's first packet."""
         self.lost_packets = 0
 
-    def _added(self, source: av.AudioStream) -> av.AudioStream:
-        codec = source.codec_context
-        if source.index in self._encoded:
-            rate = next((rate for rate in _AAC_RATES if rate >= codec.sample_rate), _AAC_RATES[-1])
-            stream = self._container.add_stream("aac", rate=rate, layout=_AAC_LAYOUTS.get(codec.channels, "stereo"))
-        else:
-            stream = self._container.add_stream_from_template(source, opaque=True)
-        if source.language:
-            stream.metadata["language"] = source.language
-        return stream
-
     def write(self, index: int, packet: av.Packet, time: float, frames: list[av.AudioFrame] | None = None) -> None:
         """`frames` are the packet's, if it is decoded already. What comes out of turn is left out."""
         seconds = float((packet.duration or 0) * (packet.time_base or 0))
         is_early = time + seconds < self.start - _LEAD_IN_SECONDS
-        if index not in self._streams or is_early or time >= self.end or time <= self._last.get(index, -math.inf):
+        is_kept = index in self._copied or index in self._encoded
+        if not is_kept or is_early or time >= self.end or time <= self._last.get(index, -math.inf):
             return
         self._last[index] = time
         try:
@@ -85,11 +75,11 @@ class SoundWriter:
             self.lost_packets += 1
 
     def finish(self) -> None:
-        for index in self._encoded & self._streams.keys():
-            self._mux_encoded(self._streams[index].encode(None))
+        for track in chain.from_iterable(self._encoded.values()):
+            self._mux_encoded(track.stream.encode(None))
 
     def _copy(self, index: int, data: bytes, time: float, seconds: float) -> None:
-        stream = self._streams[index]
+        stream = self._copied[index]
         rate = stream.codec_context.sample_rate or 90_000
         if sample_bytes := _pcm_sample_bytes(stream):
             kept = self._samples_to_keep(time, len(data) // sample_bytes, rate)
@@ -108,31 +98,37 @@ class SoundWriter:
         self.first.setdefault(index, time)
 
     def _encode(self, index: int, frames: list[av.AudioFrame], time: float) -> None:
-        stream = self._streams[index]
+        tracks = self._encoded[index]
+        channel_count = tracks[-1].channels.stop
         for frame in (frame for frame in frames if frame.sample_rate):
             frame.time_base = Fraction(1, frame.sample_rate)
             frame.pts = round(time * frame.sample_rate)
             time += frame.samples / frame.sample_rate
             kind = index, frame.format.name, frame.layout.name, frame.sample_rate  # each may change midway
             if kind not in self._resamplers:
-                self._resamplers[kind] = av.AudioResampler("fltp", stream.layout, stream.rate)
-            for piece in filter(None, map(self._trimmed, self._resamplers[kind].resample(frame))):
-                self.first.setdefault(index, piece.time or 0.0)
-                with suppress(av.error.ArgumentError):  # it overlaps the last
-                    self._mux_encoded(stream.encode(piece))
+                is_remixed = frame.layout.nb_channels != channel_count
+                layout = av.AudioLayout(f"{channel_count}c") if is_remixed else frame.layout
+                self._resamplers[kind] = av.AudioResampler("flt", layout, tracks[0].stream.rate)
+            for piece in self._resamplers[kind].resample(frame):
+                self._deal_out(index, piece)
 
-    def _trimmed(self, piece: av.AudioFrame) -> av.AudioFrame | None:
+    def _deal_out(self, index: int, piece: av.AudioFrame) -> None:
+        """Cut to our times. Channels go by their places and not their names, so that FFmpeg mixes none."""
         rate = piece.sample_rate
         time = piece.time or 0.0
         kept = self._samples_to_keep(time, piece.samples, rate)
-        if len(kept) in (0, piece.samples):
-            return piece if kept else None
-        samples = np.ascontiguousarray(piece.to_ndarray()[:, kept.start : kept.stop], np.float32)
-        trimmed = av.AudioFrame.from_ndarray(samples, format="fltp", layout=piece.layout.name)
-        trimmed.sample_rate = rate
-        trimmed.time_base = Fraction(1, rate)
-        trimmed.pts = round(time * rate) + kept.start
-        return trimmed
+        if not kept:
+            return
+        self.first.setdefault(index, time + kept.start / rate)
+        samples = piece.to_ndarray().reshape(piece.samples, -1)[kept.start : kept.stop]
+        for stream, channels in self._encoded[index]:
+            own = np.ascontiguousarray(samples[:, channels.start : channels.stop], np.float32).reshape(1, -1)
+            frame = av.AudioFrame.from_ndarray(own, format="flt", layout=stream.layout.name)
+            frame.sample_rate = rate
+            frame.time_base = Fraction(1, rate)
+            frame.pts = round(time * rate) + kept.start
+            with suppress(av.error.ArgumentError):  # it overlaps the last
+                self._mux_encoded(stream.encode(frame))
 
     def _mux_encoded(self, packets: list[av.Packet]) -> None:
         for packet in packets:

@@ -110,6 +110,10 @@ class Converter:
             recolour(picture, matrix)
         return picture
 
+    def alpha(self, frame: av.VideoFrame) -> np.ndarray:
+        """Upright, from 0 to 255."""
+        return self.orientation.apply(frame.to_ndarray(format="rgba")[..., 3].copy())
+
     def _planes(self, frame: av.VideoFrame) -> list[np.ndarray]:
         """As limited-range YUV 4:2:0 of the first frame's stored size."""
         width, height = self._stored_wh

@@ -27,7 +27,7 @@ def _of_image(source: Source) -> np.ndarray:
     with closing(source.frames(Selection())) as frames:
         decoded = next(frames).decoded
     luma = converter.picture(decoded).luma[:height, :width]
-    alpha = converter.orientation.apply(decoded.to_ndarray(format="rgba")[..., 3].copy())
+    alpha = converter.alpha(decoded)
     painted = alpha > alpha.max() // 2
     if not painted.any():
         return mask_of(painted)

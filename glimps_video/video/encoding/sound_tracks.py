@@ -1,0 +1,56 @@
+"""The tracks that a source's sound becomes in an output. Each channel stays, and stays apart from the others."""
+
+from typing import NamedTuple
+
+import av
+from av.container import OutputContainer
+
+_AAC_RATES = (8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000)
+_MOST_CHANNELS = 8  # of a track that browsers play
+# For each number of channels. None has a place for low frequencies alone, which AAC would cut all else from.
+_FULL_RANGE = ("mono", "stereo", "3.0", "quad", "5.0", "hexagonal", "7.0", "octagonal")
+# The layouts that keep their meaning. AAC's usual ones do not tell the sides from the back.
+_NAMED = {name: name for name in ("2.1", "4.0", "5.1", "6.1", "7.1")} | {"5.1(side)": "5.1"}
+_NAME_TAGS = ("title", "name")  # the second is MP4's and QuickTime's
+
+
+class EncodedTrack(NamedTuple):
+    stream: av.AudioStream
+    channels: range
+    """Which of the source's it holds."""
+
+
+def copied_track(container: OutputContainer, source: av.AudioStream) -> av.AudioStream:
+    stream = container.add_stream_from_template(source, opaque=True)
+    _label_like(source, stream)
+    return stream
+
+
+def encoded_tracks(container: OutputContainer, source: av.AudioStream) -> list[EncodedTrack]:
+    """One, unless it has too many channels for that."""
+    codec = source.codec_context
+    rate = next((rate for rate in _AAC_RATES if rate >= codec.sample_rate), _AAC_RATES[-1])
+    tracks = []
+    for first in range(0, max(codec.channels, 1), _MOST_CHANNELS):
+        channels = range(max(codec.channels, 1))[first : first + _MOST_CHANNELS]
+        layout = _NAMED.get(codec.layout.name, _FULL_RANGE[len(channels) - 1])
+        # Programs label PCM by its number of channels alone, so what it calls its LFE may be a microphone.
+        is_lossless = codec.name.startswith("pcm_") and ".1" in layout and container.format.name == "mp4"
+        stream = container.add_stream("flac" if is_lossless else "aac", rate=rate, layout=layout)
+        assert isinstance(stream, av.AudioStream)
+        if is_lossless:
+            stream.format = av.AudioFormat("s32")
+        _label_like(source, stream)
+        if first:
+            stream.disposition &= ~av.stream.Disposition.default
+        tracks.append(EncodedTrack(stream, channels))
+    return tracks
+
+
+def _label_like(source: av.AudioStream, stream: av.AudioStream) -> None:
+    """Its language and title, and the flags by which a player picks it or passes it over as a commentary."""
+    tags = {key.lower(): value for key, value in source.metadata.items()}
+    stream.metadata.update({key: tags[key] for key in ("language", "handler_name") if key in tags})
+    if title := next((tags[key] for key in _NAME_TAGS if key in tags), None):
+        stream.metadata["title"] = stream.metadata["handler_name"] = title
+    stream.disposition = source.disposition
