@@ -11,6 +11,7 @@ from ..runs.processes.signals import unwind_on
 from ..version import VERSION
 from .command import command
 from .evaluate import evaluate
+from .save_zones import save_zones
 from .scan import ScanOptions, scan
 from .segment import SegmentOptions, segment
 from .train import TrainOptions, train
@@ -57,6 +58,7 @@ app.command()(command(SegmentOptions, segment))
 app.command()(command(ScanOptions, scan))
 app.command()(command(WatchOptions, watch))
 app.command()(command(ZonesOptions, zones))
+app.command()(save_zones)
 app.command()(command(TrainOptions, train))
 app.command()(evaluate)
 

@@ -10,7 +10,6 @@ from typing import Any
 
 import typer
 
-from ..addresses import is_url
 from ..runs.job import CameraRecipe, Job, Outcome, Recipe
 from ..runs.processes.process import import_for_good
 from ..store.timeline import Timeline
@@ -27,7 +26,7 @@ def run_batch_command(
     """`show` gets OUT and the finished clips, in the order of the inputs."""
     recipe = options.recipe()
     out = options.out
-    tables = [CameraRecipe(each.name, _recordings_of(each), each.options.recipe()) for each in cameras]
+    tables = [CameraRecipe(each.name, each.recordings, each.options.recipe()) for each in cameras]
     inputs = options.inputs or [table.source for table in tables if table.source]
     if out is None:
         raise typer.BadParameter("--out / -o is required")
@@ -92,12 +91,6 @@ def _tell_of_gaps(terminal: Terminal, timeline: Timeline) -> None:
 
 def _counted(count: int, noun: str) -> str:
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
-
-
-def _recordings_of(camera: CameraOptions[Any]) -> Path | None:
-    if camera.source is None or camera.source == "-" or is_url(camera.source):
-        return None
-    return Path(camera.source)
 
 
 def _sum_up(terminal: Terminal, outcomes: list[Outcome], out: Path) -> None:

@@ -4,11 +4,12 @@ import inspect
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import MISSING, dataclass, fields
+from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 import typer
 
-from ..addresses import CameraAddress
+from ..addresses import CameraAddress, is_url
 from ..errors import GlimpsError
 from .config import read_config
 from .options import LearningOptions, as_usage_errors
@@ -24,6 +25,13 @@ class CameraOptions(Generic[Options]):
     name: str
     source: str | None
     options: Options
+
+    @property
+    def recordings(self) -> Path | None:
+        """Its source, if that is a file or a folder."""
+        if self.source is None or self.source == "-" or is_url(self.source):
+            return None
+        return Path(self.source)
 
     def has_source(self, source: str) -> bool:
         """Whether that is the same camera or file, however it is spelled."""

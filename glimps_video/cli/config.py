@@ -16,6 +16,7 @@ import typer
 from ..addresses import is_url
 from ..errors import GlimpsError
 from ..export.kinds import EXPORTS
+from ..video.zones.shapes import KINDS
 from .config_text import BACKSLASHES, read_toml
 from .options import AnalysisOptions, LearningOptions, kinds_in
 
@@ -81,7 +82,7 @@ class _Reader:
         try:
             if source is None or source == "-" or is_url(source):
                 return source
-            return str(self._beside(source))
+            return str(_beside(self._path, source))
         except GlimpsError as error:
             raise GlimpsError(f"{self._path}: cameras.{camera}.source: {error}") from None
 
@@ -134,7 +135,7 @@ class _Reader:
             advice = ", without quotes" if isinstance(value, str) else ""
             raise GlimpsError(f"must be {_KINDS[kind]}{advice}")
         if kind is Path:
-            return self._beside(value)
+            return _beside(self._path, value)
         return _unescaped(value) if kind is str else kind(value)
 
     def _item(self, name: str, item: Any) -> str:
@@ -143,17 +144,23 @@ class _Reader:
             raise GlimpsError(f'must be a list of texts, such as ["{example}"]')
         if name == "export" and (unknown := [kind for kind in kinds_in([item]) if kind not in EXPORTS]):
             raise GlimpsError(f"there is no kind {unknown[0]}; did you mean {_nearest(unknown[0], EXPORTS)}?")
-        is_image = name in ("roi", "ignore") and re.search(r"[^-+\d\s.,;:()\[\]eE]", item)
-        return str(self._beside(item)) if is_image else item
+        return zone_beside(self._path, item) if name in KINDS else item
 
-    def _beside(self, text: str) -> Path:
-        """A path counts from the file's folder, wherever the command runs."""
-        path = self._path.parent / os.path.expanduser(_unescaped(text))
-        if os.name != "nt" and not path.exists():
-            if re.match(r"[A-Za-z]:[\\/]|\\\\", text):
-                raise GlimpsError(f"{text} is a Windows path, which this system cannot open")
-            return self._path.parent / os.path.expanduser(text.replace("\\", "/"))
-        return path
+
+def zone_beside(config: Path, zone: str) -> str:
+    """A zone of that file, as a flag would give it."""
+    is_image = re.search(r"[^-+\d\s.,;:()\[\]eE]", zone)
+    return str(_beside(config, zone)) if is_image else zone
+
+
+def _beside(config: Path, text: str) -> Path:
+    """A path counts from the file's folder, wherever the command runs."""
+    path = config.parent / os.path.expanduser(_unescaped(text))
+    if os.name != "nt" and not path.exists():
+        if re.match(r"[A-Za-z]:[\\/]|\\\\", text):
+            raise GlimpsError(f"{text} is a Windows path, which this system cannot open")
+        return config.parent / os.path.expanduser(text.replace("\\", "/"))
+    return path
 
 
 def _unescaped(text: str) -> str:

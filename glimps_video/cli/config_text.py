@@ -3,6 +3,7 @@
 import codecs
 import re
 import tomllib
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -19,10 +20,13 @@ TEXTS_AND_COMMENTS = re.compile(
     r"|#[^\n]*+",
     re.DOTALL,
 )
-_MARKS = (
-    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
-    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
-)
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+}
+_MARK = "\ufeff"
 BACKSLASHES = "a backslash in double quotes starts an escape; put a Windows path in 'single quotes', or use /"
 _HINTS = (
     (r'"[^"]*\\', BACKSLASHES),
@@ -34,15 +38,12 @@ _HINTS = (
 )
 
 
-def _decoded(path: Path, content: bytes) -> str:
-    encoding = next((name for marks, name in _MARKS if content.startswith(marks)), "utf-8-sig")
-    if encoding == "utf-8-sig" and b"\0" in content[:2]:
-        encoding = "utf-16-be" if content.startswith(b"\0") else "utf-16-le"
-    try:
-        return content.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise GlimpsError(f"{path}: line {line} is not in UTF-8; save the file as UTF-8") from None
+def _encoding_of(content: bytes) -> str:
+    """A byte order mark is left in the text, so that encoding that again gives the same bytes."""
+    marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
+    if marked is None and b"\0" in content[:2]:
+        return "utf-16-be" if content.startswith(b"\0") else "utf-16-le"
+    return marked or "utf-8"
 
 
 def _check_bounds(path: Path, text: str) -> None:
@@ -55,8 +56,20 @@ def _check_bounds(path: Path, text: str) -> None:
             raise GlimpsError(f"{path}: line {number}: a number or key is longer than {_LONGEST_BARE_WORD} characters")
 
 
-def read_text(path: Path) -> tuple[str, str]:
-    """The text, with plain line breaks, and the line break that the file has."""
+@dataclass(frozen=True)
+class ConfigText:
+    """With plain line breaks, and what it takes to save it as it was saved."""
+
+    text: str
+    encoding: str
+    mark: str
+    line_end: str
+
+    def as_saved(self, text: str) -> bytes:
+        return (self.mark + text.replace("\n", self.line_end)).encode(self.encoding)
+
+
+def read_text(path: Path) -> ConfigText:
     try:
         with path.open("rb") as file:
             content = file.read(_MOST_BYTES + 1)
@@ -64,13 +77,19 @@ def read_text(path: Path) -> tuple[str, str]:
         raise GlimpsError(f"{path}: cannot read it: {cause_of(error)}") from None
     if len(content) > _MOST_BYTES:
         raise GlimpsError(f"{path}: too large for a config file")
-    text = _decoded(path, content)
-    return re.sub(r"\r+\n?", "\n", text).rstrip("\x1a\0"), "\r\n" if "\r\n" in text else "\n"
+    encoding = _encoding_of(content)
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise GlimpsError(f"{path}: line {line} is not in UTF-8; save the file as UTF-8") from None
+    plain = re.sub(r"\r+\n?", "\n", text.removeprefix(_MARK)).rstrip("\x1a\0")
+    return ConfigText(plain, encoding, _MARK if text.startswith(_MARK) else "", "\r\n" if "\r\n" in text else "\n")
 
 
 def read_toml(path: Path) -> dict[str, Any]:
     """A message never quotes a line, which may hold a password."""
-    text, _ = read_text(path)
+    text = read_text(path).text
     _check_bounds(path, text)
     try:
         return tomllib.loads(text)

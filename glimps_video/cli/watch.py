@@ -90,7 +90,7 @@ Camera = CameraOptions[WatchOptions]
 def _plans(options: WatchOptions, cameras: list[Camera]) -> tuple[list[CameraPlan], list[str]]:
     """Also returns the warnings on tables that are not used."""
     names = options.name or []
-    sources = options.sources or names or [camera.name for camera in cameras]
+    sources = options.sources or names or [camera.name for camera in cameras if camera.source]
     require(sources, "SOURCE", "given, or named in a --config", "left out")
     require(len(names) in (0, len(sources)), "name", f"given for each of the {len(sources)} sources", len(names))
     plans: dict[str, CameraPlan] = {}

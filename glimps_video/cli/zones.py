@@ -1,11 +1,10 @@
 """glimps-video zones"""
 
-import json
 import os
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -15,15 +14,14 @@ from ..errors import GlimpsError, Notices
 from ..live.access import Access
 from ..runs.job import CameraRecipe, Recipe
 from ..settings import Selection
-from ..video.zones.shapes import Zone
+from ..video.zones.shapes import KINDS, Zone
 from .command import CameraOptions
-from .config import FORMAT_VERSION, read_config
-from .config_template import entries_in, key_for, passwords_hidden, slot_for
-from .config_text import read_text
+from .config import read_config
 from .options import Config, End, Ignore, Insecure, LearningOptions, Roi, Start, as_usage_errors
 from .terminal import terminal_session
 
-_KINDS = ("roi", "ignore")
+if TYPE_CHECKING:
+    from ..export.zone_editor import Saving
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,7 +41,7 @@ class ZonesOptions(LearningOptions):
     insecure: Insecure = False
 
     def zones(self) -> dict[str, list[Zone]]:
-        return {kind: [Zone.parse(text) for text in getattr(self, kind) or ()] for kind in _KINDS}
+        return {kind: [Zone.parse(text) for text in getattr(self, kind) or ()] for kind in KINDS}
 
     def check(self) -> None:
         super().check()
@@ -72,7 +70,7 @@ def zones(options: ZonesOptions, cameras: list[Table]) -> None:
             selection = Selection(start=options.start or 0.0, end=options.end)
             address = CameraAddress.parse(source) if is_url(source) else None
         check_destination(options.out)
-        saving = _saving(options, table, cameras, source)
+        saving = _saving(options.config, table, cameras, source) if options.config else None
 
         notices = Notices()
         if address:
@@ -104,8 +102,7 @@ def _table_for(options: ZonesOptions, cameras: list[Table]) -> Table | None:
         raise GlimpsError(f"{given}: no such file, and no such camera in {options.config}; its cameras are {known}")
 
     name, clips = first_camera_in(Path(given), Notices())
-    files = (camera for camera in cameras if not is_url(camera.source or ""))
-    recipes = [CameraRecipe(each.name, Path(each.source) if each.source else None, Recipe()) for each in files]
+    recipes = [CameraRecipe(each.name, each.recordings, Recipe()) for each in cameras]
     fitting = tables_for(os.path.realpath(clips[0]), name, recipes)
     return by_name[fitting[0].name] if fitting else None
 
@@ -119,55 +116,24 @@ def _source_of(given: str, table: Table | None) -> str:
     return table.source or given
 
 
-def _with_new_table(text: str, source: str, cameras: list[Table]) -> tuple[str, str]:
-    """The config with a table for that source at its end, and the table's name."""
-    taken = {camera.name for camera in cameras}
-    name = "camera" if is_url(source) else Path(os.path.abspath(source)).stem
-    while name in taken:
-        name += "-new"
-    location = source if is_url(source) else os.path.abspath(source)
-    return f"{text}\n[cameras.{key_for(name)}]\nsource = {json.dumps(location, ensure_ascii=False)}\n", name
+def _saving(config: Path, table: Table | None, cameras: list[Table], source: str) -> "Saving":
+    """Which table the zones go to. It may be a new one."""
+    from ..export.zone_editor import Saving
+    from ..runs.survey import first_camera_in
 
-
-def _saving(options: ZonesOptions, table: Table | None, cameras: list[Table], source: str) -> dict[str, Any]:
-    """What the page needs to save the config file: its text in parts, among which are the slots for the zones."""
-    path = options.config
-    own_text, line_end = read_text(path) if path else (f"version = {FORMAT_VERSION}\n", "\n")
-    original = passwords_hidden(own_text)
-    text = original if original.endswith("\n") else original + "\n"
-    camera = table.name if table else None
-    if cameras and not table:  # zones above the tables would hold for the other cameras too
-        if without_passwords(source) != source:
-            raise GlimpsError(f"{path}: no camera has that address; give it a table first, and then name that here")
-        text, camera = _with_new_table(text, source, cameras)
-
-    shared, tables = read_config(path, ZonesOptions, {}, lambda _: None) if path else ({}, {})
+    shared, tables = read_config(config, ZonesOptions, {}, lambda _: None)
     in_file = shared | (tables[table.name][1] if table else {})
-    try:
-        slots = sorted((slot_for(kind, text, camera) for kind in _KINDS), key=lambda slot: slot.start)
-    except GlimpsError as error:
-        raise GlimpsError(f"{path}: {error}") from None
-
-    parts: list[object] = []
-    entries = {}
-    reached = 0
-    for slot in slots:
-        holder = slot if slot.end > slot.start else slot_for(slot.kind, text, None)  # a camera has the shared zones
-        comments, own = entries_in(text[holder.start : holder.end])
-        is_from_flags = (getattr(options, slot.kind) or []) != in_file.get(slot.kind, [])
-        entries[slot.kind] = [] if is_from_flags else [asdict(entry) for entry in own]
-        unchanged = text[slot.start : slot.end]
-        parts += [
-            text[reached : slot.start],
-            asdict(slot) | {"unchanged": unchanged, "count": len(own), "comments": comments},
-        ]
-        reached = slot.end
-    return {
-        "name": path.name if path else "zones.toml",
-        "isNew": path is None,
-        "camera": camera,
-        "parts": [*parts, text[reached:]],
-        "entries": entries,
-        "lineEnd": line_end,
-        "original": original if original != own_text else None,
-    }
+    saved = {kind: [Zone.parse(text) for text in in_file.get(kind, ())] for kind in KINDS}
+    has_password = without_passwords(source) != source
+    if table:
+        return Saving(config, saved, table.name)
+    if not cameras and (has_password or any(saved.values())):  # a file for one camera
+        return Saving(config, saved, None)
+    if has_password:
+        raise GlimpsError(f"{config}: no camera has that address; give it a table first, and then name that here")
+    if is_url(source):
+        return Saving(config, saved, CameraAddress.parse(source).default_name, source)
+    name, _ = first_camera_in(Path(source), Notices())
+    if name in tables:
+        raise GlimpsError(f"{config}: cameras.{name} is for another source; give {source} a table first")
+    return Saving(config, saved, name)

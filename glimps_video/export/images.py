@@ -1,5 +1,7 @@
 """Pictures for people to look at, and their bytes."""
 
+import math
+
 import cv2
 import numpy as np
 
@@ -8,6 +10,8 @@ from ..objects.segmented_frame import SegmentedFrame
 
 _YELLOW = (0, 255, 255)
 _FONT = cv2.FONT_HERSHEY_SIMPLEX
+_SMALLER_QUALITY = 80
+_SHRINKING = 0.9  # of the sides, beyond what the bytes ask for, since a smaller picture has denser detail
 
 
 def _draw_outlines(image: np.ndarray, mask: np.ndarray, colour: tuple[int, ...]) -> None:
@@ -66,3 +70,17 @@ def encoded(image: np.ndarray, suffix: str, quality: int = 95) -> bytes:
     """OpenCV's own file writing cannot take every path, and hides why it fails."""
     options = [cv2.IMWRITE_JPEG_QUALITY, quality] if suffix == ".jpg" else []
     return cv2.imencode(suffix, image, options)[1].tobytes()
+
+
+def jpeg_within(jpeg: bytes, most_bytes: int) -> bytes:
+    """Itself, or a smaller copy."""
+    image = None
+    while len(jpeg) > most_bytes:
+        if image is None:
+            image = cv2.imdecode(np.frombuffer(jpeg, np.uint8), cv2.IMREAD_COLOR)
+        else:
+            factor = _SHRINKING * math.sqrt(most_bytes / len(jpeg))
+            image = cv2.resize(image, None, fx=factor, fy=factor, interpolation=cv2.INTER_AREA)
+        assert image is not None
+        jpeg = encoded(image, ".jpg", _SMALLER_QUALITY)
+    return jpeg

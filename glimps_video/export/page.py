@@ -9,6 +9,12 @@ from string import Template
 from urllib.parse import quote
 
 MARK = '<meta name="generator" content="glimps-video">'
+_HEAD_BYTES = 500
+
+
+def is_our_page(path: Path) -> bool:
+    with path.open("rb") as file:
+        return MARK.encode() in file.read(_HEAD_BYTES)
 
 
 def text(value: object) -> str:

@@ -3,11 +3,14 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+import av
+
 from ..errors import GlimpsError
 from ..pixels.picture import Size, even
 from ..video.decoding.decode import Decoder
 from ..video.encoding.encodings import for_previews
 from ..video.encoding.write import VideoLayout, VideoWriter
+from ..video.formats.files import open_container
 from ..video.source import Frame, Source
 
 LEAD = 1.0  # seconds shown before and after an event
@@ -33,6 +36,12 @@ def browsers_play(path: Path) -> bool:
             )
     except GlimpsError:
         return False
+
+
+def length_of(path: Path) -> float | None:
+    """In seconds, as a player gives it."""
+    with open_container(path) as container:
+        return container.duration / av.time_base if container.duration else None
 
 
 def preview_size(source: Source) -> Size:

@@ -17,7 +17,7 @@ from .cards import JPEG_QUALITY, SCENE_WH, card_and_layer, fitted
 from .destination import Destination
 from .event_rows import ClipRows
 from .images import encoded
-from .previews import LEAD, browsers_play, write_preview
+from .previews import LEAD, browsers_play, length_of, write_preview
 
 FORMAT_VERSION = 1
 FOLDER = "review"
@@ -47,7 +47,7 @@ class Review:
         if self._scene is None and frame.segmentation.preview:
             self._scene = frame.rendering.still(frame.segmentation.preview.background)
 
-    def finish(self) -> None:
+    def finish(self, has_clips: bool) -> None:
         """Call once the rows have their clips."""
         events = self._rows.events
         if self._last_layer is not None and events[-1].end > self._detector.end - _EDGE_SECONDS:
@@ -56,7 +56,9 @@ class Review:
             self._write(SCENE, fitted(self._scene, SCENE_WH, self._aspect))
         self.source_plays = self._to.source.path.is_file() and browsers_play(self._to.source.path)
         if not self.source_plays:
-            self._write_previews()
+            self._write_previews(events + self._rows.dismissed)
+        elif has_clips:  # then nothing is to depend on the source, whose path may be reused
+            self._write_previews(self._rows.dismissed)
         self._write_index()
 
     def _illustrated(self, row: EventRow, event: Event) -> EventRow:
@@ -80,13 +82,13 @@ class Review:
         (self._to.folder / name).write_bytes(encoded(image, name[-4:], JPEG_QUALITY))
         return name
 
-    def _write_previews(self) -> None:
-        """For rows with no clip that browsers play: in one reading of the source, but for long stretches between."""
+    def _write_previews(self, wanted: list[EventRow]) -> None:
+        """For those with no clip that browsers play: in one reading of the source, but for long stretches between."""
         source = self._to.source
         rows = self._rows
-        clips = {file.name for row in rows.events for file in row.files_of("clip")}
+        clips = {file.name for row in wanted for file in row.files_of("clip")}
         playable = {name for name in clips if browsers_play(self._to.folder / name)}
-        unplayed = [row for row in rows.events + rows.dismissed if playable.isdisjoint(file.name for file in row.files)]
+        unplayed = [row for row in wanted if playable.isdisjoint(file.name for file in row.files)]
         frames: Iterator[Frame] = iter(())
         reached = math.inf
         for row in sorted(unplayed, key=_previewed):
@@ -112,6 +114,7 @@ class Review:
             entry = {key: getattr(row, key) for key in ("number", "reason", "start", "end", "peak", "path")}
             entries.append(entry | {"picture": card and card.name, "layer": layer and layer.name, "videos": videos})
         content = {"format_version": FORMAT_VERSION, "source_plays": self.source_plays, "entries": entries}
+        content["source_seconds"] = length_of(self._to.source.path) if self.source_plays else None
         (self._to.folder / INDEX).write_text(json.dumps(content))
 
 

@@ -19,14 +19,18 @@ _SCRIPTS = (
 )
 
 
+Video = tuple[str, float] | tuple[str, float, float]
+"""Its link, and its time of a stretch's start. A source also has its length, since other footage may take its path."""
+
+
 class Stretch(NamedTuple):
     """Of an event, within one recording. Links are from the page."""
 
     offset: float
     seconds: float
     path: str
-    videos: list[tuple[str, float]]
-    """To try in turn, each with its time of the stretch's start."""
+    videos: list[Video]
+    """To try in turn."""
 
 
 @dataclass(frozen=True, kw_only=True)

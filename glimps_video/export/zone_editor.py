@@ -1,6 +1,7 @@
 """The page on which zones are drawn."""
 
 import base64
+import os
 import zlib
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,7 +16,7 @@ from ..video.zones.masks import watched_pixels
 from ..video.zones.shapes import Zone
 from .heat_map import LEGEND
 from .images import encoded
-from .page import MARK, as_data, filled, page, script_of, text
+from .page import as_data, filled, is_our_page, page, resource, script_of, text
 
 _COLOURS = {"roi": (90, 200, 60), "ignore": (80, 70, 240)}  # BGR
 
@@ -32,9 +33,22 @@ class Survey:
     seconds: float
 
 
+@dataclass(frozen=True)
+class Saving:
+    """The config file that the zones are for. The page holds none of its text, and gives a command to change it."""
+
+    config: Path
+    saved: dict[str, list[Zone]]
+    """The camera's zones in it, of each kind."""
+    camera: str | None
+    """The table; or None, above the tables."""
+    source: str | None = None
+    """For a live camera that has no table yet."""
+
+
 def check_destination(path: Path) -> None:
     try:
-        if path.exists() and (path.is_dir() or MARK.encode() not in (path.read_bytes()[:500] or MARK.encode())):
+        if path.exists() and (path.is_dir() or (path.stat().st_size and not is_our_page(path))):
             raise GlimpsError(f"{path}: not a page of glimps-video, so it is not replaced; choose another name")
         check_writable(path.parent)
     except OSError as error:
@@ -48,37 +62,47 @@ def _url(image: np.ndarray, suffix: str) -> str:
     )
 
 
+def _named(kind: str, zone: Zone) -> dict[str, Any]:
+    """Its id stays when it is moved."""
+    spelling = str(zone.image or zone)
+    return {"id": f"{kind}={spelling}", "kind": kind, "text": spelling}
+
+
 def _described(kind: str, zone: Zone, size_wh: Size, name: str, notices: Notices) -> dict[str, Any]:
     """In shares of the frame, with its own text for as long as it is not moved."""
     if zone.image:
         mask = watched_pixels((zone,), (), size_wh, name, notices)
         assert mask is not None
         layer = np.dstack([*(np.full_like(mask, level) for level in _COLOURS[kind]), mask])
-        return {"kind": kind, "text": str(zone.image), "image": _url(layer, ".png")}
+        return _named(kind, zone) | {"image": _url(layer, ".png")}
     points = np.reshape(zone.numbers, (-1, 2)) / (1 if zone.is_in_shares else size_wh)
     is_rectangle = len(points) == 2
-    return {"kind": kind, "text": str(zone), "isRectangle": is_rectangle} | {
-        "points": (points.cumsum(axis=0) if is_rectangle else points).tolist()
+    corners = points.cumsum(axis=0) if is_rectangle else points
+    return _named(kind, zone) | {"isRectangle": is_rectangle, "points": corners.tolist()}
+
+
+def _how_to_save(saving: Saving | None) -> str:
+    if saving is None:
+        return resource("zones-new-file.html")
+    whose = "all cameras" if saving.camera is None else f"the camera <b>{text(saving.camera)}</b>"
+    return filled("zones-command.html", whose=whose, name=text(saving.config.name))
+
+
+def _for_command(saving: Saving) -> dict[str, Any]:
+    """As zones-output.js reads it."""
+    flags = {"camera": saving.camera, "source": saving.source}
+    words = ["glimps-video", "save-zones", str(saving.config.absolute())]
+    return {
+        "words": words + [f"--{flag}={value}" for flag, value in flags.items() if value is not None],
+        "saved": [_named(kind, zone) for kind, own in saving.saved.items() for zone in own],
     }
 
 
-def _advice_on_saving(config: dict[str, Any]) -> str:
-    name = f"<code>{text(config['name'])}</code>"
-    if config["isNew"]:
-        return f"The file holds the zones alone. Give it as <code>--config</code> {name}, for any clip of this camera."
-    return f"This saves {name} with these zones, and all else as it was. Put it in the old one's place."
-
-
 def write_zone_editor(
-    path: Path, survey: Survey, zones: dict[str, list[Zone]], name: str, config: dict[str, Any], notices: Notices
+    path: Path, survey: Survey, zones: dict[str, list[Zone]], name: str, saving: Saving | None, notices: Notices
 ) -> None:
-    """`config` is what the page needs to save a config file, as zones-output.js reads it."""
-    given = []
-    for kind, own in zones.items():
-        entries = config["entries"][kind] or [{}] * len(own)
-        for zone, entry in zip(own, entries, strict=True):
-            given.append(_described(kind, zone, survey.size_wh, name, notices) | entry)
-    content = {"zones": given, "config": config}
+    given = [_described(kind, zone, survey.size_wh, name, notices) for kind, own in zones.items() for zone in own]
+    content = {"zones": given, "command": saving and _for_command(saving), "isForWindows": os.name == "nt"}
     scripts = "dom.js", "zones-shapes.js", "zones-output.js", "zones-history.js", "zones.js"
     body = filled(
         "zones.html",
@@ -86,11 +110,11 @@ def write_zone_editor(
         heat=_url(survey.heat, ".png"),
         legend=LEGEND,
         seconds=f"{survey.seconds:.0f}",
-        saving=_advice_on_saving(config),
+        saving=_how_to_save(saving),
         data=as_data(content | {"id": zlib.crc32(as_data([name, content]).encode())}),
         script=script_of(*scripts),
     )
-    camera = config["camera"]
+    camera = saving and saving.camera
     try:
         with replacing(path) as file:
             file.write(page(f"Zones of {camera or Path(name).name or name}", body, "zones.css"))

@@ -1,4 +1,4 @@
-"""The certificates that this system trusts, as the one file that FFmpeg takes."""
+"""The certificates that this system trusts, as the one file that FFmpeg takes; and why one is refused."""
 
 import ssl
 import tempfile
@@ -7,6 +7,12 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 _HASHED_NAME = "????????.[0-9]"  # as OpenSSL looks them up in a folder
+_WRONG_NAME = (62, 64)  # OpenSSL's codes
+_MALFORMED = range(80, 94)  # those of its strict checks, which Python makes from 3.13 on
+_REMAKE = (
+    "Python 3.13 and later want all of X.509's extensions, so make the CA again with "
+    "`-addext keyUsage=critical,keyCertSign,cRLSign`, and sign with `authorityKeyIdentifier=keyid`"
+)
 
 
 @contextmanager
@@ -24,3 +30,12 @@ def authorities_file() -> Iterator[str | None]:
                 with suppress(OSError):  # a broken link
                     file.write(path.read_bytes() + b"\n")
         yield str(bundle)
+
+
+def why_untrusted(error: ssl.SSLCertVerificationError, mend: str) -> str:
+    """`mend` is for a certificate that no trusted authority has signed."""
+    if error.verify_code in _MALFORMED:
+        mend = _REMAKE
+    elif error.verify_code in _WRONG_NAME:
+        mend = "use the name that the certificate has, or make one with that subjectAltName"
+    return f"its certificate is not trusted ({error.verify_message.rstrip('.')}); {mend}"

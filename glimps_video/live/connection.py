@@ -16,7 +16,7 @@ from ..errors import GlimpsError, cause_of
 from ..video.formats.files import LENIENCE, PIXEL_LIMIT, open_container
 from . import hls
 from .access import Access
-from .authorities import authorities_file
+from .authorities import authorities_file, why_untrusted
 
 # Seconds to open and to read. Over RTSP, PyAV takes up to twice as long. MJPEG may need two pictures to open.
 _RTSP_TIMEOUTS = (5.0, 4.0)
@@ -94,23 +94,24 @@ class Connector:
         raise Refused(cause) if cause in (_WRONG_LOGIN, _FORBIDDEN) else GlimpsError(cause)
 
     def _open_url(self, url: Url) -> InputContainer:
+        """FFmpeg comes first, since a camera may take only one connection."""
         if not self.is_hls:
-            container = self._open_by_ffmpeg(url)
-            self.is_hls = container.format.name == "hls"
-            if not self.is_hls:
-                return container
-            container.close()
-        options = _options(url, self._access) | {"live_start_index": "-3" if self._has_opened else "-1"}
+            try:
+                return self._open_by_ffmpeg(url)
+            except (av.error.ArgumentError, av.error.InvalidDataError):  # a format that it may not or cannot read
+                is_http = url.scheme.startswith("http")
+                self.is_hls = is_http and hls.Fetcher(url, self._access.insecure).has_playlist(url.without_login())
+                if not self.is_hls:
+                    raise
+        options = _options(url, self._access) | hls.OPTIONS | {"live_start_index": "-3" if self._has_opened else "-1"}
         timeouts = hls.LONGEST_SILENCE, hls.LONGEST_SILENCE
-        if self._access.insecure:
-            return av.open(url.with_login(), format="hls", options=options, timeout=timeouts, **LENIENCE)
-        fetcher = self._fetcher = hls.Fetcher(url)
-        address = fetcher.final_address(url.without_login())
-        options |= {"http_persistent": "0", "http_multiple": "0"}
-        return av.open(address, format="hls", options=options, timeout=timeouts, io_open=fetcher, **LENIENCE)
+        fetcher = self._fetcher = hls.Fetcher(url, self._access.insecure)
+        return av.open(
+            url.without_login(), format="hls", options=options, timeout=timeouts, io_open=fetcher, **LENIENCE
+        )
 
     def _open_by_ffmpeg(self, url: Url) -> InputContainer:
-        options = _options(url, self._access)
+        options = _options(url, self._access) | {"format_whitelist": ",".join(av.formats_available - {"hls"})}
         timeouts = _RTSP_TIMEOUTS if url.scheme.startswith("rtsp") else _HTTP_TIMEOUTS
         with ExitStack() as stack:
             with suppress(OSError):  # a full disk must not stop a camera that needs no certificate
@@ -129,7 +130,7 @@ def explained(error: BaseException) -> str:
             return explained(error.reason)
         return "it names an address that is not http"
     if isinstance(error, ssl.SSLCertVerificationError):
-        return f"its certificate is not trusted ({error.verify_message}); --insecure takes it unchecked"
+        return why_untrusted(error, "--insecure takes it unchecked")
     if known := next((cause for kind, cause in _CAUSES.items() if isinstance(error, kind)), None):
         return known
     if not getattr(error, "strerror", None):  # its text might quote the address

@@ -1,6 +1,7 @@
 """HLS, fetched by Python: FFmpeg would take its segments without checking their certificates."""
 
 import base64
+import gzip
 import io
 import ssl
 import urllib.error
@@ -14,28 +15,42 @@ import av
 
 from ..addresses import Url
 from ..errors import GlimpsError
+from . import playlists
 
 LONGEST_SILENCE = 35.0  # seconds: segments of 10 s are common, and one may be late
 _TIMEOUT = 10.0  # seconds
 _MOST_BYTES = 256 << 20  # of a playlist or a segment
 _REMEMBERED_PACKETS = 20_000
 _ENCRYPTED = "crypto+"  # before the address of such a segment
+_HEAD_BYTES = 16  # by which a playlist is known
+OPTIONS = {
+    "http_persistent": "0",
+    "http_multiple": "0",
+    # FFmpeg's checks of extensions guard local files, which a Fetcher cannot reach.
+    "extension_picky": "0",
+    "allowed_extensions": "ALL",
+    "allowed_segment_extensions": "ALL",
+}
 
 
 class Fetcher:
     """What PyAV takes as `io_open`. It reaches only http and https, and gives the login to the camera's host alone."""
 
-    def __init__(self, url: Url) -> None:
+    def __init__(self, url: Url, insecure: bool) -> None:
         self.failure: Exception | None = None
         """The latest. Only a server's answer, such as that a segment is missing, lets fetching go on."""
         passwords = urllib.request.HTTPPasswordMgrWithDefaultRealm()
         if url.user or url.password:
             passwords.add_password(None, f"{url.label}/", url.user, url.password)
+        context = ssl.create_default_context()
+        if insecure:
+            context.check_hostname = False
+            context.verify_mode = ssl.CERT_NONE
         self._opener = urllib.request.OpenerDirector()
         for handler in (
             urllib.request.ProxyHandler(),
             urllib.request.HTTPHandler(),
-            urllib.request.HTTPSHandler(context=ssl.create_default_context()),
+            urllib.request.HTTPSHandler(context=context),
             urllib.request.HTTPDigestAuthHandler(passwords),
             urllib.request.HTTPBasicAuthHandler(passwords),
             urllib.request.HTTPCookieProcessor(),
@@ -46,10 +61,9 @@ class Fetcher:
         ):
             self._opener.add_handler(handler)
 
-    def final_address(self, address: str) -> str:
-        """After any redirection, since a playlist's entries count from there."""
+    def has_playlist(self, address: str) -> bool:
         with self._opener.open(address, timeout=_TIMEOUT) as response:
-            return str(response.url)
+            return playlists.is_playlist(_read(response, _HEAD_BYTES))
 
     def __call__(self, address: str, _flags: int, options: dict[str, Any]) -> io.BytesIO:
         """It raises nothing, which PyAV would print. FFmpeg skips an empty segment, and ends at an empty playlist."""
@@ -65,12 +79,20 @@ class Fetcher:
         if "end_offset" in options:  # a segment that is a part of a file
             request.add_header("Range", f"bytes={options['offset']}-{int(options['end_offset']) - 1}")
         with self._opener.open(request, timeout=_TIMEOUT) as response:
-            content: bytes = response.read(_MOST_BYTES + 1)
+            content = _read(response, _MOST_BYTES + 1)
         if len(content) > _MOST_BYTES:
             raise GlimpsError(f"an HLS segment is larger than {_MOST_BYTES >> 20} MB")
         if address.startswith(_ENCRYPTED):
             return _decrypted(content, options["key"], options["iv"])
+        if playlists.is_playlist(content):
+            return playlists.for_ffmpeg(content, response.url)
         return content
+
+
+def _read(response: Any, most_bytes: int) -> bytes:
+    """Some servers compress playlists without being asked to."""
+    is_compressed = response.headers.get("Content-Encoding", "").lower() in ("gzip", "x-gzip")
+    return bytes((gzip.GzipFile(fileobj=response) if is_compressed else response).read(most_bytes))
 
 
 def _decrypted(content: bytes, key: str, iv: str) -> bytes:

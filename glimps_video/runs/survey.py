@@ -20,6 +20,7 @@ from ..settings import Selection, Settings
 from ..streams.learning import learn_around
 from ..streams.progress import Progress
 from ..streams.segmenting import segmented_frames
+from ..video.formats.files import is_video_name
 from ..video.source import Source
 from .batches.camera_names import camera_names
 from .batches.inputs import clips_of
@@ -31,7 +32,10 @@ _LIVE_SECONDS = 15.0
 
 
 def first_camera_in(path: Path, notices: Notices) -> tuple[str, list[Path]]:
-    """Its name and its clips."""
+    """Its name, as a scan of the folder would give it; and its clips at that path."""
+    if path.is_file():
+        beside = [each for each in path.parent.iterdir() if is_video_name(each.name) and each.name != path.name]
+        return camera_names([path, *beside])[0], [path]
     clips = [clip for clip, _ in clips_of(path, path / ".", lambda message: notices.add("images-left-out", message))]
     names = camera_names(clips)
     if len(set(names)) > 1:

@@ -60,9 +60,9 @@ class EventStore:
     A store that nothing has been written to yet is empty, so it opens even on a full disk.
     """
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, patience: float = _BUSY_SECONDS) -> None:
         self.path = folder / NAME
-        self._connection = sqlite3.connect(self.path, _BUSY_SECONDS, isolation_level=None, check_same_thread=False)
+        self._connection = sqlite3.connect(self.path, patience, isolation_level=None, check_same_thread=False)
         self._connection.row_factory = sqlite3.Row
         self._connection.text_factory = _text
         try:

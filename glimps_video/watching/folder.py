@@ -1,12 +1,13 @@
 """A camera's folder: its lock, its record of events, and its model."""
 
 import threading
-from collections.abc import Callable
-from contextlib import ExitStack, suppress
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
-from ..atomic import check_writable, locked
+from ..atomic import check_writable, lock_refusal, locked
 from ..background.model import Model
 from ..errors import GlimpsError, cause_of
 from ..runs.folders.record import read_record
@@ -20,6 +21,8 @@ from .resume import SEEN_UNTIL, Resumed, resume
 from .tables import Tables, live_event_cells
 
 MODEL = "model.npz"
+_PATIENCE = 0.1  # seconds, once: enough for our own pages to finish reading the store
+_LONG_IN_USE = 5.0  # seconds, after which another program's hold on the store is worth a warning
 
 
 class CameraFolder:
@@ -53,6 +56,7 @@ class CameraFolder:
         self._open_events: dict[int, EventRow] = {}
         self._has_begun = self.state.seen_until is not None
         self._is_stored = True
+        self._in_use_since: float | None = None
         self.save()
 
     def _take_over(self, stack: ExitStack) -> None:
@@ -60,6 +64,9 @@ class CameraFolder:
         if read_record(path):
             raise GlimpsError(f"{path}: it holds the results of segment or scan; choose another --name or --out")
         check_writable(path)
+        if refusal := lock_refusal(path):
+            cause = f"its file system refuses the locks that watch needs ({cause_of(refusal)})"
+            raise GlimpsError(f"{path}: {cause}; choose an --out on another disk, or mount this one with locks")
         if stack.enter_context(locked(path / ".lock")) is False:
             raise GlimpsError(f"{path}: another watch is using this folder; stop it, or choose another --name")
         if (path / MODEL).exists() and not any((path / name).exists() for name in (state_file.NAME, database.NAME)):
@@ -71,6 +78,7 @@ class CameraFolder:
         if (self.path / database.NAME).exists():
             try:
                 self._store = EventStore(self.path)
+                self._store.verify()
                 self.fingerprints = self._store.fingerprints()
                 return resume(self.path, self._store, self._tables, self._warn)
             except StoreError as error:
@@ -153,19 +161,33 @@ class CameraFolder:
         if listed != (state.listed_events, state.listed_dismissed, state.listed_outages):
             self.save_to_store()  # or the rows would come again if the table is moved away
         with self.disk.writing(state_file.NAME):
-            latest = self._open_events[max(self._open_events)] if self._open_events else None
-            state_file.write_state_file(self.path, state, latest)
+            open_events = [self._open_events[number] for number in sorted(self._open_events)]
+            state_file.write_state_file(self.path, state, open_events, is_durable=not self._is_stored)
 
     def save_to_store(self) -> None:
+        """It waits for no other program. The tables and watch.json know as much until the store is free again."""
         with self._lock:
             self._is_stored = False
-            with self.disk.writing("the store of events"):
+            with self.disk.writing("the store of events"), self._unless_in_use():
                 self._store = self._store or EventStore(self.path)
+                self._store.set_patience(0.0 if self._in_use_since else _PATIENCE)
                 self._commit(self._store)
                 self._is_stored = True
+                self._in_use_since = None
                 with suppress(StoreError):  # the room is in use
                     self._store.reserve_room()
             self._mark_seen_until()
+
+    @contextmanager
+    def _unless_in_use(self) -> Iterator[None]:
+        try:
+            yield
+        except StoreError as error:
+            if not database.is_busy(error):
+                raise
+            self._in_use_since = self._in_use_since or time.monotonic()
+            if time.monotonic() - self._in_use_since > _LONG_IN_USE:
+                raise GlimpsError(f"another program has {database.NAME} in use, so the review page waits") from None
 
     def _commit(self, store: EventStore) -> None:
         with store.transaction():

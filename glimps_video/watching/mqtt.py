@@ -2,8 +2,10 @@
 
 import hashlib
 import json
+import math
 import re
 import ssl
+import sys
 import threading
 import time
 import zlib
@@ -12,7 +14,9 @@ from contextlib import suppress
 from itertools import cycle
 from typing import Any
 
-from ..errors import GlimpsError
+from ..errors import GlimpsError, cause_of
+from ..export.images import jpeg_within
+from ..live.authorities import why_untrusted
 from ..version import VERSION
 from .plan import Announcement, CameraPlan
 
@@ -20,6 +24,9 @@ _PREFIX = "glimps-video"
 _DISCOVERY = "homeassistant"
 _KEEP_ALIVE = 15  # seconds. The broker gives the last will after half as long again.
 _MOST_WAITING = 1000  # events, while the broker is away
+_LARGEST_SNAPSHOT = 1_900_000  # bytes: Mosquitto 2.1 takes packets of 2,000,000 at most
+_SMALL_SNAPSHOT = 30_000  # bytes, which any broker takes
+_REFUSAL_SECONDS = 3.0  # after a packet that is too large, within which a broker hangs up
 _USUAL_PORTS = {"mqtt": 1883, "mqtts": 8883}
 
 
@@ -59,16 +66,19 @@ class Publisher:
         self._topic = f"{prefix}/{_slug(plan.name)}"
         self._label = broker.label
         self._complaint = ""
-        self._retained: dict[str, str | bytes] = self._discovery(f"{_slug(prefix)}_{_slug(plan.name)}")
+        self._retained = self._discovery(f"{_slug(prefix)}_{_slug(plan.name)}")
         self._retained |= {f"{self._topic}/state": "OFF", f"{self._topic}/availability": "offline"}
         self._client = client = paho.Client(CallbackAPIVersion.VERSION2, _client_id(self._topic))
         self._snapshot_topic = f"{self._topic}/snapshot"
         self._snapshot_at_broker = b""
+        self._snapshot = b""
+        self._snapshot_limit = _LARGEST_SNAPSHOT
+        self._snapshot_sent_at = -math.inf
         client.on_message = self._on_snapshot
         client.on_unsubscribe = self._on_snapshot_checked
         client.on_connect = self._on_connect
         client.on_disconnect = self._on_disconnect
-        client.on_connect_fail = lambda *_: self._complain("cannot be reached, or its certificate is not trusted")
+        client.on_connect_fail = self._on_connect_fail
         client.will_set(f"{self._topic}/availability", "offline", qos=1, retain=True)
         client.reconnect_delay_set(1, 10)
         client.max_queued_messages_set(_MOST_WAITING)
@@ -80,7 +90,7 @@ class Publisher:
         client.connect_async(broker.host, broker.port or _USUAL_PORTS[broker.scheme], _KEEP_ALIVE)
         client.loop_start()
 
-    def _discovery(self, identity: str) -> dict[str, str | bytes]:
+    def _discovery(self, identity: str) -> dict[str, str]:
         device = {"identifiers": [identity], "name": self._name, "manufacturer": _PREFIX, "sw_version": VERSION}
         entities = {
             "binary_sensor": {"name": "Motion", "device_class": "motion", "state_topic": f"{self._topic}/state"},
@@ -95,16 +105,27 @@ class Publisher:
     def announce(self, message: Announcement, snapshot: bytes | None) -> None:
         if message["type"] in ("start", "end"):
             if snapshot:
-                self.set("snapshot", snapshot)
+                self._set_snapshot(jpeg_within(snapshot, self._snapshot_limit))
             self._client.publish(f"{self._topic}/event", json.dumps(message), qos=1)
 
-    def set(self, name: str, value: str | bytes) -> None:
+    def set(self, name: str, value: str) -> None:
         """Only the latest value matters, so none waits for the broker."""
         with self._lock:
             if self._retained.get(topic := f"{self._topic}/{name}") != value:
                 self._retained[topic] = value
                 if self._client.is_connected():
                     self._client.publish(topic, value, retain=True)
+
+    def _set_snapshot(self, snapshot: bytes) -> None:
+        with self._lock:
+            if snapshot != self._snapshot:
+                self._snapshot = snapshot
+                if self._client.is_connected():
+                    self._send_snapshot()
+
+    def _send_snapshot(self) -> None:
+        self._snapshot_sent_at = time.monotonic()
+        self._client.publish(self._snapshot_topic, self._snapshot, retain=True)
 
     def close(self, seconds: float) -> None:
         deadline = time.monotonic() + seconds
@@ -125,8 +146,7 @@ class Publisher:
         self._complaint = ""
         with self._lock:  # a broker that has restarted may have forgotten them
             for topic, value in self._retained.items():
-                if topic != self._snapshot_topic:
-                    client.publish(topic, value, retain=True)
+                client.publish(topic, value, retain=True)
             # Home Assistant dates a snapshot by its arrival, so first see whether the broker still has it.
             self._snapshot_at_broker = b""
             client.subscribe(self._snapshot_topic)
@@ -135,13 +155,27 @@ class Publisher:
     def _on_snapshot(self, _: object, __: object, message: Any) -> None:
         self._snapshot_at_broker = message.payload
 
-    def _on_snapshot_checked(self, client: Any, *_: object) -> None:
+    def _on_snapshot_checked(self, *_: object) -> None:
         with self._lock:
-            snapshot = self._retained.get(self._snapshot_topic)
-            if snapshot and snapshot != self._snapshot_at_broker:
-                client.publish(self._snapshot_topic, snapshot, retain=True)
+            if self._snapshot and self._snapshot != self._snapshot_at_broker:
+                self._send_snapshot()
+
+    def _on_connect_fail(self, *_: object) -> None:
+        error = sys.exception()  # paho calls this while it handles that
+        if isinstance(error, ssl.SSLCertVerificationError):
+            self._complain("is refused, since " + why_untrusted(error, "name its authority's file in SSL_CERT_FILE"))
+        else:
+            self._complain(f"cannot be reached ({cause_of(error or OSError()).lower()})")
 
     def _on_disconnect(self, *_: object) -> None:
+        """A broker does not say that a packet is too large. It only hangs up, and would again at each try."""
+        with self._lock:
+            may_be_refusal = time.monotonic() - self._snapshot_sent_at < _REFUSAL_SECONDS
+            self._snapshot_sent_at = -math.inf
+            if may_be_refusal and len(self._snapshot) > _SMALL_SNAPSHOT:
+                self._snapshot_limit = len(self._snapshot) // 2
+                self._snapshot = jpeg_within(self._snapshot, self._snapshot_limit)
+                self._complain(f"hung up on a snapshot, so they are cut to {self._snapshot_limit // 1000} kB")
         self._complain("is lost")
 
     def _complain(self, what: str) -> None:

@@ -4,17 +4,18 @@ They are made from the cameras' stores alone, so the index also has the cameras 
 """
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date, datetime, timedelta
 from pathlib import Path
 
-from ..atomic import locked, replacing
+from ..atomic import locked
 from ..clock_time import clock_text
 from ..errors import GlimpsError, cause_of
-from ..export.page import MARK, link_to
+from ..export.page import is_our_page, link_to
 from ..export.review import SCENE
 from ..export.review_cards import card_for, path_of, stretches_of
 from ..export.review_page import Card, Contents, Span, review_page
+from ..ledger import Ledger
 from ..store import database
 from ..store.cells import EVENT_COLUMNS, as_cell, event_cells
 from ..store.database import EventStore, StoreError
@@ -29,14 +30,16 @@ _LEAST_SECONDS = 5.0  # between two writings of the pages
 _MOST_SECONDS = 300.0
 _MOST_BUSY = 0.05  # the share of the time that writing them may take
 _LOCK_SECONDS = 2.0
+_STORE_SECONDS = 0.5  # for which a page waits for a store that is being written
 
 
 class ReviewPages:
     """Call `update` often. It writes only when that is due."""
 
-    def __init__(self, out: Path, reports: list[LiveReport], disk: Disk) -> None:
+    def __init__(self, out: Path, reports: list[LiveReport], warn: Callable[[str], None]) -> None:
         self._out = out
-        self._disk = disk
+        self._warn = warn
+        self._disk = Disk(warn)
         self._stale_days: dict[LiveReport, set[date]] = {report: set() for report in reports}
         self._written_at = time.monotonic() - _MOST_SECONDS
         self._took = 0.0
@@ -58,8 +61,9 @@ class ReviewPages:
             for report, days in self._stale_days.items():
                 folder = report.folder.path
                 for day in {latest.date(), *days}:
-                    _write_page(folder / "review" / f"{day}.html", f"{folder.name}, {day}", [folder], day, day)
-                days.clear()
+                    self._write_page(folder / "review" / f"{day}.html", f"{folder.name}, {day}", [folder], day, day)
+                if not report.folder.is_behind:  # or they are written again once its store has caught up
+                    days.clear()
             self._write_index(max(latest.date(), date.today()))
         self._written_at = time.monotonic()
         self._took = self._written_at - began
@@ -72,34 +76,36 @@ class ReviewPages:
                 if is_ours is not False or time.monotonic() > deadline:
                     folders = [path.parent for path in sorted(self._out.glob(f"*/{state_file.NAME}"))]
                     first = last - timedelta(_DAYS_SHOWN - 1)
-                    return _write_page(self._out / "index.html", "Events", folders, first, last)
+                    return self._write_page(self._out / "index.html", "Events", folders, first, last)
             time.sleep(0.05)
 
-
-def _write_page(path: Path, title: str, folders: list[Path], first: date, last: date) -> None:
-    """For those days of the cameras in those folders. A page that is not ours is left alone."""
-    if path.exists():
-        with path.open("rb") as file:
-            if MARK.encode() not in file.read(500) or (path.parent / "summary.csv").exists():
+    def _write_page(self, path: Path, title: str, folders: list[Path], first: date, last: date) -> None:
+        """For those days of the cameras in those folders. A page that is not ours is left alone."""
+        ledger = Ledger(path.parent)
+        if path.exists():
+            if (path.parent / "summary.csv").exists() or not (path.name in ledger or is_our_page(path)):
                 raise FileExistsError(f"{path} was not written by watch")
-    start, end = (datetime.combine(day, datetime.min.time()).astimezone() for day in (first, last + timedelta(1)))
-    contents = Contents(_COLUMNS)
-    for folder in folders:
-        if (folder / database.NAME).exists():
-            _add_camera(contents, folder, start, end, path.parent)
-    contents.cards.sort(key=lambda card: card.started_at or start)
-    path.parent.mkdir(exist_ok=True)
-    with replacing(path, is_durable=False) as file:
-        file.write(review_page(title, contents))
+            if path.name not in ledger:  # its release kept none
+                ledger.enter(path.name)
+        start, end = (datetime.combine(day, datetime.min.time()).astimezone() for day in (first, last + timedelta(1)))
+        contents = Contents(_COLUMNS)
+        for folder in folders:
+            if (folder / database.NAME).exists():
+                _add_camera(contents, folder, start, end, path.parent)
+        contents.cards.sort(key=lambda card: card.started_at or start)
+        path.parent.mkdir(exist_ok=True)
+        ledger.publish(path.name, review_page(title, contents), self._warn, is_durable=False)
 
 
 def _add_camera(contents: Contents, folder: Path, start: datetime, end: datetime, page_folder: Path) -> None:
     try:
-        with EventStore(folder) as store:
+        with EventStore(folder, _STORE_SECONDS) as store:
             state = store.watch_state()
             outages = store.outages()
             rows = store.live_rows_between(start, end)
     except (StoreError, GlimpsError) as error:
+        if isinstance(error, StoreError) and database.is_busy(error):
+            raise  # the page that is there is better than one without this camera
         contents.notes.append(f"The events of {folder.name} cannot be read: {cause_of(error)}")
         return
     contents.scenes[folder.name] = link_to(folder / SCENE, page_folder)

@@ -42,11 +42,12 @@ def resume(folder: Path, store: EventStore | None, tables: Tables, warn: Callabl
     dismissed = {row.number: row for row in (store.live_rows_after(state.listed_dismissed, True) if store else ())}
     state.listed_events = _take_in(tables.events, state.listed_events, events, cards, resumed)
     state.listed_dismissed = _take_in(tables.dismissed, state.listed_dismissed, dismissed, cards, resumed)
-    if in_file and in_file.open_event:
+    for cells in in_file.open_events if in_file else ():
         with suppress(ValueError, KeyError):
-            row = cards.completed(_live_row(in_file.open_event))
-            if row.number > state.listed_events:
-                events.setdefault(row.number, row)
+            row = cards.completed(_live_row(cells))
+            stored = events.get(row.number)
+            if row.number > state.listed_events and (stored is None or stored.end < row.end):
+                events[row.number] = row
     for number in sorted(events):
         row = _without_missing_clips(events[number], folder)
         tables.events.waiting[number] = live_event_cells(row)

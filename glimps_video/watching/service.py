@@ -7,7 +7,6 @@ from pathlib import Path
 
 from ..runs.processes.process import share_memory_among_threads
 from .camera_watch import CameraWatch
-from .disk import Disk
 from .pages import ReviewPages
 from .plan import CameraPlan, Console, Limits
 from .retention import Keeper
@@ -29,7 +28,7 @@ class Service:
         share_memory_among_threads()
         with ExitStack() as stack:
             cameras = [CameraWatch(plan, self._out, self._keeper, self._console, stack) for plan in self._plans]
-            pages = ReviewPages(self._out, [each.report for each in cameras if each.report], Disk(self._warn))
+            pages = ReviewPages(self._out, [each.report for each in cameras if each.report], self._warn)
             urls = [url for plan in self._plans for url in (plan.address.url, plan.broker) if url]
             for camera in cameras:
                 camera.open_outlets({name for url in urls for name in url.variables})

@@ -21,11 +21,11 @@ FORMAT_VERSION = 1
 @dataclass(frozen=True)
 class StateFile:
     state: WatchState
-    open_event: dict[str, str] | None
-    """The cells of the latest event that has no row yet."""
+    open_events: list[dict[str, str]]
+    """The cells of the events that have no row yet."""
 
 
-def write_state_file(folder: Path, state: WatchState, open_event: EventRow | None) -> None:
+def write_state_file(folder: Path, state: WatchState, open_events: list[EventRow], is_durable: bool) -> None:
     content = {
         "format_version": FORMAT_VERSION,
         "versions": {"glimps-video": VERSION},
@@ -34,9 +34,10 @@ def write_state_file(folder: Path, state: WatchState, open_event: EventRow | Non
         "outage_cause": state.outage_cause,
         "events": state.events,
         "dismissed": state.dismissed,
-        "open_event": open_event and _as_list(open_event),
+        "open_event": _as_list(open_events[-1]) if open_events else None,
+        "earlier_open_events": [_as_list(row) for row in open_events[:-1]],
     }
-    with replacing(folder / NAME, is_durable=False) as file:
+    with replacing(folder / NAME, is_durable) as file:
         file.write(json.dumps(content, indent=2).encode() + b"\n")
 
 
@@ -66,5 +67,5 @@ def _state_file(content: dict[str, Any]) -> StateFile:
         for key in ("watched_since", "seen_until")
     )
     state = WatchState(since, until, content["outage_cause"], int(content["events"]), int(content["dismissed"]))
-    cells = content["open_event"]
-    return StateFile(state, cells and dict(zip(LIVE_EVENT_COLUMNS, map(str, cells), strict=True)))
+    rows = filter(None, [*content.get("earlier_open_events", ()), content["open_event"]])
+    return StateFile(state, [dict(zip(LIVE_EVENT_COLUMNS, map(str, cells), strict=True)) for cells in rows])

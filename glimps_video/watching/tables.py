@@ -1,6 +1,7 @@
 """A camera's events.csv, dismissed.csv and outages.csv, to which rows are only ever added."""
 
 import csv
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from .disk import append_lines
 
 LIVE_EVENT_COLUMNS = (*EVENT_COLUMNS, "ended_at", "snapshot", "clips")
 _LONGEST_LINE = 1 << 16  # bytes
+_FIRST_CELL = re.compile(r"[\d\-+:.T]*")  # a number or a clock time, or the start of one
 
 
 def live_event_cells(row: EventRow) -> list[str]:
@@ -46,7 +48,8 @@ class Table:
     def _check_heading(self) -> None:
         with self.path.open("rb") as file:
             heading = file.readline(_LONGEST_LINE).decode("utf-8-sig", "replace")
-        if heading.strip().replace('"', "") != ",".join(self._columns):
+        ours = heading.strip().replace('"', "").split(",")[: len(self._columns)]  # the user's notes may follow
+        if ours != list(self._columns):
             raise GlimpsError(f"{self.path}: not as watch writes it, so nothing is added to it; move it")
 
     def _drop_torn_row(self) -> None:
@@ -56,7 +59,8 @@ class Table:
             file.seek(max(size - _LONGEST_LINE, 0))
             last_line = file.read().rpartition(b"\n")[2]
         cells = next(csv.reader([last_line.decode("utf-8", "replace").replace("\0", "").rstrip("\r")]), [])
-        if last_line and len(cells) < len(self._columns):
+        is_ours = not cells or _FIRST_CELL.fullmatch(cells[0])  # and not the user's remark
+        if last_line and is_ours and len(cells) < len(self._columns):
             with self.path.open("r+b") as file:
                 file.truncate(size - len(last_line))
 

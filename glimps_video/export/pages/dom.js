@@ -63,6 +63,7 @@ function download(name, text, type) {
 
 // Returns whether the field's text is now on the clipboard. If not, it is left selected.
 async function copyFrom(field) {
+  field.focus();
   field.select();
   try {
     await navigator.clipboard.writeText(field.value);

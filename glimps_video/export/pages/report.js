@@ -91,16 +91,9 @@ function setUpCommand() {
   };
 }
 
-// The index says how far down this page is, in case its folder has been set aside. Going back keeps its filters.
-const depth = Number(new URLSearchParams(location.search).get("depth"));
-if (depth) {
-  byId("back").href = `${"../".repeat(depth)}index.html`;
-  byId("back").onclick = click => {
-    if (history.length < 2) return;
-    click.preventDefault();
-    history.back();
-  };
-}
+// The index says how far down this page is, in case its folder has been moved; and its filters, to go back to.
+const depth = Number(new URLSearchParams(location.search).get("down"));
+if (depth) byId("back").href = `${"../".repeat(depth)}index.html${location.hash}`;
 
 if (overlay) setUpVideos();
 else setUpCommand();

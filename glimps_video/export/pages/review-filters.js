@@ -47,8 +47,13 @@ const hasTimes = filters => filters.from !== null || filters.to !== null;
 // Times are of the day. Only among clips that have no clock time do they count from a clip's start.
 const timesAreWithinClips = filters => filters.day === UNTIMED || !days.length;
 
+// From 22:00 to 06:00. With a day, it is the night that begins on that day.
+const isNight = filters => filters.from !== null && filters.to !== null && filters.from > filters.to;
+
 function laneFits(lane, filters) {
-  return (!filters.camera || lane.camera === filters.camera) && (!filters.day || (lane.day || UNTIMED) === filters.day);
+  const day = lane.day || UNTIMED;
+  const isMorningAfter = isNight(filters) && days.includes(filters.day) && day === dayAfter(filters.day);
+  return (!filters.camera || lane.camera === filters.camera) && (!filters.day || day === filters.day || isMorningAfter);
 }
 
 function timeFits({lane, start, end}, filters) {
@@ -58,8 +63,10 @@ function timeFits({lane, start, end}, filters) {
   const to = filters.to ?? Infinity;
   const endsAfterFrom = end >= from;
   const startsBeforeTo = Math.floor(start) <= to;
-  if (from <= to) return endsAfterFrom && startsBeforeTo;
-  return Boolean(lane.day) && (endsAfterFrom || startsBeforeTo);  // 22:00 to 06:00 is the night
+  if (!isNight(filters)) return endsAfterFrom && startsBeforeTo;
+  if (!lane.day) return false;
+  if (!filters.day) return endsAfterFrom || startsBeforeTo;
+  return lane.day === filters.day ? endsAfterFrom : startsBeforeTo;
 }
 
 function passesThrough(event, place) {

@@ -3,8 +3,15 @@
 const LEAD = 1;  // seconds played before and after an event
 const BOXES_AN_EVENT = 50;  // that its path holds at most
 const LEAST_BOX_SECONDS = 0.35;  // for which a box is shown
+const SAME_LENGTH = 0.5;  // seconds by which browsers may differ from FFmpeg on a file's length
 const CANNOT_SEEK = "This server lets no browser seek, and the video is too large to fetch whole. "
   + "Open the page as a file, or use a server that takes range requests.";
+
+// A name need not be valid Unicode, on which decodeURIComponent would fail.
+function fileNameIn(link) {
+  const bytes = Uint8Array.from(unescape(link.split("/").at(-1)), letter => letter.charCodeAt(0));
+  return new TextDecoder().decode(bytes);
+}
 
 class Player {
   constructor() {
@@ -18,7 +25,7 @@ class Player {
 
   play(event) {
     this.event = event;
-    this.seekingFailed = false;
+    this.seekingFailed = this.isOtherFootage = false;
     const boxesByTime = new Map();
     for (const {time, box} of boxesOf(event)) boxesByTime.set(time, [...boxesByTime.get(time) ?? [], box]);
     this.moments = [...boxesByTime].map(([time, boxes]) => ({time, boxes}));
@@ -47,7 +54,7 @@ class Player {
     this.copy = null;
   }
 
-  // The current stretch's videos, each as its link and its time of the stretch's start.
+  // The current stretch's videos, each as its link, its time of the stretch's start, and for a source its length.
   get videos() {
     const all = this.event.stretches[this.stretch]?.[3] ?? [];
     return all.filter(([link]) => !(isServed && link.startsWith("file:")));
@@ -74,7 +81,8 @@ class Player {
   whyNoVideo() {
     if (this.seekingFailed) return CANNOT_SEEK;
     if (!this.videos.length) return "No video of it was kept.";
-    const name = unescape(this.videos.at(-1)[0].split("/").at(-1));
+    const name = fileNameIn(this.videos.at(-1)[0]);
+    if (this.isOtherFootage) return `Its video, ${name}, has been replaced by another recording.`;
     const where = isServed ? "is not on this server" : "has been moved or deleted";
     return `Its video, ${name}, ${where}, or this browser cannot play it.`;
   }
@@ -102,6 +110,11 @@ class Player {
     if (!this.event) return;
     const {video} = this;
     if (!video.videoWidth) return this.load(this.stretch, this.choice + 1);  // it took the sound alone
+    const length = this.videos[this.choice][2];
+    if (length && Number.isFinite(video.duration) && Math.abs(video.duration - length) > SAME_LENGTH) {
+      this.isOtherFootage = true;
+      return this.load(this.stretch, this.choice + 1);
+    }
     const start = Math.max(this.startInVideo - (this.stretch ? 0 : LEAD), 0);
     if (start > 0 && isServed && !canSeekTo(video, start)) return this.tryOtherwise(true);
     byId("screen").style.setProperty("--shape", video.videoWidth / video.videoHeight);

@@ -211,6 +211,12 @@ byId("filters").onreset = () => {
   setTimeout(choose);  // once the fields are empty
 };
 
+// A clip's page hands the filters back.
+addEventListener("click", ({target}) => {
+  const link = target.closest("a[href*='report.html?']");
+  if (link) link.hash = location.hash;
+});
+
 byId("more").onclick = showMore;
 new IntersectionObserver(([entry]) => entry.isIntersecting && showMore(), {rootMargin: "800px"}).observe(byId("more"));
 for (const dialog of document.querySelectorAll("dialog")) {

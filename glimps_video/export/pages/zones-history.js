@@ -8,6 +8,7 @@ class ZoneHistory {
     this.key = key;
     this.steps = [given];
     this.place = 0;
+    this.copied = [];  // the zones that copied commands name
     try {
       Object.assign(this, JSON.parse(localStorage.getItem(key), (_, value) => given[value?.givenAs] ?? value));
     } catch {
@@ -20,9 +21,15 @@ class ZoneHistory {
   get canUndo() { return this.place > 0; }
   get canRedo() { return this.place < this.steps.length - 1; }
 
-  record(zones) {
-    this.steps = [...this.steps.slice(0, this.place + 1), zones].slice(-MOST_STEPS);
+  // With `amends`, they take the place of the last step.
+  record(zones, amends = false) {
+    this.steps = [...this.steps.slice(0, this.place + (amends ? 0 : 1)), zones].slice(-MOST_STEPS);
     this.place = this.steps.length - 1;
+    this.store();
+  }
+
+  noteCopied(zones) {
+    this.copied = [...this.copied, ...zones];
     this.store();
   }
 
@@ -35,7 +42,8 @@ class ZoneHistory {
     // A zone that was given is stored by its number, since it may hold a large image.
     const shortened = (_, value) => this.given.includes(value) ? {givenAs: this.given.indexOf(value)} : value;
     try {
-      localStorage.setItem(this.key, JSON.stringify({steps: this.steps, place: this.place}, shortened));
+      const {steps, place, copied} = this;
+      localStorage.setItem(this.key, JSON.stringify({steps, place, copied}, shortened));
     } catch {
       // Undo still works until the page is left.
     }

@@ -1,8 +1,9 @@
-// The zones as flags, and as a config file.
+// The zones as flags, as a new config file, and as a command that changes the user's own.
 
-const SECRET = "***";  // in place of each password, which the page does not hold
-
-const forShell = text => /^[\w.,/-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+function forShell(text) {
+  if (/^[\w.,=/-]+$/.test(text)) return text;
+  return data.isForWindows ? `"${text.replaceAll('"', '""')}"` : `'${text.replaceAll("'", "'\\''")}'`;
+}
 
 function flagsOf(zones) {
   const flagOf = zone => {
@@ -13,37 +14,30 @@ function flagsOf(zones) {
   return zones.map(flagOf).join(" ");
 }
 
-// On one line, unless it has comments.
-function tomlListOf(zones, openingComments) {
-  const spellingOf = zone => zone.spelling ?? JSON.stringify(textOf(zone));
-  if (!openingComments.length && !zones.some(zone => zone.comments?.length)) {
-    return `[${zones.map(spellingOf).join(", ")}]`;
-  }
-  const lineOf = zone => `${spellingOf(zone)},  ${(zone.comments ?? []).join("\n  ")}`.trimEnd();
-  return `[\n  ${[...openingComments, ...zones.map(lineOf)].join("\n  ")}\n]`;
-}
-
-// A slot is the place of one kind's list. It keeps its old text unless those zones have changed.
-function slotText(slot, zones) {
-  const own = zones.filter(zone => zone.kind === slot.kind);
-  const isUnchanged = own.length === slot.count && own.every(zone => zone.spelling);
-  return isUnchanged ? slot.unchanged : slot.before + tomlListOf(own, slot.comments) + slot.after;
-}
-
 function configOf(zones) {
-  return data.config.parts.map(part => part.kind ? slotText(part, zones) : part).join("");
+  const listOf = kind => zones.filter(zone => zone.kind === kind).map(zone => JSON.stringify(textOf(zone)));
+  const lines = Object.keys(KIND_NAMES).map(kind => `${kind} = [${listOf(kind).join(", ")}]\n`);
+  return `version = 1\n${lines.join("")}`;
 }
 
-// Take the passwords from the text of the user's own file. Returns null if that is not the file that the page is from.
-function withPasswords(config, original) {
-  const escaped = text => text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
-  const pattern = data.config.original.trim().split(SECRET).map(escaped).join("(.*?)");
-  const found = original.replace(/\r+\n?/g, "\n").trim().match(new RegExp(`^${pattern}$`));
-  if (!found) return null;
-  const passwords = found.slice(1);
-  return config.replaceAll(SECRET, () => passwords.shift());
+// `copied` has the zones of the commands that were copied before. Any of those may have been run.
+function commandOf(zones, copied) {
+  const changes = new Set();
+  for (const {id, kind, text} of [...data.command.saved, ...copied]) {
+    const zone = zones.find(each => each.id === id);
+    if (!zone) changes.add(`--remove ${forShell(`${kind}=${text}`)}`);
+    else if (textOf(zone) !== text) changes.add(`--move ${forShell(`${kind}=${text}=${textOf(zone)}`)}`);
+  }
+  for (const zone of zones) {
+    const isSurelySaved = data.command.saved.some(({id}) => id === zone.id) && !copied.some(({id}) => id === zone.id);
+    if (!isSurelySaved) changes.add(`--add ${forShell(`${zone.kind}=${textOf(zone)}`)}`);
+  }
+  return changes.size ? [...data.command.words.map(forShell), ...changes].join(" ") : "";
 }
 
-function saveConfig(config) {
-  download(data.config.name, config.replaceAll("\n", data.config.lineEnd), "application/toml");
+// What a command of these zones may put into the file or take out of it.
+function touchedBy(zones) {
+  const now = zones.map(zone => ({id: zone.id, kind: zone.kind, text: textOf(zone)}));
+  const lacking = (some, others) => some.filter(one => !others.some(({id, text}) => id === one.id && text === one.text));
+  return [...lacking(now, data.command.saved), ...lacking(data.command.saved, now)];
 }

@@ -1,5 +1,5 @@
-// A zone is {kind, points, isRectangle}, or {kind, image}. Its points are shares of the frame; a rectangle has two.
-// One that was given also has its `text`, and from a config file its spelling there, until it is changed.
+// A zone is {id, kind, points, isRectangle}, or {id, kind, image}. Its points are shares of the frame; a rectangle has two.
+// One that was given also has its `text`, until it is changed.
 
 const KIND_NAMES = {roi: "Watch", ignore: "Ignore"};
 const DECIMALS = 4;

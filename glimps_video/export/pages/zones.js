@@ -4,6 +4,8 @@ const canvas = byId("canvas");
 // Firefox tests hits to a sixtieth of a unit, which in shares of the frame would miss a handle.
 const UNITS = canvas.viewBox.baseVal.width;
 const KEY_STEP = 0.01;  // of the frame
+// However small a zone is, it is picked and moved from this near to its middle.
+const MIDDLE_PIXELS = matchMedia("(pointer: coarse)").matches ? 14 : 3;
 const ARROWS = {ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1]};
 const HINTS = {
   rectangle: "Drag to draw a rectangle. Click a zone to select it; then drag it or its corners.",
@@ -17,6 +19,7 @@ let zones = edits.zones;  // during a drag, these are ahead of `edits`
 let selected = null;
 let draft = [];  // the corners of a polygon that is being drawn
 let hoverPoint = null;
+let nudged = null;  // the zone as the last arrow key left it
 let fingerDraws = false;  // a finger scrolls and zooms, unless a tool has just been chosen
 let fingerIsOurs = false;
 
@@ -61,6 +64,7 @@ function drawShapes() {
     addHandles(cornersOf(selected));
   }
   byId("flags").value = flagsOf(zones);
+  if (data.command) byId("command").value = commandOf(zones, edits.copied);
 }
 
 function rowOf(zone) {
@@ -87,6 +91,7 @@ function draw() {
   byId("hint").textContent = HINTS[waitsForTool ? "touch" : tool.shape];
   byId("effect").textContent = effectOfZones();
   byId("copy").textContent = "Copy flags";
+  if (data.command) byId("save").textContent = "Copy command";
   byId("finish").hidden = !draft.length;
   byId("undo").disabled = !edits.canUndo && !draft.length;
   byId("redo").disabled = !edits.canRedo;
@@ -102,8 +107,8 @@ function select(zone) {
   draw();
 }
 
-function commit() {
-  edits.record(zones);
+function commit(amends = false) {
+  edits.record(zones, amends);
   fingerDraws = false;
   tell("");
   draw();
@@ -115,13 +120,13 @@ function revert() {
 }
 
 function add(zone) {
-  selected = zone;
-  zones = [...zones, zone];
+  selected = {id: Math.random(), ...zone};
+  zones = [...zones, selected];
 }
 
 function reshapeSelected(points) {
   const old = selected;
-  selected = {kind: old.kind, isRectangle: old.isRectangle, comments: old.comments, points};
+  selected = {id: old.id, kind: old.kind, isRectangle: old.isRectangle, points};
   zones = zones.map(zone => zone === old ? selected : zone);
 }
 
@@ -164,8 +169,14 @@ function zoneAt(point) {
   return smallestZoneAt(point);
 }
 
+function pixelsBetween([x, y], [u, v]) {
+  const {width, height} = canvas.getBoundingClientRect();
+  return Math.hypot(width * (u - x), height * (v - y));
+}
+
 function smallestZoneAt(point) {
-  return zones.filter(zone => contains(zone, point)).sort((a, b) => areaOf(a) - areaOf(b))[0] ?? null;
+  const isAt = zone => contains(zone, point) || (zone.points && pixelsBetween(point, middleOf(zone)) < MIDDLE_PIXELS);
+  return zones.filter(isAt).sort((a, b) => areaOf(a) - areaOf(b))[0] ?? null;
 }
 
 // The zone that a drag would move. A drag within any other draws a new one.
@@ -176,16 +187,24 @@ function zoneToMove(down, point) {
   return zone === selected || isMouseOnOwnKind ? zone : null;
 }
 
+// Null if the zone's middle is nearer than any. The handles of a small zone cover all of it, and one another.
+function cornerNearest(point, zone) {
+  const distances = cornersOf(zone).map(corner => pixelsBetween(point, withinFrame(corner)));
+  const least = Math.min(...distances);
+  return pixelsBetween(point, middleOf(zone)) < Math.max(least, MIDDLE_PIXELS) ? null : distances.indexOf(least);
+}
+
 // What a drag from here does with each place of the pointer, or null if it does nothing.
 function dragFrom(down, start) {
   if (draft.length) return null;
-  const {corner} = down.target;
-  if (corner !== undefined) {
+  const isOnHandle = down.target.corner !== undefined;
+  const corner = isOnHandle ? cornerNearest(start, selected) : null;
+  if (corner !== null) {
     const old = selected;
     return point => reshapeSelected(withCornerAt(old, corner, point));
   }
 
-  const zone = zoneToMove(down, start);
+  const zone = isOnHandle ? selected : zoneToMove(down, start);
   if (zone) {
     return ([x, y]) => {
       if (zones.includes(zone)) selected = zone;
@@ -243,10 +262,13 @@ canvas.addEventListener("touchstart", touch => {
 
 // Keys.
 
-function nudge(direction, resizes) {
-  const step = direction.map(sign => sign * KEY_STEP);
-  reshapeSelected(resizes ? resized(selected.points, step, KEY_STEP) : shifted(selected.points, step));
-  commit();
+// A key that is held makes one step of the history.
+function nudge(key) {
+  const step = ARROWS[key.key].map(sign => sign * KEY_STEP);
+  const goesOn = key.repeat && selected === nudged;
+  reshapeSelected(key.shiftKey ? resized(selected.points, step, KEY_STEP) : shifted(selected.points, step));
+  nudged = selected;
+  commit(goesOn);
 }
 
 // Returns whether the key meant anything.
@@ -257,7 +279,7 @@ function obey(key) {
   else if (letter === "z" || (deletes && draft.length)) undo();
   else if (deletes && selected) remove(selected);
   else if (key.key === "Enter" && draft.length) finishPolygon();
-  else if (key.key in ARROWS && selected?.points && !key.altKey) nudge(ARROWS[key.key], key.shiftKey);
+  else if (key.key in ARROWS && selected?.points && !key.altKey) nudge(key);
   else if (key.key === "Escape") {
     draft = [];
     tell("");
@@ -266,8 +288,10 @@ function obey(key) {
   return true;
 }
 
+// In the fields, which cannot be typed in, only undo and redo are ours.
 addEventListener("keydown", key => {
-  if (!isTyping(key) && obey(key)) key.preventDefault();
+  const isOurs = !isTyping(key) || ((key.ctrlKey || key.metaKey) && /^[yz]$/i.test(key.key));
+  if (isOurs && obey(key)) key.preventDefault();
 });
 
 // Buttons.
@@ -294,26 +318,28 @@ byId("add").onclick = () => {
   commit();
 };
 
-byId("copy").onclick = async () => {
+// The keys then go to the zones again, unless the user has yet to copy the field.
+async function copy(button, field) {
+  const isCopied = await copyFrom(field);
+  button.textContent = isCopied ? "Copied" : "Press Ctrl-C";
+  if (isCopied) button.focus();
+}
+
+byId("copy").onclick = ({target}) => {
   if (!finishPolygon()) return;
   if (!zones.length) return tell("There are no zones, so there is nothing to copy.");
-  byId("copy").textContent = await copyFrom(byId("flags")) ? "Copied" : "Press Ctrl-C";
+  copy(target, byId("flags"));
 };
 
-byId("save").onclick = () => {
+byId("save").onclick = ({target}) => {
   if (!finishPolygon()) return;
-  if (!data.config.original) return saveConfig(configOf(zones));
-  tell(`This page does not hold the passwords of ${data.config.name}. Choose that file, and they are taken from it.`);
-  byId("original").click();
+  if (!data.command) return download("zones.toml", configOf(zones), "application/toml");
+  if (!byId("command").value) return tell("The zones are as the file has them, so there is nothing to save.");
+  copy(target, byId("command"));
 };
 
-byId("original").onchange = async ({target}) => {
-  const config = withPasswords(configOf(zones), await target.files[0].text());
-  target.value = "";
-  if (config === null) return tell(`That is not ${data.config.name} as it was when this page was made. Make the page again.`);
-  tell("");
-  saveConfig(config);
-};
+// It may be copied by hand too, and either way it is selected first.
+byId("command")?.addEventListener("focus", () => edits.noteCopied(touchedBy(zones)));
 
 if (edits.canUndo) tell("These are the zones as you left them. Undo goes back to those that were given.");
 draw();

@@ -124,7 +124,7 @@ class ClipPipeline:
         if self._objects:
             self._objects.write(self._to.folder, self._to.clock_of)
         if self.report:
-            self.report.review.finish()
+            self.report.review.finish(has_clips="clips" in recipe.exports)
             self.report.write(self._job.folders_down, segment_command(self._job) if self._scans else None)
         return clips
 

@@ -62,7 +62,7 @@ def recording_of(name: str, record: dict[str, Any], rows: list[EventRow], source
 def read_recording(out: Path, name: str, record: dict[str, Any]) -> Recording:
     """Raises one of DAMAGE."""
     folder = (out / name).parent
-    index = _review_index(folder)
+    index = review_index(folder)
     rows = []
     if "events.csv" in record["files"]:
         if not (folder / "events.csv").exists():
@@ -88,7 +88,7 @@ def clips_by_event(clips: list[dict[str, Any]]) -> dict[int, list[EventFile]]:
     return files
 
 
-def _review_index(folder: Path) -> dict[str, Any]:
+def review_index(folder: Path) -> dict[str, Any]:
     with suppress(OSError, ValueError):
         return dict(json.loads((folder / review.INDEX).read_bytes()))
     return {"source_plays": True, "entries": []}

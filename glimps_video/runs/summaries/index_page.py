@@ -46,7 +46,7 @@ def _row(out: Path, place: str, recordings: list[Recording]) -> str:
     picture = f'<img src="{thumbnail}" alt="" loading="lazy">' if thumbnail else ""
     opens = link_to_first("report.html", "events.csv", "background.mp4") or link
     if opens.endswith("/report.html"):
-        opens += f"?depth={len(recording.folder.parts)}"
+        opens += f"?down={len(recording.folder.parts)}"
     name = f'<a href="{opens}" title="{text(recording.source)}">{text(place)}</a>'
     sortable_cells = (
         (recording.activity.count("1"), _strip(recording.activity)),

@@ -6,12 +6,13 @@ from pathlib import Path
 from ...clock_time import clock_text
 from ...export import review
 from ...export.page import link_to
-from ...export.review_cards import card_for, path_of, stretches_of
+from ...export.review_cards import SourceLinks, card_for, path_of, stretches_of
 from ...export.review_page import Card, Contents, Span
 from ...store.cells import EVENT_COLUMNS, as_cell, event_cells, outage_cells
 from ...store.rows import EventRow, Recording
 from ...store.timeline import Timeline, TimelineEvent
-from ..folders.earlier_results import is_set_aside
+from ..folders.earlier_results import has_lost_its_path, is_set_aside
+from ..folders.recordings import review_index
 
 EVENTS = "events.csv"
 GAPS = "gaps.csv"
@@ -61,16 +62,17 @@ def _cells(out: Path, event: TimelineEvent, row: EventRow) -> list[str]:
     return [*event_cells(row), *names, clock_text(row.ended_at), str(chunks), file]
 
 
-def _source_links(out: Path, recording: Recording) -> list[str]:
+def _source_links(out: Path, recording: Recording) -> SourceLinks:
     """From OUT, and from anywhere in case OUT is moved. None if it would not play, or another has taken its path."""
     is_replaced = any(map(is_set_aside, map(Path, recording.folder.parts[-2:])))
-    if not recording.source_plays or is_replaced:
-        return []
+    if not recording.source_plays or is_replaced or has_lost_its_path(recording):
+        return SourceLinks()
     source = recording.source_path
-    return [link_to(source, Path(os.path.realpath(out))), source.absolute().as_uri()]
+    links = [link_to(source, Path(os.path.realpath(out))), source.absolute().as_uri()]
+    return SourceLinks(links, review_index(out / recording.folder).get("source_seconds"))
 
 
-def _card(out: Path, number: int, event: TimelineEvent, source_links: dict[Recording, list[str]]) -> Card:
+def _card(out: Path, number: int, event: TimelineEvent, source_links: dict[Recording, SourceLinks]) -> Card:
     row = event.as_row(number)
     largest = event.largest
     stretches = []

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ...errors import GlimpsError
 
+KINDS = ("roi", "ignore")
 _FARTHEST = 1e6  # pixels
 
 
