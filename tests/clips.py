@@ -68,7 +68,7 @@ def codes_of(result):
 
 
 def snapshot(folder):
-    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("[!.]*") if path.is_file()}
 
 
 def apply_all(segmenter, frames):
@@ -158,3 +158,8 @@ def summary(out):
 
 def statuses(out):
     return [row["status"] for row in summary(out)]
+
+
+def listed(folder):
+    """All that it holds, drafts too, but for its ledger and its lock."""
+    return sorted({path.name for path in folder.iterdir()} - {".fingerprints.json", ".turn.lock"})

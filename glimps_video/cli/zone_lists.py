@@ -2,11 +2,12 @@
 
 import tomllib
 from collections.abc import Callable, MutableMapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
 import tomlkit
-from tomlkit.items import Comment, Table, Whitespace
+from tomlkit.items import Comment, InlineTable, Table, Whitespace
 
 from ..errors import GlimpsError
 from .config_text import TEXTS_AND_COMMENTS
@@ -33,8 +34,11 @@ def with_table(text: str, camera: str, source: str | None) -> str:
     if camera in expected.setdefault("cameras", {}):
         return text
     expected["cameras"][camera] = {"source": source} if source else {}
-    document.setdefault("cameras", tomlkit.table(is_super_table=True))[camera] = expected["cameras"][camera]
-    return _checked(document, expected)
+    table = {camera: expected["cameras"][camera]}
+    if isinstance(cameras := document.get("cameras"), InlineTable):
+        cameras.update(table)
+        return _checked(document.as_string(), expected)
+    return _checked(f"{text}\n{tomlkit.dumps({'cameras': table})}", expected)
 
 
 def with_zones(text: str, camera: str | None, kind: str, revise: Revise) -> str:
@@ -58,7 +62,7 @@ def with_zones(text: str, camera: str | None, kind: str, revise: Revise) -> str:
         table[key] = tomlkit.value(_revised(table[key].as_string(), old, fates))
     else:
         _add_key(table, key, expected_table[key])
-    return _checked(document, expected)
+    return _checked(document.as_string(), expected)
 
 
 def _key_in(table: MutableMapping[str, Any], kind: str) -> str:
@@ -77,13 +81,11 @@ def _add_key(table: Any, key: str, zones: list[str]) -> None:
         table.add(item)
 
 
-def _checked(document: tomlkit.TOMLDocument, expected: dict[str, Any]) -> str:
-    text = document.as_string()
-    try:
+def _checked(text: str, expected: dict[str, Any]) -> str:
+    """The text, if it means just that."""
+    with suppress(tomllib.TOMLDecodeError):
         if tomllib.loads(text) == expected:
             return text
-    except tomllib.TOMLDecodeError:
-        pass
     raise GlimpsError("cannot tell where the zones go; give each camera a table of its own, headed [cameras.NAME]")
 
 

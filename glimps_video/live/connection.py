@@ -23,6 +23,7 @@ _RTSP_TIMEOUTS = (5.0, 4.0)
 _HTTP_TIMEOUTS = (12.0, 6.0)
 _PROTOCOLS = "rtsp,rtsps,rtp,srtp,udp,tcp,tls,http,https,httpproxy,crypto"  # a camera may not send us to a file
 _PROMPTLY = {"analyzeduration": "1000000", "fpsprobesize": "3", **PIXEL_LIMIT}
+_UNCLEAR = (errno.EIO, errno.EINVAL, errno.EPERM)  # FFmpeg gives these for many causes
 _PORTS = {"rtsp": 554, "rtsps": 322, "http": 80, "https": 443}
 _WRONG_LOGIN = "the camera refuses the user name or password"
 _FORBIDDEN = "the camera does not let this user watch"
@@ -87,20 +88,20 @@ class Connector:
             raise
         except (av.FFmpegError, OSError, ValueError) as error:
             cause = self.cause_behind(explained(error))
-            is_unclear = isinstance(error, av.FFmpegError) and error.errno in (errno.EIO, errno.EINVAL, errno.EPERM)
+            is_unclear = isinstance(error, av.FFmpegError) and error.errno in _UNCLEAR
         if self._url and is_unclear:
             cause = _diagnosis(self._url, self._access) or cause
         # Raised out here, so that it does not carry FFmpeg's error with it.
         raise Refused(cause) if cause in (_WRONG_LOGIN, _FORBIDDEN) else GlimpsError(cause)
 
     def _open_url(self, url: Url) -> InputContainer:
-        """FFmpeg comes first, since a camera may take only one connection."""
+        """FFmpeg comes first, since a camera may take only one connection. It is not let read HLS by itself."""
         if not self.is_hls:
             try:
                 return self._open_by_ffmpeg(url)
-            except (av.error.ArgumentError, av.error.InvalidDataError):  # a format that it may not or cannot read
-                is_http = url.scheme.startswith("http")
-                self.is_hls = is_http and hls.Fetcher(url, self._access.insecure).has_playlist(url.without_login())
+            except av.FFmpegError as error:
+                is_unread = error.errno in _UNCLEAR or isinstance(error, av.error.InvalidDataError | av.error.EOFError)
+                self.is_hls = is_unread and hls.is_at(url, self._access.insecure)
                 if not self.is_hls:
                     raise
         options = _options(url, self._access) | hls.OPTIONS | {"live_start_index": "-3" if self._has_opened else "-1"}

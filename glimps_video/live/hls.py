@@ -9,6 +9,8 @@ import urllib.request
 import zlib
 from collections import OrderedDict
 from collections.abc import Iterator
+from contextlib import suppress
+from http.client import HTTPException
 from typing import Any
 
 import av
@@ -33,37 +35,39 @@ OPTIONS = {
 }
 
 
+def _opener_for(url: Url, insecure: bool) -> urllib.request.OpenerDirector:
+    """It reaches only http and https, and gives the login to the camera's host alone."""
+    passwords = urllib.request.HTTPPasswordMgrWithDefaultRealm()
+    if url.user or url.password:
+        passwords.add_password(None, f"{url.label}/", url.user, url.password)
+    context = ssl.create_default_context()
+    if insecure:
+        context.check_hostname = False
+        context.verify_mode = ssl.CERT_NONE
+    opener = urllib.request.OpenerDirector()
+    for handler in (
+        urllib.request.ProxyHandler(),
+        urllib.request.HTTPHandler(),
+        urllib.request.HTTPSHandler(context=context),
+        urllib.request.HTTPDigestAuthHandler(passwords),
+        urllib.request.HTTPBasicAuthHandler(passwords),
+        urllib.request.HTTPCookieProcessor(),
+        urllib.request.HTTPRedirectHandler(),
+        urllib.request.HTTPDefaultErrorHandler(),
+        urllib.request.HTTPErrorProcessor(),
+        urllib.request.UnknownHandler(),
+    ):
+        opener.add_handler(handler)
+    return opener
+
+
 class Fetcher:
-    """What PyAV takes as `io_open`. It reaches only http and https, and gives the login to the camera's host alone."""
+    """What PyAV takes as `io_open`."""
 
     def __init__(self, url: Url, insecure: bool) -> None:
         self.failure: Exception | None = None
         """The latest. Only a server's answer, such as that a segment is missing, lets fetching go on."""
-        passwords = urllib.request.HTTPPasswordMgrWithDefaultRealm()
-        if url.user or url.password:
-            passwords.add_password(None, f"{url.label}/", url.user, url.password)
-        context = ssl.create_default_context()
-        if insecure:
-            context.check_hostname = False
-            context.verify_mode = ssl.CERT_NONE
-        self._opener = urllib.request.OpenerDirector()
-        for handler in (
-            urllib.request.ProxyHandler(),
-            urllib.request.HTTPHandler(),
-            urllib.request.HTTPSHandler(context=context),
-            urllib.request.HTTPDigestAuthHandler(passwords),
-            urllib.request.HTTPBasicAuthHandler(passwords),
-            urllib.request.HTTPCookieProcessor(),
-            urllib.request.HTTPRedirectHandler(),
-            urllib.request.HTTPDefaultErrorHandler(),
-            urllib.request.HTTPErrorProcessor(),
-            urllib.request.UnknownHandler(),
-        ):
-            self._opener.add_handler(handler)
-
-    def has_playlist(self, address: str) -> bool:
-        with self._opener.open(address, timeout=_TIMEOUT) as response:
-            return playlists.is_playlist(_read(response, _HEAD_BYTES))
+        self._opener = _opener_for(url, insecure)
 
     def __call__(self, address: str, _flags: int, options: dict[str, Any]) -> io.BytesIO:
         """It raises nothing, which PyAV would print. FFmpeg skips an empty segment, and ends at an empty playlist."""
@@ -87,6 +91,17 @@ class Fetcher:
         if playlists.is_playlist(content):
             return playlists.for_ffmpeg(content, response.url)
         return content
+
+
+def is_at(url: Url, insecure: bool) -> bool:
+    """Whether the address gives a playlist."""
+    opener = _opener_for(url, insecure)
+    with (
+        suppress(OSError, EOFError, ValueError, HTTPException),
+        opener.open(url.without_login(), timeout=_TIMEOUT) as response,
+    ):
+        return playlists.is_playlist(_read(response, _HEAD_BYTES))
+    return False
 
 
 def _read(response: Any, most_bytes: int) -> bytes:

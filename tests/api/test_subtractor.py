@@ -1,6 +1,8 @@
 """`BackgroundSubtractor` in OpenCV's place, and `Segmenter` without a model."""
 
+import copy
 import pickle
+from contextlib import nullcontext
 from dataclasses import asdict, replace
 
 import cv2
@@ -10,7 +12,9 @@ from clips import OTHER_SCENE, SCENE, apply_all, box_mask, crossing, error_of, f
 from synthetic import write_video
 
 from glimps_video import BackgroundSubtractor, FrameResult, GlimpsError, Result, Segmenter, segment, train
+from glimps_video.api.own_frames import OwnFrames
 from glimps_video.learning.paced import PacedLearning
+from glimps_video.settings import Settings
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -42,6 +46,10 @@ FORMATS = {
     "16-bit BGRA": lambda bgr: cv2.cvtColor(bgr, cv2.COLOR_BGR2BGRA) * np.uint16(257),
     "12-bit BGR": lambda bgr: bgr * np.uint16(16),
     "thermal": lambda bgr: 7000 + cv2.cvtColor(bgr, cv2.COLOR_BGR2GRAY) * np.uint16(2),
+    "float32": np.float32,
+    "float32 up to 1": lambda bgr: np.float32(cv2.cvtColor(bgr, cv2.COLOR_BGR2BGRA) / 255),
+    "kelvin": lambda bgr: 280 + cv2.cvtColor(bgr, cv2.COLOR_BGR2GRAY) / 10,
+    "int16": lambda bgr: np.int16(bgr) * 8 - 1000,
     "odd size": lambda bgr: bgr[:119, :159],
 }
 
@@ -69,6 +77,59 @@ def test_shadows_are_127_or_background():
     assert f_measure(marked[20:] == 127, [shadow(t) for t in range(20, 40)]) > 0.8
     assert f_measure(marked == 255, truth) > 0.9
     np.testing.assert_array_equal(masks_of(BackgroundSubtractor(detectShadows=False), frames), marked // 255 * 255)
+
+
+def shaken(frames):
+    steps = np.random.default_rng(0).uniform(-3, 3, (len(frames), 2))
+    return [
+        cv2.warpAffine(frame, np.float32([[1, 0, x], [0, 1, y]]), (160, 120), borderMode=cv2.BORDER_REFLECT)
+        for frame, (x, y) in zip(frames, steps, strict=True)
+    ]
+
+
+@pytest.mark.parametrize("shadow_value", [127, 50, 0])
+def test_a_shaking_camera_gives_only_the_three_levels(shadow_value):
+    def shade(t, picture):
+        return picture * (1 - 0.25 * box_mask(2 * t - 20, 56, 16, 14)[..., None])
+
+    subtractor = BackgroundSubtractor(history=None, varThreshold=None, detectShadows=None)
+    subtractor.setShadowValue(shadow_value)
+    masks = masks_of(subtractor, shaken(film(50, entering, light=shade)[0]), learningRate=None)
+    assert set(np.unique(masks)) == {0, shadow_value, 255} and subtractor.getShadowValue() == shadow_value
+
+
+def test_a_umat_gives_a_umat():
+    frames, _ = film(20, entering)
+    subtractor, filled = BackgroundSubtractor(), cv2.UMat(120, 160, cv2.CV_8U)
+    masks = [subtractor.apply(cv2.UMat(frame)).get() for frame in frames[:-1]]
+    subtractor.apply(frames[-1], filled)
+    np.testing.assert_array_equal([*masks, filled.get()], masks_of(BackgroundSubtractor(), frames))
+    assert error_of(subtractor.getBackgroundImage(cv2.UMat()).get(), SCENE) < 4
+
+
+@pytest.mark.parametrize("name", [name[3:] for name in dir(cv2.BackgroundSubtractorMOG2) if name.startswith("set")])
+def test_each_of_mog2s_settings_has_its_default_and_is_read_back(name):
+    subtractor = BackgroundSubtractor()
+    get, set_to = getattr(subtractor, f"get{name}"), getattr(subtractor, f"set{name}")
+    default = getattr(cv2.createBackgroundSubtractorMOG2(), f"get{name}")()
+    assert get() == pytest.approx(default)
+    set_to(default)
+    with nullcontext() if name in ("DetectShadows", "ShadowValue") else pytest.warns(UserWarning, match="no effect"):
+        set_to(0)
+    assert get() == 0
+
+
+@pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy, lambda each: pickle.loads(pickle.dumps(each))])
+def test_a_copy_goes_on_as_its_original_does_even_in_the_midst_of_learning(duplicate):
+    frames = shaken(film(90, crossing, light=lambda t, picture: picture * (1 + t / 300))[0])
+    subtractor, masks, copies = BackgroundSubtractor(), [], {}
+    for number, frame in enumerate(frames):
+        if number in (0, 9, 35, 68):
+            copies[number] = duplicate(subtractor)
+        masks.append(subtractor.apply(frame))
+    for number, each in copies.items():
+        np.testing.assert_array_equal(masks_of(each, frames[number:]), masks[number:])
+        np.testing.assert_array_equal(each.getBackgroundImage(), subtractor.getBackgroundImage())
 
 
 def test_a_rate_of_0_freezes_it_and_1_starts_anew():
@@ -104,7 +165,9 @@ def test_what_it_cannot_honour_is_told():
         subtractor.apply(frame[..., 0] * np.uint16(257))
 
 
-@pytest.mark.parametrize("image", [None, np.zeros((9, 9)), np.zeros((9, 9, 2), np.uint8), np.zeros((0, 9), np.uint8)])
+@pytest.mark.parametrize(
+    "image", [None, np.zeros((9, 9), complex), np.zeros((9, 9, 2), np.uint8), np.zeros((0, 9), np.uint8)]
+)
 def test_a_bad_image_is_refused(image):
     with pytest.raises(GlimpsError, match="image"):
         BackgroundSubtractor().apply(image)
@@ -184,3 +247,11 @@ def test_track_numbers_are_the_same_whether_read_at_once_late_or_now_and_then(mo
     for number, frame in enumerate(frames):
         result = seldom.apply(frame)
         assert number % 14 or result.track_ids.tolist() == numbers[number]
+
+
+def test_what_has_used_highs_can_be_pickled(footage, model):
+    own = OwnFrames(model, Settings(solver="milp"), 25)
+    own.segment(footage[0][0])
+    twin = pickle.loads(pickle.dumps(own))
+    for frame in footage[0][1:4]:
+        np.testing.assert_array_equal(twin.segment(frame).background.data, own.segment(frame).background.data)

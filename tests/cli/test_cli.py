@@ -9,7 +9,7 @@ import av
 import cv2
 import numpy as np
 import pytest
-from clips import box_mask, codes_of, f_measure, film, masks_of, record_of, times_of
+from clips import box_mask, codes_of, f_measure, film, listed, masks_of, record_of, times_of
 from processes import start
 from synthetic import write_video
 
@@ -22,7 +22,7 @@ def test_the_sample(cli, tmp_path):
     run = cli("segment", SAMPLE / "courtyard.mp4", "-o", tmp_path)
     result = tmp_path / "courtyard"
     assert run.status == 0 and str(result) in run.out.splitlines()[-1]
-    assert sorted(path.name for path in result.iterdir()) == [
+    assert listed(result) == [
         "background.mp4",
         "background.png",
         "mask.mkv",

@@ -2,7 +2,8 @@
 
 import cv2
 import numpy as np
-from clips import SCENE, box_mask
+import pytest
+from clips import SCENE, box_mask, masks_of
 from synthetic import read_video, shoot, write_video
 
 from glimps_video.camera.camera import Camera
@@ -45,3 +46,15 @@ def test_what_moves_has_no_detail_even_where_its_mask_drops_out(segmented, tmp_p
         with_margin = box_mask(left_of(t) - 2, 28, SIDE + 4)
         assert detail_in(own)[with_margin].mean() > 40 and detail_in(ours)[with_margin].max() < 8, t
         assert np.array_equal(ours[100:], own[100:])
+
+
+@pytest.mark.parametrize("flags", [[], ["--absorb-after", 20]])
+def test_whoever_keeps_still_stays_blurred_though_the_masks_let_go(segmented, tmp_path, flags):
+    *walk, last = frames()
+    generator = np.random.default_rng(1)
+    source = write_video(tmp_path / "c.mkv", [*walk, *(shoot(last, generator) for _ in range(200))], "ffv1", rate=1)
+    result = segmented(source, "--export", "blur", "--codec", "ffv1", *flags)
+    face = box_mask(left_of(37), 30, SIDE)
+    assert max(detail_in(frame)[face].max() for frame in list(read_video(result / "blurred.mkv", "gray"))[37:]) < 8
+    masks = masks_of(result)
+    assert masks[45][face].mean() > 240 and not masks[-1].any()

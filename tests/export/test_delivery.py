@@ -13,7 +13,7 @@ pytestmark = needs_ffmpeg
 
 SHAPE = (120, 160)
 BEEP = 1.2  # seconds from the first frame; it lasts to the end
-EXPORTS = "--export", "overlay,cutout,blur"
+EXPORTS = "--export", "overlay,cutout,blur", "--sound"
 WITH_SOUND = "background.mp4", "overlay.mp4", "cutout.mov", "blurred.mp4"
 
 
@@ -168,7 +168,10 @@ def test_crf_sets_the_size_and_is_for_h264_alone(cli, segmented, silent, tmp_pat
 def test_a_rerun_in_another_codec_replaces_the_videos_and_a_report_keeps_one_to_play(segmented, silent):
     segmented(silent, "--codec", "prores", "--export", "blur")
     result = segmented(silent, "--codec", "ffv1", "--export", "report")
-    assert {path.name for path in result.glob("b*")} == {"background.mkv", "background.mp4", "background.png"}
+    assert {path.name for path in result.glob("b*")} == {
+        *(f"background.{end}" for end in ("mkv", "mp4", "png")),
+        "blurred.mkv",
+    }
 
 
 @pytest.mark.parametrize("name", ["c.mov", "c.mp4", "c.mkv"])
@@ -181,3 +184,61 @@ def test_an_event_clip_has_the_timecode_of_its_first_frame(cli, tmp_path, name):
     (clip,) = record_of(tmp_path / "c")["clips"]
     assert clip["start"] == 2.002
     assert tag_of(tmp_path / "c" / clip["file"], "timecode") == "01:01:00;12"  # 60 frames on, past two dropped numbers
+
+
+def test_a_blurred_video_has_no_voices_unless_they_are_asked_for(cli, segmented, silent, tmp_path):
+    source = with_beep(silent, tmp_path / "c.mp4")
+    result = segmented(source, "--export", "blur")
+    assert streams_of(result / "background.mp4", "audio") and not streams_of(result / "blurred.mp4", "audio")
+    assert streams_of(segmented(source, "--export", "blur", "--sound") / "blurred.mp4", "audio")
+    assert cli("segment", source, "-o", tmp_path, "--sound", "--no-sound").status == 2
+
+
+def test_a_cutout_has_key_frames_alone(segmented, silent):
+    with av.open(segmented(silent, "--export", "cutout") / "cutout.mov") as cutout:
+        assert [packet.is_keyframe for packet in cutout.demux(video=0) if packet.size] == [True] * 60
+
+
+def tones_in(path):
+    """For each channel of each track, its pitch and how much of its power lies there."""
+    found = []
+    for track, stream in enumerate(streams_of(path, "audio")):
+        raw = ffmpeg("-i", path, f"-map 0:a:{track} -f f32le -")
+        second = np.frombuffer(raw, np.float32).reshape(-1, stream["channels"])[24_000:72_000]
+        found += [(int(power.argmax()), power.max() / power.sum()) for power in np.abs(np.fft.rfft(second.T)) ** 2]
+    return found
+
+
+@pytest.mark.parametrize(
+    ("name", "layout", "count"),
+    [
+        *(("c.mkv", f"{count}c", count) for count in (3, 4, 6, 7, 8)),  # Matroska names no channels
+        ("c.mkv", "hexadecagonal", 16),
+        ("c.mov", "quad", 4),
+        ("c.mov", "7.1", 8),
+        ("c.mov", "5.1", 6),
+        ("c.mov", "5.1(side)", 6),
+    ],
+)
+def test_each_channel_keeps_its_own_sound(segmented, silent, tmp_path, name, layout, count):
+    pitches = [500 + 200 * channel for channel in range(count)]
+    sound = "|".join(f"0.3*sin(2*PI*{pitch}*t)" for pitch in pitches)
+    source = tmp_path / name
+    ffmpeg("-i", silent, f"-f lavfi -i aevalsrc={sound}:c={layout}:s=48000:d=2.4 -c:v copy -c:a pcm_s24le", source)
+    result = segmented(source)
+    assert tones_in(result / "background.mp4") == [(pitch, pytest.approx(1, abs=0.02)) for pitch in pitches]
+    assert codes_of(result) == []
+
+
+@pytest.mark.parametrize(("name", "sound"), [("c.mkv", "aac"), ("c.mkv", "pcm_s16le"), ("c.mov", "aac")])
+@pytest.mark.parametrize("codec", ["h264", "ffv1"])
+def test_tracks_keep_their_titles_and_the_one_that_plays(segmented, silent, tmp_path, name, sound, codec):
+    titles = "-metadata:s:a:0 title=Commentary -metadata:s:a:1 title=Küche"
+    options = f"-map 0 -map 1 -map 1 -c:a {sound} {titles} -disposition:a:0 0 -disposition:a:1 default"
+    result = segmented(with_beep(silent, tmp_path / name, options), "--codec", codec, "--export", "cutout,clips")
+    for video in (*result.glob("background.m*"), result / "cutout.mov", *result.glob("clips/*")):
+        tracks = streams_of(video, "audio")
+        assert [track["disposition"]["default"] for track in tracks] == [0, 1], video
+        assert all(
+            title in track["tags"].values() for track, title in zip(tracks, ("Commentary", "Küche"), strict=True)
+        )

@@ -7,8 +7,9 @@ import cv2
 import numpy as np
 import pytest
 from browsers import BOTH, NAME, browser_of, needs_chromium, served_without_ranges
+from clips import remux
 from servers import Watch
-from walkers import rows_of
+from walkers import as_a_camera_sends, frames_with, rows_of
 
 from glimps_video.export.review_page import Card, Contents, Span, Stretch, review_page
 
@@ -223,3 +224,82 @@ def test_the_right_visitor_plays_without_ranges_or_after_a_move_or_the_page_says
         page.open(index.as_uri())
         page.click("#card-1")
         assert "yard.mp4, has been moved" in page.until("document.getElementById('player-note').textContent")
+
+
+@needs_chromium
+def test_a_day_with_the_hours_of_a_night_is_the_night_that_begins_on_it(tmp_path):
+    times = (10, "05:00"), (10, "12:00"), (10, "23:00"), (11, "04:00"), (11, "12:00"), (11, "22:30"), (12, "03:00")
+    with browser_of("chromium", tmp_path) as page:
+        page.open(page_of(tmp_path, *(card(*each) for each in times)))
+        for name, value in (("day", "2025-03-10"), ("from", "22:00"), ("to", "06:00")):
+            page.fill(name, value)
+        assert page.texts(".card b") == ["23:00:00", "04:00:00"] and len(page.texts(".lane")) == 2
+        page.fill("day", "2025-03-11")
+        assert page.texts(".card b") == ["22:30:00", "03:00:00"]
+
+
+@needs_chromium
+@pytest.mark.parametrize("is_beside_segment", [False, True])
+def test_all_clips_leads_to_the_index_from_wherever_one_came(cli, clip, tmp_path, is_beside_segment):
+    if is_beside_segment:
+        cli("segment", clip, "-o", tmp_path / "out", "--export", "events")
+    cli("scan", clip, "-o", tmp_path / "out", "--export", "report")
+    index = (tmp_path / "out/index.html").as_uri()
+    with browser_of("chromium", tmp_path) as page:
+        page.open(index)
+        page.fill("score", "0.5")
+        page.page.click("td a[href*=report]")
+        page.page.wait_for_selector("#back")
+        bookmark = page.page.url
+        for address, expected in ((bookmark, f"{index}#score=0.5"), (bookmark.partition("?")[0], index)):
+            page.open("data:text/html,unrelated")
+            page.open(address)
+            page.page.click("#back")
+            page.page.wait_for_selector("#cards")
+            assert page.page.url == expected
+
+
+def note_on(page, index, selector):
+    """What the player says in place of playing."""
+    page.open(index.as_uri())
+    page.click("#dismissed")
+    page.click(selector)
+    return page.until("document.getElementById('player-note').textContent")
+
+
+@needs_chromium
+def test_a_missing_video_is_named_as_it_was_spelled(cli, clip, tmp_path):
+    cli("scan", source := shutil.copy(clip, tmp_path / "Haustür 門 50%.mp4"), "-o", tmp_path, "--export", "report")
+    source.unlink()
+    with browser_of("chromium", tmp_path) as page:
+        assert f"Its video, {source.name}, has been moved" in note_on(page, tmp_path / "index.html", ".card")
+
+
+@pytest.mark.parametrize("name", BOTH)
+def test_no_row_plays_other_footage_that_has_taken_its_path(cli, clip, recordings, tmp_path, name):
+    source = shutil.copy(next(recordings.glob("*.mp4")), tmp_path / "yard.mp4")
+    for out, exports in (("alone", "report"), ("with-clips", "report,clips")):
+        cli("scan", source, "-o", tmp_path / out, "--export", exports)
+    with browser_of(name, tmp_path) as page:
+        shutil.copy(clip, source)
+        assert "replaced by another recording" in note_on(page, tmp_path / "alone/index.html", ".dismissed")
+
+        as_a_camera_sends(source, frames_with([], 14, seed=9))  # just as long
+        page.open((tmp_path / "with-clips/index.html").as_uri())
+        page.click("#dismissed")
+        page.click(".dismissed")
+        assert page.until(f"!{VIDEO}.paused && {VIDEO}.currentSrc").endswith("review/dismissed0001.mp4")
+
+        cli("scan", clip, "-o", tmp_path / "alone")
+        assert note_on(page, tmp_path / "alone/index.html", ".dismissed") == "No video of it was kept."
+
+
+@pytest.mark.parametrize("name", BOTH)
+@pytest.mark.parametrize("options", [{"movflags": "frag_keyframe+empty_moov"}, {"use_editlist": "0"}])
+def test_a_source_is_not_taken_for_another_however_it_states_its_length(cli, recordings, tmp_path, name, options):
+    source = remux(next(recordings.glob("*.mp4")), tmp_path / "yard.mp4", options=options)
+    cli("scan", source, "-o", tmp_path, "--export", "report")
+    with browser_of(name, tmp_path) as page:
+        page.open((tmp_path / "index.html").as_uri())
+        page.click("#card-1")
+        assert page.until(f"!{VIDEO}.paused && {VIDEO}.currentTime > 4 && {VIDEO}.currentSrc").endswith("yard.mp4")

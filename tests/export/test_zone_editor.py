@@ -2,10 +2,13 @@
 
 import shlex
 import shutil
+import tomllib
+from functools import partial
 
 import pytest
 from browsers import BOTH, browser_of, needs_chromium
-from clips import events_of
+from clips import events_of, tree
+from walkers import rows_of
 
 PHONE = {"viewport": {"width": 390, "height": 700}, "has_touch": True, "is_mobile": True}
 CONFIG = """# The house.
@@ -96,39 +99,105 @@ def test_the_editor_replaces_only_its_own_page(cli, clip, tmp_path):
     assert cli("zones", clip, "-o", tmp_path / "a.html").fails_with("a.html", "not replaced")
 
 
+def save(page, cli):
+    """Copy the page's command, and run it."""
+    page.click("#save")
+    program, *arguments = shlex.split(page.get("document.getElementById('command').value"))
+    run = cli(*arguments)
+    assert (program, run.status) == ("glimps-video", 0), run.err
+
+
+def tables_in(config):
+    return tomllib.loads(config.read_text())["cameras"]
+
+
 @needs_chromium
 @pytest.mark.parametrize("password", ["${DOOR}", "hunter2"])
 @pytest.mark.parametrize("given", ["yard", "yard.mp4"])
 def test_from_a_config_to_the_editor_to_a_scan(cli, recordings, tmp_path, monkeypatch, given, password):
     monkeypatch.chdir(tmp_path)
     shutil.copy(next(recordings.glob("*.mp4")), "yard.mp4")
-    config = tmp_path / "house.toml"
-    config.write_text(original := CONFIG.replace("PASSWORD", password))
-    assert cli("zones", given, "--config", config, "-o", "zones.html").status == 0
+    config = tmp_path / "Bob's $house.toml"
+    config.write_text(original := CONFIG.replace("PASSWORD", password).replace("The house.", "*** " * 40))
+    assert cli("zones", given, "--config", config.name, "-o", "zones.html").status == 0
     assert "hunter2" not in (tmp_path / "zones.html").read_text()
 
     with browser_of("chromium", tmp_path) as page:
-        page.page.on("filechooser", lambda chooser: chooser.set_files(config))
         page.open((tmp_path / "zones.html").as_uri())
-        assert page.saved_by("#save").read_text() == original
+        page.click("#save")
+        assert "nothing to save" in page.texts("#message")[0]
         page.drag("#canvas", (0.01, 0.01), (0.99, 0.35))
-        saved = page.saved_by("#save").read_text()
-    assert [line for line in saved.splitlines() if not line.startswith('  "0.0')] == original.splitlines()
-    config.write_text(saved)
-    assert cli("scan", "yard.mp4", "--config", config, "-o", "out").status == 0
+        monkeypatch.chdir(recordings)
+        save(page, cli)
+    assert [line for line in config.read_text().splitlines() if not line.startswith('  "0.0')] == original.splitlines()
+    assert cli("scan", tmp_path / "yard.mp4", "--config", config, "-o", tmp_path / "out").status == 0
     assert [round(start) for start, _ in events_of(tmp_path / "out/yard")] == [1]
 
 
 @needs_chromium
-def test_a_clip_that_has_no_table_gets_one_with_its_source(cli, clip, editor, tmp_path):
-    (tmp_path / "a.toml").write_text('[cameras.door]\nsource = "door.mp4"')
+def test_comments_stay_with_their_zones_through_several_savings(cli, editor, tmp_path):
+    zones = '# the tree\n  "0.1,0.1,0.2,0.2",\n  # the road\n  "0.5,0.5,0.2,0.2",'
+    (config := tmp_path / "a.toml").write_text(f"ignore = [\n  {zones}\n]\n")
     with browser_of("chromium", tmp_path) as page:
-        page.open(editor("--config", tmp_path / "a.toml"))
-        page.drag("#canvas", (0.001, 0.001), (0.999, 0.9))
-        saved = page.saved_by("#save")
-        assert saved.read_text().startswith('[cameras.door]\nsource = "door.mp4"\n')
-        assert cli("scan", clip, "--config", saved, "-o", tmp_path / "out").status == 0
-    assert events_of(tmp_path / "out" / clip.stem) == []
+        page.open(editor("--config", config))
+        page.click("#list button:last-child")
+        page.click("#list button")
+        for top in ("0.51", "0.52"):
+            page.press("ArrowDown")
+            save(page, cli)
+            expected = zones.replace('"0.1,0.1,0.2,0.2",', '# removed: "0.1,0.1,0.2,0.2"').replace(",0.5,", f",{top},")
+            assert config.read_text() == f"ignore = [\n  {expected}\n]\n"
+        page.page.reload()
+        for _ in range(3):
+            page.click("#undo")
+        save(page, cli)
+    assert sorted(tomllib.loads(config.read_text())["ignore"]) == ["0.1,0.1,0.2,0.2", "0.5,0.5,0.2,0.2"]
+
+
+@needs_chromium
+@pytest.mark.parametrize("text", ["version = 1\n", '[cameras.door]\nsource = "rtsp://127.0.0.1:9/door"\n'])
+def test_two_cameras_pages_save_in_turn_and_their_zones_hold_for_all_their_clips(cli, clip, tmp_path, text):
+    cameras = "door", "yard"
+    week = tree(
+        tmp_path / "week", clip, *(f"2025-03-14_0{hour}-00-00-{name}.mp4" for hour in (8, 9) for name in cameras)
+    )
+    (config := tmp_path / "a.toml").write_text(text)
+    for name in cameras:
+        page_path = tmp_path / f"{name}.html"
+        assert cli("zones", week / f"2025-03-14_08-00-00-{name}.mp4", "--config", config, "-o", page_path).status == 0
+    config.write_text(f"# Written since.\n{text}")
+
+    with browser_of("chromium", tmp_path) as page:
+        for name, bottom in zip(cameras, (0.1, 0.9), strict=True):
+            page.open((tmp_path / f"{name}.html").as_uri())
+            page.drag("#canvas", (0.001, 0.001), (0.999, bottom))
+            save(page, cli)
+    assert config.read_text().startswith("# Written since.") and all(
+        tables_in(config)[name]["ignore"] for name in cameras
+    )
+    run = cli("scan", week, "--config", config, "-o", tmp_path / "out")
+    assert "door (2 clips), yard (2 clips)" in run.out and "warning" not in run.err
+    assert [row["camera"] for row in rows_of(tmp_path / "out/events.csv")] == ["door", "door"]
+
+
+@needs_chromium
+def test_undo_works_after_copying_and_takes_back_a_held_key_at_once(editor, tmp_path):
+    with browser_of("chromium", tmp_path) as page:
+        page.open(editor())
+        page.click("#add")
+        before = zones_in(page)
+        for _ in range(25):
+            page.page.keyboard.down("ArrowRight")  # each after the first repeats
+        page.page.keyboard.up("ArrowRight")
+        page.press("ArrowDown")
+        assert zones_in(page) == [("--ignore", near(0.65, 0.41, 0.2, 0.2))]
+        page.click("#copy")
+        page.until("document.getElementById('copy').textContent != 'Copy flags'")
+        page.press("Control+z")
+        assert zones_in(page) == [("--ignore", near(0.65, 0.4, 0.2, 0.2))]
+        page.click("#flags")
+        page.press("Control+z")
+        assert zones_in(page) == before
 
 
 def test_a_mistyped_camera_lists_those_that_there_are(cli, tmp_path):
@@ -188,21 +257,35 @@ def test_every_zone_is_within_reach_of_the_mouse_and_the_keys(editor, tmp_path):
         assert zones_in(page)[1:] == [("--roi", [16, 12, 900, 900]), ("--ignore", near(0.2, 0.2, 0.3, 0.2, 0.3, 0.3))]
 
 
+def touch_on(page, *paths):
+    """Each finger goes from its first place to its second, in shares of the picture."""
+    screen = page.page.context.new_cdp_session(page.page)
+    box = page.page.locator("#canvas").bounding_box()
+    for kind, part in (("touchStart", 0), ("touchMove", 0.5), ("touchMove", 1)):
+        places = [(x + part * (u - x), y + part * (v - y)) for (x, y), (u, v) in paths]
+        points = [{"x": box["x"] + x * box["width"], "y": box["y"] + y * box["height"]} for x, y in places]
+        screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+    screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+
+
+@needs_chromium
+@pytest.mark.parametrize("side", [0.02, 0.1])
+def test_a_finger_moves_a_small_zone_and_can_still_resize_it(editor, tmp_path, side):
+    with browser_of("chromium", tmp_path, **PHONE) as page:
+        page.open(editor("--ignore", f"0.2,0.2,{side},{side}"))
+        middle = 0.21 + side / 2  # a finger is a little off
+        touch_on(page, [(middle, middle)] * 2)
+        touch_on(page, [(middle, middle), (middle + 0.4, middle + 0.3)])
+        assert zones_in(page) == [("--ignore", near(0.6, 0.5, side, side))]
+        touch_on(page, [(0.63 + side, 0.54 + side), (0.9, 0.9)])
+        assert zones_in(page) == [("--ignore", near(0.6, 0.5, 0.3, 0.4))]
+
+
 @needs_chromium
 def test_a_finger_draws_only_when_it_is_meant_to(editor, tmp_path):
     with browser_of("chromium", tmp_path, **PHONE) as page:
         page.open(editor("--roi", "0.0,0.0,1.0,1.0"))
-        screen = page.page.context.new_cdp_session(page.page)
-
-        def touch(*paths):
-            """Each finger goes from its first place to its second, in shares of the picture."""
-            box = page.page.locator("#canvas").bounding_box()
-            for kind, part in (("touchStart", 0), ("touchMove", 0.5), ("touchMove", 1)):
-                places = [(x + part * (u - x), y + part * (v - y)) for (x, y), (u, v) in paths]
-                points = [{"x": box["x"] + x * box["width"], "y": box["y"] + y * box["height"]} for x, y in places]
-                screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
-            screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
-
+        touch = partial(touch_on, page)
         touch([(0.2, 0.2), (0.6, 0.6)])
         page.page.tap("#rectangle")
         touch([(0.2, 0.2), (0.4, 0.4)], [(0.8, 0.8), (0.6, 0.6)])

@@ -57,3 +57,31 @@ def test_a_model_keeps_its_plate(cli, guarded, tmp_path):
 def test_a_wrong_plate_gets_one_line(cli, guarded, tmp_path, picture, cause):
     plate = tmp_path / "plate.png" if picture is None else plate_at(tmp_path, picture)
     assert cli("segment", guarded, "-o", tmp_path / "out", "--plate", plate).fails_with("plate.png", cause)
+
+
+def with_alpha(picture, is_opaque):
+    return np.dstack([picture * is_opaque[..., None], 255 * is_opaque])
+
+
+@pytest.mark.parametrize(
+    "picture",
+    [
+        with_alpha(SCENE, ~box_mask(100, 20, 50, 80)),
+        with_alpha(0.7 * SCENE + 10, ~box_mask(100, 20, 50, 80)),
+        cv2.resize(with_alpha(SCENE, ~box_mask(100, 20, 50, 80)), (480, 360), interpolation=cv2.INTER_NEAREST),
+        with_alpha(SCENE, box_mask(54, 24, 36, 72)),
+    ],
+    ids=["a hole", "in other light", "larger", "a mere patch"],
+)
+@pytest.mark.parametrize("flags", [[], ["--scale", 0.5]])
+def test_transparent_parts_are_learned_from_the_clip(cli, guarded, tmp_path, picture, flags):
+    assert cli("segment", guarded, "-o", tmp_path, "--plate", plate_at(tmp_path, picture), *flags).status == 0
+    assert f_measure(masks_of(tmp_path / "a"), np.array([GUARD] * 30)) > 0.93
+    error = np.abs(cv2.imread(str(tmp_path / "a/background.png")) - SCENE)
+    assert error[GUARD].mean() < 5 and error[box_mask(96, 16, 58, 88)].mean() < 5
+
+
+def test_a_plate_with_a_hole_must_still_show_the_scene(cli, guarded, tmp_path):
+    for is_opaque, cause in ((~box_mask(100, 20, 50, 80), "does not show"), (GUARD & False, "transparent all over")):
+        plate = plate_at(tmp_path, with_alpha(textured_scene(9), is_opaque))
+        assert cli("segment", guarded, "-o", tmp_path / "out", "--plate", plate).fails_with("plate.png", cause)

@@ -4,7 +4,7 @@ import os
 
 import psutil
 import pytest
-from clips import masks_of, statuses, summary, tree
+from clips import listed, masks_of, statuses, summary, tree
 from processes import is_writing_masks, start, wait_for
 
 from glimps_video.runs.batches.plan import plan_jobs
@@ -78,4 +78,4 @@ def test_workers_end_with_a_killed_parent(long_clip, clip, tmp_path):
     wait_for(lambda: any(map(is_writing_masks, psutil.Process(process.pid).children())))
     process.kill()
     process.communicate()  # returns once the workers, too, have closed the pipes
-    assert os.listdir(tmp_path) == []
+    assert listed(tmp_path) == []

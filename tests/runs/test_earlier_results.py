@@ -53,7 +53,7 @@ def test_the_next_card_takes_the_folder_and_the_last_ones_events_stay(scan, reco
         assert starts_in(out / "IMG_0001") == [second] and starts_in(out) == list(range(1, second + 1))
         assert ("kept in" in run.err) == (second > 1)
     assert sorted((out / row["file"]).read_bytes() for row in rows_of(out / "events.csv")) == sorted(clips)
-    links = [[link for link, _ in event[9][0][3]] for event in cards_on(out / "index.html")["events"]]
+    links = [[link for link, *_ in event[9][0][3]] for event in cards_on(out / "index.html")["events"]]
     assert sorted(map(len, links)) == [1, 1, 3]  # only the latest may play from the card, by either link
     assert all((out / link.removeprefix("file://")).exists() for own in links for link in own)
 
@@ -120,13 +120,15 @@ def views_of(out):
     page = (out / "index.html").read_text()
     cards = re.sub(r', \["file:///footage/[^]]*\]', "", json.dumps(cards_on(out / "index.html")))
     data = json.loads(re.sub(r"(\.\./)+footage", "", cards))
-    rows = sorted(line.replace("?depth=1", "") for line in page.splitlines() if line.startswith("<tr"))
+    rows = sorted(line.replace("?down=1", "") for line in page.splitlines() if line.startswith("<tr"))
     return (out / "events.csv").read_bytes(), (out / "gaps.csv").read_bytes(), data, rows
 
 
 def test_an_out_that_had_no_store_opens_whole(cli, tmp_path):
     """A clip that fails adds nothing, so the same tables and page must come of the store as the release wrote."""
     out = shutil.copytree(DATA / "scan-1", tmp_path / "out")
+    for path in out.rglob("*"):
+        os.utime(path, (1e9, 1e9))  # git keeps no times, and a late one would mean an edit
     (tmp_path / "gone.mp4").write_text("x")
     for _ in ("from the folders", "from the store"):
         assert cli("scan", tmp_path / "gone.mp4", "-o", out).fails_with("gone.mp4")

@@ -15,7 +15,7 @@ from pathlib import Path
 
 import psutil
 import pytest
-from clips import masks_of, snapshot
+from clips import listed, masks_of, snapshot
 from processes import start, wait_for
 from servers import take_ctrl_c
 from walkers import as_a_camera_sends, frames_with, rows_of
@@ -42,7 +42,7 @@ def test_an_interrupted_run_leaves_earlier_results(segmented, long_clip, stop):
     assert list(result.parent.rglob("run.json")) == [result / "run.json"]
     if stop == signal.SIGKILL:
         segmented(long_clip, "--end", 2, "--train-end", 1)
-    assert sorted(os.listdir(result.parent)) == ["long", "summary.csv"]
+    assert listed(result.parent) == ["long", "summary.csv"]
 
 
 def test_a_stop_waits_until_numba_has_returned():
@@ -87,7 +87,7 @@ def test_an_error_in_any_stage_ends_the_run_cleanly(cli, clip, tmp_path, monkeyp
 
     monkeypatch.setattr(owner, method, fail_midway)
     assert cli("segment", clip, "-o", tmp_path / "out", "--model", tmp_path / "m.npz").fails_with("No space left")
-    assert (os.listdir(tmp_path / "out"), threading.active_count()) == (["summary.csv"], threads)
+    assert (listed(tmp_path / "out"), threading.active_count()) == (["summary.csv"], threads)
 
 
 def test_a_stage_runs_only_a_bounded_way_ahead():
@@ -99,17 +99,19 @@ def test_a_stage_runs_only_a_bounded_way_ahead():
 
 
 @pytest.mark.parametrize("can_swap", [True, False])
-def test_a_rerun_drops_our_old_files_and_keeps_other_peoples(segmented, clip, monkeypatch, can_swap):
+def test_a_rerun_with_other_settings_drops_our_old_files_and_keeps_other_peoples(
+    segmented, clip, monkeypatch, can_swap
+):
     if not can_swap:
         monkeypatch.setattr(drafts, "_exchange", lambda *_: False)
     result = segmented(clip, "--export", "png,coco")
     (result / "notes.txt").write_text("mine")
     (result / "masks" / "edited.png").write_text("mine too")
     (result / "empty").mkdir()
-    segmented(clip)
+    segmented(clip, "--keep-shadows")
     expected = "background.mp4 background.png empty mask.mkv masks masks/edited.png notes.txt run.json"
-    assert sorted(path.relative_to(result).as_posix() for path in result.rglob("*")) == expected.split()
-    assert sorted(os.listdir(result.parent)) == ["clip", "summary.csv"]
+    assert sorted(path.relative_to(result).as_posix() for path in result.rglob("[!.]*")) == expected.split()
+    assert listed(result.parent) == ["clip", "summary.csv"]
     assert len(list((segmented(clip, "--export", "png") / "masks").iterdir())) == 41
 
 

@@ -98,7 +98,7 @@ def test_the_clips_of_one_camera_share_a_model(cli, chunks, tmp_path):
     assert cli("segment", folder, "-o", tmp_path / "out", "--same-camera", "--jobs", 2).status == 1
     assert statuses(tmp_path / "out") == ["done"] * 4 + ["failed", "done"]
     assert f_measure(masks_of(tmp_path / "out" / "1"), truth) > 0.9
-    assert codes_of(tmp_path / "out" / "5") == ["same-camera"] and not list((tmp_path / "out").glob(".*"))
+    assert codes_of(tmp_path / "out" / "5") == ["same-camera"] and not list((tmp_path / "out").glob(".glimps*"))
 
 
 def test_train_takes_several_inputs(cli, chunks, tmp_path):

@@ -122,9 +122,9 @@ def test_names_stay_text_and_a_strangers_table_is_left_alone(cli, clip, tmp_path
     (tmp_path / "c.toml").write_text('[cameras."=1+1"]\nsource = "a.mp4"')
     cli("scan", "--config", tmp_path / "c.toml", "-o", tmp_path / "out")
     assert rows_of(tmp_path / "out/events.csv")[0]["camera"] == "'=1+1"
-    (tmp_path / "out/events.csv").write_text("mine")
-    run = cli("scan", source, "-o", tmp_path / "out")
-    assert (run.status, (tmp_path / "out/events.csv").read_text()) == (0, "mine") and "not replaced" in run.err
+    (tmp_path / "events.csv").write_text("mine")
+    run = cli("scan", source, "-o", tmp_path)
+    assert (run.status, (tmp_path / "events.csv").read_text()) == (0, "mine") and "not replaced" in run.err
 
 
 @pytest.mark.parametrize(
@@ -150,6 +150,16 @@ def test_names_stay_text_and_a_strangers_table_is_left_alone(cli, clip, tmp_path
         ("2025-03-14/17/1/59.54 2025-03-14/18/1/00.00 2025-03-14/17/2/59.50", "1 1 2"),
         ("1/2025-03-14/15-09-26 2/2025-03-14/16-09-26 1/2025-03-15/15-09-26", "1 2 1"),
         ("2025/03/14/101/150926 2025/03/14/102/150927 2025/04/01/101/000000", "101 102 101"),
+        ("2025/03/14/000001/09-00-02 2025/03/14/000002/09-00-02", "000001 000002"),
+        ("2025/03/14/000001/09-00-02 2025/03/14/000001/09-00-08 2025/03/14/000002/11-00-00", "000001 000001 000002"),
+        ("2025/03/14/000001/09-00-02", "000001"),
+        (
+            "2025-03-14/8841207/00-00-01 2025-03-15/8841207/00-00-01 2025-03-14/8841311/07-00-00",
+            "8841207 8841207 8841311",
+        ),
+        ("2025-03-14/000123/09-00-02 2025-03-14/000124/09-30-00", "week week"),
+        ("2025-03-14/0900/09-00-02 2025-03-14/0900/09-30-00 2025-03-14/1000/10-00-02", "week week week"),
+        ("2025-03-14/150926/clip 2025-03-14/150927/clip", "week week"),
         ("1/2025-03-14/7/7-video 1/2025-03-14/8/8-video 2/2025-03-14/9/9-video", "1 1 2"),
         ("20250314150926_1 20250314151533_2 20250314160926_1 20250314161533_2", "1 2 1 2"),
         ("20250314150926_01 20250314150927_02", "01 02"),

@@ -1,5 +1,7 @@
 """What watch keeps through kills, full disks and upgrades, and what it deletes."""
 
+import errno
+import fcntl
 import json
 import os
 import random
@@ -7,8 +9,10 @@ import re
 import resource
 import shutil
 import signal
+import sqlite3
 import subprocess
 import time
+from contextlib import ExitStack, closing
 from datetime import datetime
 from pathlib import Path
 
@@ -17,8 +21,10 @@ from processes import start, wait_for
 from servers import Watch
 from walkers import as_a_camera_sends, frames_with, rows_of
 
+from glimps_video import GlimpsError
 from glimps_video.file_names import portable_name
 from glimps_video.store import database
+from glimps_video.watching.folder import CameraFolder
 
 DATA = Path(__file__).parents[1] / "data"
 UNLIMITED = (resource.RLIM_INFINITY,) * 2
@@ -172,6 +178,58 @@ def test_a_damaged_store_is_made_anew_from_the_tables(walks, tmp_path):
     (tmp_path / "yard" / database.NAME).write_bytes(b"damaged" * 999)
     assert any("made anew" in line for line in watched(tmp_path, walks, "--export", "report", seconds=9).errors)
     assert numbers_in(tmp_path / "yard") == [1, 2, 3, 4] and len(cards_on(tmp_path / "index.html")) == 4
+
+
+@pytest.mark.parametrize(
+    "damage", ["files = '[}'", "started_at = 'noon'", "start = NULL", "path = CAST(x'ff' AS TEXT)", "files = '[[1]]'"]
+)
+def test_a_damaged_cell_is_damage_too(walks, quiet, tmp_path, damage):
+    watched(tmp_path, walks, seconds=9)
+    with closing(sqlite3.connect(tmp_path / "yard" / database.NAME, isolation_level=None)) as store:
+        store.execute(f"UPDATE events SET {damage} WHERE number = 1")
+    assert any("made anew" in line for line in watched(tmp_path, quiet, "--export", "report").errors)
+    assert len(cards_on(tmp_path / "index.html")) == 2
+
+
+@pytest.mark.parametrize("hold", ["BEGIN", "BEGIN EXCLUSIVE"])
+def test_a_store_that_another_program_holds_stops_no_event_and_loses_none_to_a_kill(walks, quiet, tmp_path, hold):
+    options = "--export", "clips,report", "--clip-margin", 60
+    with watching(tmp_path, *options) as run:
+        feed(run, walks, 12)
+        wait_for(lambda: run.of("start"))
+        with closing(sqlite3.connect(tmp_path / "yard" / database.NAME, isolation_level=None)) as other:
+            other.execute(hold)
+            other.execute("SELECT * FROM events").fetchall()
+            run.process.stdin.write(walks[len(walks) // 5 // 188 * 188 :])
+            run.process.stdin.flush()
+            wait_for(lambda: len(run.of("start")) >= 14)  # waiting for the store would take minutes
+            wait_for(lambda: any("another program" in line for line in run.errors))
+            run.end(signal.SIGKILL)
+    watched(tmp_path, quiet, *options)
+    rows = [(int(row["event"]), row["started_at"]) for row in rows_of(tmp_path / "yard/events.csv")]
+    assert rows[:14] == [(each["event"], each["started_at"]) for each in run.of("start")[:14]]
+    assert [number for _, number, _ in cards_on(tmp_path / "index.html")] == numbers_in(tmp_path / "yard")
+
+
+@pytest.mark.parametrize("call", ["flock", "lockf"])
+def test_a_disk_that_refuses_locks_is_refused_at_once(tmp_path, monkeypatch, call):
+    def refuse(*_):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr(fcntl, call, refuse)
+    with pytest.raises(GlimpsError, match=r"refuses the locks.*No locks available"), ExitStack() as stack:
+        CameraFolder(tmp_path, stack, print)
+
+
+def test_the_users_notes_in_a_table_and_on_a_page_are_kept(walks, tmp_path):
+    watched(tmp_path, walks, "--export", "report", seconds=5)
+    table, page = tmp_path / "yard/events.csv", tmp_path / "index.html"
+    heading, row = table.read_text().splitlines()
+    table.write_text(noted := f"{heading},notes\n{row},the postman\n3 more to check")
+    page.write_text(edited := page.read_text().replace("Events", "Our yard"))
+    run = watched(tmp_path, walks, "--export", "report", seconds=5)
+    assert table.read_text().startswith(f"{noted}\n2,") and len(cards_on(page)) == 2
+    assert (tmp_path / "index.edited-1.html").read_text() == edited and any("edited-1" in line for line in run.errors)
 
 
 def test_two_commands_share_the_index(walks, tmp_path):

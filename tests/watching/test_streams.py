@@ -1,6 +1,7 @@
 """Live sources of the less usual kinds, from real servers at 127.0.0.1, in real time."""
 
 import base64
+import gzip
 import os
 import signal
 import ssl
@@ -27,6 +28,7 @@ from walkers import RATE, as_a_camera_sends, frames_with
 import glimps_video
 from glimps_video.addresses import CameraAddress, Url
 from glimps_video.live.access import Access
+from glimps_video.live.connection import Connector
 from glimps_video.runs.job import Recipe
 from glimps_video.watching.mqtt import Publisher
 from glimps_video.watching.plan import CameraPlan
@@ -61,7 +63,10 @@ def certificate(tmp_path_factory):
 
 @contextmanager
 def serving(answer, certificate=None, login=None):
-    """`answer(path)` gives the content's type, and its pieces, each with the seconds after which it is sent."""
+    """`answer(path)` gives the content's type, and its pieces, each with the seconds after which it is sent.
+
+    In place of the type it may give all the headers.
+    """
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
@@ -70,8 +75,10 @@ def serving(answer, certificate=None, login=None):
                 self.send_header("WWW-Authenticate", 'Basic realm="camera"')
                 return self.end_headers()
             kind, pieces = answer(self.path)
-            self.send_response(200)
-            self.send_header("Content-Type", kind)
+            headers = kind if isinstance(kind, dict) else {"Content-Type": kind}
+            self.send_response(302 if "Location" in headers else 200)
+            for header in headers.items():
+                self.send_header(*header)
             self.end_headers()
             began = time.monotonic()
             with suppress(OSError):
@@ -201,6 +208,51 @@ def test_hls_segments_are_checked_and_may_be_encrypted(walk, model, certificate,
         assert len(times_from(f"{source}/live", model, 5)) == 5
 
 
+MASTER = """#EXTM3U
+#EXT-X-MEDIA:TYPE=SUBTITLES,GROUP-ID="s",NAME="s",URI="other/subtitles"
+#EXT-X-STREAM-INF:BANDWIDTH=9000,CODECS="avc1.42c00a,mp4a.40.2",RESOLUTION=80x60
+other/small
+#EXT-X-STREAM-INF:BANDWIDTH=8000,RESOLUTION=160x120
+moved
+#EXT-X-STREAM-INF:BANDWIDTH=99000,CODECS="mp4a.40.2"
+other/sound
+"""
+
+
+@needs_ffmpeg
+@pytest.mark.parametrize("path", ["/master.m3u8", "/master", "/moved"])
+@pytest.mark.parametrize("is_compressed", [False, True])
+def test_hls_may_redirect_be_compressed_and_lack_extensions_and_only_one_variant_is_fetched(
+    walk, model, tmp_path, path, is_compressed
+):
+    ffmpeg("-i", walk, "-c copy -hls_time 1 -hls_list_size 0", tmp_path / "a.m3u8")
+    playlist, asked = hls(tmp_path, 1), []
+
+    def answer(path):
+        asked.append(path)
+        if path == "/moved":
+            return {"Location": "/edge/7/live"}, []
+        if path.startswith("/edge/7/a"):
+            return playlist(f"{path}.ts")
+        content = playlist(path)[1][0][1].replace(b".ts", b"") if path == "/edge/7/live" else MASTER.encode()
+        if is_compressed:
+            return {"Content-Encoding": "gzip"}, [(0, gzip.compress(content))]
+        return "text/plain", [(0, content)]
+
+    with serving(answer) as source:
+        assert times_from(source + path, model, 25) == pytest.approx(np.arange(25) / RATE, abs=0.01)
+    assert not [each for each in asked if "other" in each] and asked.count("/edge/7/a0") == 1
+
+
+@needs_ffmpeg
+def test_insecure_takes_hls_unchecked(walk, certificate, tmp_path):
+    ffmpeg("-i", walk, "-c copy -hls_time 1 -hls_list_size 0", tmp_path / "a.m3u8")
+    with serving(hls(tmp_path, 1), certificate) as source:
+        connector = Connector(CameraAddress.parse(f"{source}/live"), Access(insecure=True))
+        with connector.open() as container:
+            assert connector.is_hls and next(container.decode(video=0)).width == 160
+
+
 def test_keep_trying_waits_for_a_camera_that_is_out_of_reach_but_not_for_a_wrong_password(walk, tmp_path):
     with Watch(f"http://127.0.0.1:{free_port()}", "-o", tmp_path, "--keep-trying") as run:
         wait_for(lambda: run.errors)
@@ -219,12 +271,75 @@ def test_a_stream_that_is_too_large_names_the_limit(tmp_path):
         assert run.end(seconds=60) == 1 and "8192×4608" in run.errors[-1]
 
 
+def publisher_to(address, warn):
+    broker = Url.parse(address, ("mqtt", "mqtts"))
+    return Publisher(
+        CameraPlan(name="door", address=CameraAddress(), access=Access(), recipe=Recipe(), broker=broker), warn
+    )
+
+
+def broker_with(folder, *settings):
+    def command(port):
+        lines = "user root", f"listener {port} 127.0.0.1", "allow_anonymous true", *settings
+        (folder / "conf").write_text("\n".join(lines))
+        return [MOSQUITTO, "-c", folder / "conf"]
+
+    return Server(command)
+
+
+@needs_broker
+@pytest.mark.parametrize("limit", [2_000_000, 300_000])
+def test_a_snapshot_too_large_for_the_broker_comes_as_a_smaller_copy(tmp_path, limit):
+    noise = np.random.default_rng(0).integers(0, 255, (2160, 3840, 3), np.uint8)
+    snapshot, warnings = cv2.imencode(".jpg", noise)[1].tobytes(), []
+    with broker_with(tmp_path, f"max_packet_size {limit}") as server, Subscriber(server.port) as home:
+        publisher = publisher_to(f"mqtt://127.0.0.1:{server.port}", warnings.append)
+        wait_for(lambda: home.on("/state"), 10)
+        publisher.announce({"type": "start"}, snapshot)
+        wait_for(lambda: home.on("/snapshot") and home.on("/event"), 30)
+        told = len(warnings)
+        publisher.announce({"type": "end"}, cv2.imencode(".jpg", ~noise)[1].tobytes())
+        wait_for(lambda: len(home.on("/snapshot")) == 2, 30)
+        publisher.close(1)
+    height, width, _ = cv2.imdecode(np.frombuffer(home.on("/snapshot")[0], np.uint8), cv2.IMREAD_COLOR).shape
+    assert len(snapshot) > 4 * limit and width > 400 and width / height == pytest.approx(16 / 9, abs=0.01)
+    assert len(warnings) == told and (told == 0) == (limit == 2_000_000)
+
+
+@needs_broker
+@pytest.mark.parametrize("is_mended", [False, True])
+def test_an_authority_that_newer_pythons_refuse_is_named_with_a_mend_that_works(tmp_path, monkeypatch, is_mended):
+    def as_from_3_13():
+        context = usual()
+        context.verify_flags |= ssl.VERIFY_X509_STRICT
+        return context
+
+    usual, warnings = ssl.create_default_context, []
+    mend = "-addext keyUsage=critical,keyCertSign,cRLSign"
+    (tmp_path / "extensions").write_text("subjectAltName=IP:127.0.0.1\nauthorityKeyIdentifier=keyid")
+    for command in (
+        f"req -x509 -newkey rsa:2048 -nodes -subj /CN=home -keyout ca.key -out ca {mend * is_mended}",
+        "req -newkey rsa:2048 -nodes -subj /CN=127.0.0.1 -keyout key -out request",
+        "x509 -req -in request -CA ca -CAkey ca.key -CAcreateserial -extfile extensions -out public",
+    ):
+        subprocess.run(["openssl", *command.split()], cwd=tmp_path, check=True)
+    monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "ca"))
+    monkeypatch.setattr(ssl, "create_default_context", as_from_3_13)
+
+    with broker_with(tmp_path, f"certfile {tmp_path / 'public'}", f"keyfile {tmp_path / 'key'}") as server:
+        publisher = publisher_to(f"mqtts://127.0.0.1:{server.port}", warnings.append)
+        wait_for(lambda: warnings or publisher._client.is_connected(), 10)
+        publisher.close(1)
+    assert ["key usage extension" in line and mend in line for line in warnings] == [True] * (not is_mended)
+    if not is_mended:
+        with serving(hls(tmp_path, 1), tmp_path) as source, pytest.raises(glimps_video.GlimpsError, match=mend):
+            Connector(CameraAddress.parse(f"{source}/live.m3u8"), Access()).open()
+
+
 @needs_broker
 def test_a_new_connection_ends_the_old_one_and_sends_no_snapshot_again(walk, tmp_path):
     with broker(tmp_path) as server, Subscriber(server.port) as home:
-        address = Url.parse(f"mqtt://127.0.0.1:{server.port}", ("mqtt",))
-        plan = CameraPlan(name="door", address=CameraAddress(), access=Access(), recipe=Recipe(), broker=address)
-        publisher = Publisher(plan, lambda _: None)
+        publisher = publisher_to(f"mqtt://127.0.0.1:{server.port}", lambda _: None)
         publisher.set("availability", "online")
         publisher.announce({"type": "start"}, b"picture")
         wait_for(lambda: home.on("/snapshot") and home.on("/availability")[-1:] == [b"online"], 10)
@@ -241,14 +356,7 @@ def test_a_new_connection_ends_the_old_one_and_sends_no_snapshot_again(walk, tmp
 
 @needs_broker
 def test_insecure_is_for_the_camera_and_the_broker_is_still_checked(walk, certificate, tmp_path):
-    def command(port):
-        files = f"certfile {certificate / 'public'}\nkeyfile {certificate / 'key'}"
-        (settings := tmp_path / "conf").write_text(
-            f"user root\nlistener {port} 127.0.0.1\n{files}\nallow_anonymous true"
-        )
-        return [MOSQUITTO, "-c", settings]
-
-    with Server(command) as server:
+    with broker_with(tmp_path, f"certfile {certificate / 'public'}", f"keyfile {certificate / 'key'}") as server:
         options = "-o", tmp_path / "out", "--insecure", "--mqtt", f"mqtts://127.0.0.1:{server.port}"
         with Watch(walk, *options) as run:
             wait_for(lambda: any("certificate is not trusted" in line for line in run.errors), 30)

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ...errors import GlimpsError
-from ...ledger import EDITED, Ledger, edited_name, kept_as
+from ...ledger import EDITED, Ledger, edited_name, fingerprint_of, kept_as
 from ..job import Job, Recipe
 from .drafts import draft_for, flush, put_in_place, recover
 from .own_files import contents_of, entry_of, is_plain_folder, ledger_of, named_as_ours
@@ -106,7 +106,8 @@ def _merge(old: Ledger, new: Ledger, job: Job, draft: Draft) -> None:
             if not comes_out_the_same:
                 replaced.add(entry_of(name))
         elif is_superseded or (os.path.lexists(new.folder / name) and not is_plain_folder(path)):
-            edited.append(name)
+            if fingerprint_of(path) not in new.fingerprints.get(name, ()):
+                edited.append(name)
         elif not (name in superseded and is_plain_folder(path)):  # one of ours that had no files
             _link(path, new.folder / name)
             if name in old:

@@ -92,7 +92,7 @@ class _JoinedFolder:
             while path.exists() and self._is_taken(path, draft):
                 path = path.with_stem(f"{path.stem}-new")
             name = path.name
-            if name in self._earlier:
+            if path.exists() and not filecmp.cmp(path, draft, shallow=False):
                 self._ledger.keep_if_edited(f"{FOLDER}/{name}", self._warn)
             draft.replace(path)
             self._ledger.enter(f"{FOLDER}/{name}")

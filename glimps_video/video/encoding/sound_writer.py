@@ -12,7 +12,7 @@ import numpy as np
 from av.container import OutputContainer
 
 from ..formats.containers import REFUSALS, open_output
-from .sound_tracks import EncodedTrack, copied_track, encoded_tracks
+from .sound_tracks import EncodedTrack, copied_track, encoded_tracks, in_usual_order
 
 # FFmpeg puts more than these into MP4 and QuickTime, but players do not take them from there.
 MP4_SOUND = ("aac", "ac3", "alac", "eac3", "flac", "mp2", "mp3", "opus")
@@ -107,7 +107,7 @@ class SoundWriter:
             kind = index, frame.format.name, frame.layout.name, frame.sample_rate  # each may change midway
             if kind not in self._resamplers:
                 is_remixed = frame.layout.nb_channels != channel_count
-                layout = av.AudioLayout(f"{channel_count}c") if is_remixed else frame.layout
+                layout = av.AudioLayout(f"{channel_count}c") if is_remixed else in_usual_order(frame.layout)
                 self._resamplers[kind] = av.AudioResampler("flt", layout, tracks[0].stream.rate)
             for piece in self._resamplers[kind].resample(frame):
                 self._deal_out(index, piece)
