@@ -10,7 +10,7 @@ from processes import start
 from synthetic import write_video
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", ROOT / "CHANGELOG.md", *sorted(ROOT.glob("docs/*.md"))]
 CAMERA = "rtsp://admin:${PASSWORD}@camera/stream"
 
 

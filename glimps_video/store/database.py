@@ -126,6 +126,9 @@ class EventStore:
         """Read all of it, so that damage shows now, and not on some later day's page."""
         if [tuple(row) for row in self._select("* FROM pragma_integrity_check")] not in ([], [("ok",)]):
             raise Damaged
+        tables = {sql for (sql,) in self._select("sql FROM sqlite_master WHERE sql NOT NULL")}
+        if tables and not tables >= {statement.strip() for statement in _SCHEMA.split(";")}:
+            raise Damaged
         for stored in self._select("* FROM events"):
             _loaded(EventRow, stored)
 

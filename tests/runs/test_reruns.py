@@ -97,10 +97,12 @@ def test_a_scan_without_clips_keeps_those_of_the_one_before_with_their_options(r
 
 
 def test_an_export_that_the_user_has_deleted_does_not_come_back(run, out):
-    run("segment", "--export", "png,coco")
+    run("segment", "--export", "png,coco,tracks")
     shutil.rmtree(out / "a/masks")
+    (out / "a/tracks.csv").unlink()
+    left = listed(out / "a")
     run("segment")
-    assert record_of(out / "a")["settings"]["export"] == ["coco"] and not (out / "a/masks").exists()
+    assert record_of(out / "a")["settings"]["export"] == ["coco"] and listed(out / "a") == left
 
 
 def test_other_settings_name_what_they_replace(run, out):

@@ -96,8 +96,10 @@ def serving(answer, certificate=None, login=None):
             context.load_cert_chain(certificate / "public", certificate / "key")
             server.socket = context.wrap_socket(server.socket, server_side=True)
         threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http{'s' if certificate else ''}://127.0.0.1:{server.server_port}"
-        server.shutdown()
+        try:
+            yield f"http{'s' if certificate else ''}://127.0.0.1:{server.server_port}"
+        finally:  # or its thread would spin, and starve the tests that follow
+            server.shutdown()
 
 
 def mjpeg(walk, seconds_apart):

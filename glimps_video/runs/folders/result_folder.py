@@ -79,13 +79,13 @@ def _keep_scan_record(target: Path, draft: Path, recipe: Recipe) -> None:
 
 
 def _superseded_entries(target: Path, draft: Path, recipe: Recipe) -> set[str]:
-    """Those that this run wrote, and the rest of its command's earlier results."""
+    """Those that this run wrote; and the rest of its command's earlier results, if they had other settings."""
     entries = set(os.listdir(draft))
     for command, (name, record) in records_in(target).items():
-        if command == recipe.command:
-            entries |= {name, *record["files"]}
-        elif command == "scan":
+        if command in (recipe.command, "scan"):
             entries.add(name)
+        if command == recipe.command and changed_settings(record, recipe):
+            entries.update(record["files"])
     return entries
 
 
