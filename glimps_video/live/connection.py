@@ -95,7 +95,7 @@ class Connector:
         raise Refused(cause) if cause in (_WRONG_LOGIN, _FORBIDDEN) else GlimpsError(cause)
 
     def _open_url(self, url: Url) -> InputContainer:
-        """FFmpeg comes first, since a camera may take only one connection. It is not let read HLS by itself."""
+        """FFmpeg comes first, since a camera may take only one connection. It refuses HLS, which we fetch for it."""
         if not self.is_hls:
             try:
                 return self._open_by_ffmpeg(url)

@@ -278,6 +278,8 @@ def _value_of(column: Field[Any], stored: Any) -> Any:
         return bool(stored)
     value = _text(stored)
     types: tuple[Any, ...] = get_args(column.type) or (column.type,)
-    if not (isinstance(value, types) or (float in types and isinstance(value, int))):
+    if int in types or float in types:
+        types += int, float
+    if not isinstance(value, types):
         raise TypeError(column.name)
     return value

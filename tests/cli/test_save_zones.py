@@ -5,6 +5,7 @@ import random
 import tomllib
 
 import pytest
+from servers import Watch
 
 LAYOUTS = [
     "version = 1\n",
@@ -109,3 +110,9 @@ def test_a_broken_file_or_change_gets_one_line_and_changes_nothing(cli, tmp_path
         2
     ] * 3
     assert config.read_text() == "roi = ["
+
+
+def test_a_table_that_only_has_zones_does_not_stop_the_others_from_being_watched(saved, clip, tmp_path):
+    saved(f"[cameras.door]\nsource = '{clip}'\n", "--camera=yard", "--add=roi=1,1,5,5")
+    with Watch("--config", tmp_path / "a.toml", "-o", tmp_path / "out") as run:
+        assert run.end(seconds=120) == 0 and os.listdir(tmp_path / "out") == ["door"], run.errors
