@@ -41,7 +41,8 @@ class Bench:
     dvr_scan: Path | None
 
     def command(self, name, path, *options, out="out", **where):
-        return run(*COMMAND, name, path, "-o", self.work / out, "--quiet", "--force", *options, **where)
+        shutil.rmtree(self.work / out, ignore_errors=True)  # or it would make the exports of the run before too
+        return run(*COMMAND, name, path, "-o", self.work / out, "--quiet", *options, **where)
 
     def events(self, name, path):
         self.command(name, path, "--export", "events", out=name)
@@ -198,7 +199,6 @@ def chunks(bench):
         folder.mkdir(exist_ok=True)
         for number in range(count):
             shutil.copy(chunk, folder / f"{datetime(2025, 3, 14) + timedelta(seconds=2 * number):%Y%m%d_%H%M%S}.mp4")
-        shutil.rmtree(bench.work / "chunks-out", ignore_errors=True)
         costs.append(bench.command("scan", folder, "--same-camera", "--export", "report", out="chunks-out"))
     few, many = costs
     row("`scan` of 3,000 chunks", f"{many.cpu / few.cpu:.1f}× the CPU time of 300 ({many.cpu:.0f} s)", "about 10×")

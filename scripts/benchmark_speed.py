@@ -8,6 +8,7 @@ there. Run it on an idle Linux machine.
 
 import argparse
 import json
+import shutil
 import sys
 import time
 from collections import Counter
@@ -56,7 +57,8 @@ class Bench:
         return path
 
     def segment(self, path, *options):
-        return run(*COMMAND, "segment", path, "-o", self.work / "out", "--quiet", "--force", *options)
+        shutil.rmtree(self.work / "out", ignore_errors=True)  # or it would make the exports of the run before too
+        return run(*COMMAND, "segment", path, "-o", self.work / "out", "--quiet", *options)
 
 
 def cpu_ms(*contenders, passes=5):

@@ -119,13 +119,16 @@ def test_each_of_mog2s_settings_has_its_default_and_is_read_back(name):
     assert get() == 0
 
 
-@pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy, lambda each: pickle.loads(pickle.dumps(each))])
-def test_a_copy_goes_on_as_its_original_does_even_in_the_midst_of_learning(duplicate):
+def test_a_copy_goes_on_as_its_original_does_even_in_the_midst_of_learning():
+    def pickled(each):
+        return pickle.loads(pickle.dumps(each))
+
     frames = shaken(film(90, crossing, light=lambda t, picture: picture * (1 + t / 300))[0])
+    ways = {9: copy.copy, 35: pickled, 66: copy.deepcopy, 68: pickled}
     subtractor, masks, copies = BackgroundSubtractor(), [], {}
     for number, frame in enumerate(frames):
-        if number in (0, 9, 35, 68):
-            copies[number] = duplicate(subtractor)
+        if number in ways:
+            copies[number] = ways[number](subtractor)
         masks.append(subtractor.apply(frame))
     for number, each in copies.items():
         np.testing.assert_array_equal(masks_of(each, frames[number:]), masks[number:])

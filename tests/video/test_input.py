@@ -7,7 +7,19 @@ import av
 import cv2
 import numpy as np
 import pytest
-from clips import codes_of, crossing, f_measure, film, masks_of, overwrite, packet_spans, record_of, remux, times_of
+from clips import (
+    codes_of,
+    crossing,
+    f_measure,
+    film,
+    listed,
+    masks_of,
+    overwrite,
+    packet_spans,
+    record_of,
+    remux,
+    times_of,
+)
 from synthetic import read_video, textured_scene, write_video
 
 STEADY_TIMES = np.arange(40) / 25
@@ -264,4 +276,4 @@ def test_unusable_input_gets_one_line(cli, clip, tmp_path, name, make, cause):
     make(tmp_path / name, clip)
     run = cli("segment", tmp_path / name, "-o", tmp_path / "out")
     assert run.fails_with(name, cause), run.err
-    assert os.listdir(tmp_path / "out") == ["summary.csv"]
+    assert listed(tmp_path / "out") == ["summary.csv"]

@@ -183,12 +183,15 @@ def test_a_damaged_store_is_made_anew_from_the_tables(walks, tmp_path):
 @pytest.mark.parametrize(
     "damage", ["files = '[}'", "started_at = 'noon'", "start = NULL", "path = CAST(x'ff' AS TEXT)", "files = '[[1]]'"]
 )
-def test_a_damaged_cell_is_damage_too(walks, quiet, tmp_path, damage):
-    watched(tmp_path, walks, seconds=9)
-    with closing(sqlite3.connect(tmp_path / "yard" / database.NAME, isolation_level=None)) as store:
+def test_a_damaged_cell_is_damage_too(tmp_path, damage):
+    folder, warnings = shutil.copytree(DATA / "watch-store-1", tmp_path / "yard"), []
+    with closing(sqlite3.connect(folder / database.NAME, isolation_level=None)) as store:
         store.execute(f"UPDATE events SET {damage} WHERE number = 1")
-    assert any("made anew" in line for line in watched(tmp_path, quiet, "--export", "report").errors)
-    assert len(cards_on(tmp_path / "index.html")) == 2
+    with ExitStack() as stack:
+        CameraFolder(folder, stack, warnings.append)
+    with database.EventStore(folder) as store:
+        starts = [row.start for row in store.live_rows_after(0, is_dismissed=False)]
+    assert "made anew" in warnings[0] and starts == [float(row["start"]) for row in rows_of(folder / "events.csv")]
 
 
 @pytest.mark.parametrize("hold", ["BEGIN", "BEGIN EXCLUSIVE"])
