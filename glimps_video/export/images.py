@@ -74,13 +74,11 @@ def encoded(image: np.ndarray, suffix: str, quality: int = 95) -> bytes:
 
 def jpeg_within(jpeg: bytes, most_bytes: int) -> bytes:
     """Itself, or a smaller copy."""
-    image = None
-    while len(jpeg) > most_bytes:
-        if image is None:
-            image = cv2.imdecode(np.frombuffer(jpeg, np.uint8), cv2.IMREAD_COLOR)
-        else:
-            factor = _SHRINKING * math.sqrt(most_bytes / len(jpeg))
-            image = cv2.resize(image, None, fx=factor, fy=factor, interpolation=cv2.INTER_AREA)
-        assert image is not None
-        jpeg = encoded(image, ".jpg", _SMALLER_QUALITY)
+    if len(jpeg) <= most_bytes:
+        return jpeg
+    image = cv2.imdecode(np.frombuffer(jpeg, np.uint8), cv2.IMREAD_COLOR)
+    assert image is not None
+    while len(jpeg := encoded(image, ".jpg", _SMALLER_QUALITY)) > most_bytes:
+        factor = _SHRINKING * math.sqrt(most_bytes / len(jpeg))
+        image = cv2.resize(image, None, fx=factor, fy=factor, interpolation=cv2.INTER_AREA)
     return jpeg

@@ -3,6 +3,7 @@
 import html
 import json
 import os
+from contextlib import suppress
 from importlib.resources import files
 from pathlib import Path
 from string import Template
@@ -12,9 +13,11 @@ MARK = '<meta name="generator" content="glimps-video">'
 _HEAD_BYTES = 500
 
 
-def is_our_page(path: Path) -> bool:
-    with path.open("rb") as file:
-        return MARK.encode() in file.read(_HEAD_BYTES)
+def has_mark(path: Path, mark: str = MARK) -> bool:
+    """Near its start. That is how a file is known for ours where no ledger has it."""
+    with suppress(OSError), path.open("rb") as file:
+        return mark.encode() in file.read(_HEAD_BYTES)
+    return False
 
 
 def text(value: object) -> str:

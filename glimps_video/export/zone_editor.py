@@ -16,7 +16,7 @@ from ..video.zones.masks import watched_pixels
 from ..video.zones.shapes import Zone
 from .heat_map import LEGEND
 from .images import encoded
-from .page import as_data, filled, is_our_page, page, resource, script_of, text
+from .page import as_data, filled, has_mark, page, resource, script_of, text
 
 _COLOURS = {"roi": (90, 200, 60), "ignore": (80, 70, 240)}  # BGR
 
@@ -48,7 +48,7 @@ class Saving:
 
 def check_destination(path: Path) -> None:
     try:
-        if path.exists() and (path.is_dir() or (path.stat().st_size and not is_our_page(path))):
+        if path.exists() and (path.is_dir() or (path.stat().st_size and not has_mark(path))):
             raise GlimpsError(f"{path}: not a page of glimps-video, so it is not replaced; choose another name")
         check_writable(path.parent)
     except OSError as error:

@@ -11,7 +11,7 @@ from pathlib import Path
 from ..atomic import locked
 from ..clock_time import clock_text
 from ..errors import GlimpsError, cause_of
-from ..export.page import is_our_page, link_to
+from ..export.page import has_mark, link_to
 from ..export.review import SCENE
 from ..export.review_cards import card_for, path_of, stretches_of
 from ..export.review_page import Card, Contents, Span, review_page
@@ -83,7 +83,7 @@ class ReviewPages:
         """For those days of the cameras in those folders. A page that is not ours is left alone."""
         ledger = Ledger(path.parent)
         if path.exists():
-            if (path.parent / "summary.csv").exists() or not (path.name in ledger or is_our_page(path)):
+            if (path.parent / "summary.csv").exists() or not (path.name in ledger or has_mark(path)):
                 raise FileExistsError(f"{path} was not written by watch")
             if path.name not in ledger:  # its release kept none
                 ledger.enter(path.name)

@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from pathlib import Path
 
 from ...errors import GlimpsError
@@ -16,6 +17,14 @@ from .drafts import draft_for, flush, put_in_place, recover
 from .own_files import contents_of, entry_of, is_plain_folder, ledger_of, named_as_ours
 from .record import FORMAT_VERSION, NAME, SCAN_NAME, read_record, records_in, save_record
 from .reruns import changed_settings
+
+
+class _Fate(Enum):
+    STAYS = auto()  # this run has nothing to do with it
+    STANDS_IN = auto()  # for a new file that came out as before
+    GOES = auto()  # and nothing is lost by that
+    REPLACED = auto()  # ours, and now different or gone
+    RENAMED = auto()  # the user's
 
 
 @dataclass
@@ -66,7 +75,8 @@ def _require_room(target: Path, recipe: Recipe) -> None:
     if any(record["format_version"] > FORMAT_VERSION for _, record in records_in(target).values()):
         raise GlimpsError(f"{target}: written by a newer glimps-video; upgrade, or choose another output folder")
     own_entries = set(map(entry_of, ledger_of(target).fingerprints))
-    for name in named_as_ours(target, {record_name(target, recipe), *recipe.entries} - own_entries):
+    new_entries = {record_name(target, recipe), *recipe.entries} - own_entries
+    if name := next(named_as_ours(target, new_entries), None):
         remedy = "move it or choose another output"
         raise GlimpsError(f"{target / name}: not written by glimps-video, so it is not replaced; {remedy}")
 
@@ -89,31 +99,42 @@ def _superseded_entries(target: Path, draft: Path, recipe: Recipe) -> set[str]:
     return entries
 
 
+def _fate_of(name: str, old: Ledger, new: Ledger, superseded: set[str], is_addition: bool) -> _Fate:
+    """Of something in the result folder."""
+    path = old.folder / name
+    if is_plain_folder(path):
+        is_ours = name in superseded  # and had no files
+        return _Fate.GOES if is_ours else _Fate.STAYS
+    if name in old and entry_of(name) in superseded:
+        comes_out_the_same = new.fingerprints.get(name) == old.fingerprints[name]
+        if comes_out_the_same and is_addition:
+            return _Fate.STANDS_IN
+        if not old.is_edited(name):
+            return _Fate.GOES if comes_out_the_same else _Fate.REPLACED
+    elif not os.path.lexists(new.folder / name):
+        return _Fate.STAYS
+    is_like_the_new = fingerprint_of(path) in new.fingerprints.get(name, ())
+    return _Fate.GOES if is_like_the_new else _Fate.RENAMED
+
+
 def _merge(old: Ledger, new: Ledger, job: Job, draft: Draft) -> None:
     """Link all that is to last into the draft, so that it is in whichever folder survives."""
     superseded = _superseded_entries(old.folder, new.folder, job.recipe)
-    replaced = set()
-    edited = []
+    names: dict[_Fate, list[str]] = defaultdict(list)
     for name in contents_of(old.folder):
-        path = old.folder / name
-        is_superseded = name in old and entry_of(name) in superseded
-        comes_out_the_same = is_superseded and new.fingerprints.get(name) == old.fingerprints[name]
-        if comes_out_the_same and job.is_addition:
-            draft.has_edits |= old.is_edited(name)
-            (new.folder / name).unlink()
-            _link(path, new.folder / name)
-        elif is_superseded and not old.is_edited(name):
-            if not comes_out_the_same:
-                replaced.add(entry_of(name))
-        elif is_superseded or (os.path.lexists(new.folder / name) and not is_plain_folder(path)):
-            if fingerprint_of(path) not in new.fingerprints.get(name, ()):
-                edited.append(name)
-        elif not (name in superseded and is_plain_folder(path)):  # one of ours that had no files
-            _link(path, new.folder / name)
-            if name in old:
-                new.fingerprints[name] = old.fingerprints[name]
-    draft.remarks += _tell_of_replaced(job, replaced - {NAME, SCAN_NAME}, new.folder)
-    draft.remarks += _keep_edited(edited, job.target, new.folder)
+        names[_fate_of(name, old, new, superseded, job.is_addition)].append(name)
+
+    for name in names[_Fate.STANDS_IN]:
+        draft.has_edits |= old.is_edited(name)
+        (new.folder / name).unlink()
+        _link(old.folder / name, new.folder / name)
+    for name in names[_Fate.STAYS]:
+        _link(old.folder / name, new.folder / name)
+        if name in old:
+            new.fingerprints[name] = old.fingerprints[name]
+    replaced = set(map(entry_of, names[_Fate.REPLACED])) - {NAME, SCAN_NAME}
+    draft.remarks += _tell_of_replaced(job, replaced, new.folder)
+    draft.remarks += _keep_edited(names[_Fate.RENAMED], job.target, new.folder)
 
 
 def _keep_edited(names: list[str], target: Path, draft: Path) -> Iterator[str]:

@@ -5,12 +5,11 @@ from contextlib import suppress
 from pathlib import Path
 
 from ...errors import GlimpsError
-from ...export.page import MARK
+from ...export.page import MARK, has_mark
 from ...store.cells import csv_text
 from ..folders.results import INDEX, Results
 from .summary import COLUMNS, SUMMARY, rows_of_tables, timeline_of
 
-_HEAD_BYTES = 500  # of a file, by which it is known for ours
 _LEADING_COLUMNS = 4  # which every release has begun a table with
 _ORDER_DEPENDENT = ("event", "file")  # columns that the order of a command's inputs may have decided
 
@@ -20,7 +19,7 @@ def claim_summaries(results: Results, wants_index: bool) -> None:
     out = results.out
     marks = {INDEX: MARK} | {name: ",".join(columns[:_LEADING_COLUMNS]) for name, columns in COLUMNS.items()}
     unknown = [name for name in marks if name not in results.ledger and (out / name).exists()]
-    ours = [name for name in unknown if _begins_with(out / name, marks[name])]
+    ours = [name for name in unknown if has_mark(out / name, marks[name])]
     for name in (SUMMARY, INDEX) if wants_index else (SUMMARY,):
         if name in unknown and name not in ours:
             raise GlimpsError(f"{out / name}: not written by glimps-video, so it is not replaced; move it")
@@ -31,12 +30,6 @@ def claim_summaries(results: Results, wants_index: bool) -> None:
             results.ledger.enter(name)
         else:
             results.ledger.fingerprints[name] = []
-
-
-def _begins_with(path: Path, mark: str) -> bool:
-    with suppress(OSError), path.open("rb") as file:
-        return mark.encode() in file.read(_HEAD_BYTES)
-    return False
 
 
 def _is_as_written(path: Path, columns: tuple[str, ...], expected: list[list[str]] | None) -> bool:

@@ -37,9 +37,10 @@ def encoded_tracks(container: OutputContainer, source: av.AudioStream) -> list[E
     codec = source.codec_context
     rate = next((rate for rate in _AAC_RATES if rate >= codec.sample_rate), _AAC_RATES[-1])
     own_layout = in_usual_order(codec.layout).name
+    all_channels = range(max(codec.channels, 1))
     tracks = []
-    for first in range(0, max(codec.channels, 1), _MOST_CHANNELS):
-        channels = range(max(codec.channels, 1))[first : first + _MOST_CHANNELS]
+    for first in all_channels[::_MOST_CHANNELS]:
+        channels = all_channels[first : first + _MOST_CHANNELS]
         layout = own_layout if own_layout in _NAMED else _FULL_RANGE[len(channels) - 1]
         # Programs label PCM by its number of channels alone, so what it calls its LFE may be a microphone.
         is_lossless = codec.name.startswith("pcm_") and ".1" in layout and container.format.name == "mp4"
