@@ -67,7 +67,7 @@ def edited_in(out):
 
 
 def results_in(folder):
-    return {name: content for name, content in snapshot(folder).items() if name.name != "run.json"}
+    return {name: content for name, content in snapshot(folder).items() if name.name not in ("run.json", ledger.NAME)}
 
 
 @pytest.mark.parametrize(("command", "kinds"), [("segment", EXPORTS), ("scan", SCAN_EXPORTS)])
@@ -122,6 +122,7 @@ def test_whatever_was_edited_is_kept_under_another_name_and_nothing_else_is(run,
     if not has_ledgers:
         as_before_ledgers(out)
     names = sorted(name for name in snapshot(out) if has_ledgers or name != Path("index.html"))
+    names = [name for name in names if not name.name.startswith(".")]
     chosen = chance.sample([name for name in names if "labels" not in name.parts and name.name != "run.json"], 6)
     edits = [edit(out / name) for name in (*chosen, "a/labels/frame000012.txt")]
 

@@ -109,8 +109,10 @@ def test_a_rerun_with_other_settings_drops_our_old_files_and_keeps_other_peoples
     (result / "masks" / "edited.png").write_text("mine too")
     (result / "empty").mkdir()
     segmented(clip, "--keep-shadows")
-    expected = "background.mp4 background.png empty mask.mkv masks masks/edited.png notes.txt run.json"
-    assert sorted(path.relative_to(result).as_posix() for path in result.rglob("[!.]*")) == expected.split()
+    expected = (
+        ".fingerprints.json background.mp4 background.png empty mask.mkv masks masks/edited.png notes.txt run.json"
+    )
+    assert sorted(path.relative_to(result).as_posix() for path in result.rglob("*")) == expected.split()
     assert listed(result.parent) == ["clip", "summary.csv"]
     assert len(list((segmented(clip, "--export", "png") / "masks").iterdir())) == 41
 

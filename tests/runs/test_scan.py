@@ -1,6 +1,7 @@
 """scan, --same-camera and the index."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from clips import (
     events_of,
     f_measure,
     film,
+    listed,
     masks_of,
     record_of,
     snapshot,
@@ -20,7 +22,7 @@ from clips import (
 )
 from synthetic import write_video
 
-from glimps_video import Model
+from glimps_video import Model, ledger
 
 
 @pytest.fixture(scope="module")
@@ -66,6 +68,7 @@ def test_in_lasting_motion_scan_passes_over_frames_and_finds_the_very_events_of_
 def test_scan_leaves_all_that_segment_wrote(cli, segmented, visits, exports, place):
     result = segmented(visits, "--export", exports)
     before = snapshot(result)
+    del before[Path(ledger.NAME)]  # which gains the scan's files
     for status in ("done", "skipped"):
         cli("scan", visits, "-o", result.parent, "--start", 5, "--export", "tracks")
         assert statuses(result.parent) == [status] and before.items() <= snapshot(result).items()
@@ -98,7 +101,9 @@ def test_the_clips_of_one_camera_share_a_model(cli, chunks, tmp_path):
     assert cli("segment", folder, "-o", tmp_path / "out", "--same-camera", "--jobs", 2).status == 1
     assert statuses(tmp_path / "out") == ["done"] * 4 + ["failed", "done"]
     assert f_measure(masks_of(tmp_path / "out" / "1"), truth) > 0.9
-    assert codes_of(tmp_path / "out" / "5") == ["same-camera"] and not list((tmp_path / "out").glob(".glimps*"))
+    assert codes_of(tmp_path / "out" / "5") == ["same-camera"] and not [
+        name for name in listed(tmp_path / "out") if name.startswith(".")
+    ]
 
 
 def test_train_takes_several_inputs(cli, chunks, tmp_path):
