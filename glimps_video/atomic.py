@@ -2,13 +2,22 @@
 
 import errno
 import os
+import shutil
 import sys
 import tempfile
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
+
+
+def discard(*drafts: Path) -> None:
+    """Remove files or folders, as far as can be. In our own processes, a stop waits until this has returned."""
+    for draft in drafts:
+        shutil.rmtree(draft, ignore_errors=True)
+        with suppress(OSError):
+            draft.unlink()
 
 
 @contextmanager
@@ -23,16 +32,17 @@ def replacing(path: Path, is_durable: bool = True) -> Iterator[BinaryIO]:
                 os.fsync(file.fileno())
         draft.replace(path)
     finally:
-        if draft.exists():
-            draft.unlink()
+        discard(draft)
 
 
 def check_writable(folder: Path) -> None:
     """Make the folder, and a file in it. On Windows, `tempfile` would go on trying names for ever where it may not."""
     folder.mkdir(parents=True, exist_ok=True)
     probe = folder / f".glimps-{uuid.uuid4().hex}.partial"
-    probe.touch(exist_ok=False)
-    probe.unlink()
+    try:
+        probe.touch(exist_ok=False)
+    finally:
+        discard(probe)
 
 
 def lock_refusal(folder: Path) -> OSError | None:

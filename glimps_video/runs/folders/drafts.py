@@ -13,7 +13,7 @@ from hashlib import sha256
 from itertools import count
 from pathlib import Path
 
-from ...atomic import locked
+from ...atomic import discard, locked
 from ...errors import GlimpsError, cause_of
 
 _AT_CURRENT_FOLDER = -100
@@ -50,15 +50,6 @@ def _is_abandoned(draft: Path) -> bool:
     return time.time() - max(entry.stat().st_mtime for entry in entries) > _SURELY_DEAD
 
 
-def _discard(draft: Path) -> None:
-    try:
-        shutil.rmtree(draft, ignore_errors=True)
-    finally:  # a stop may come while an error is being cleared up
-        shutil.rmtree(draft, ignore_errors=True)
-        with suppress(OSError):
-            draft.with_suffix(".lock").unlink()
-
-
 def recover(target: Path) -> None:
     """Undo and clear away what killed runs have left."""
     if _previous(target).exists() and not target.exists():  # killed between its two renames
@@ -70,18 +61,19 @@ def recover(target: Path) -> None:
     for draft in {(target.parent / name).with_suffix(".partial") for name in names}:
         with suppress(OSError):
             if _is_abandoned(draft):
-                _discard(draft)
+                discard(draft, draft.with_suffix(".lock"))
 
 
 @contextmanager
 def draft_for(target: Path) -> Iterator[Path]:
     draft = target.with_name(f"{_prefix(target)}.{_this_machine()}-{uuid.uuid4().hex[:8]}.partial")
+    lock = draft.with_suffix(".lock")  # beside the draft, since Windows renames no folder with an open file
     try:
-        with locked(draft.with_suffix(".lock")):  # beside the draft, since Windows renames no folder with an open file
+        with locked(lock):
             draft.mkdir()
             yield draft
     finally:
-        _discard(draft)
+        discard(draft, lock)
 
 
 def flush(folder: Path) -> None:

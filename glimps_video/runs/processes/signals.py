@@ -7,6 +7,8 @@ import time
 import traceback
 from types import FrameType
 
+from ...atomic import discard
+
 _RETRY_SECONDS = 0.02
 
 
@@ -18,12 +20,18 @@ def _signal_again(number: int) -> None:
         _thread.interrupt_main(signal.Signals(number))
 
 
+def _must_finish(frame: FrameType) -> bool:
+    is_clearing_up = frame.f_code is discard.__code__
+    module = str(frame.f_globals.get("__name__"))
+    is_in_numba = module.startswith(("numba.", "llvmlite."))  # whose callbacks garble an exception, or abort on it
+    return is_clearing_up or is_in_numba
+
+
 def unwind_on(number: signal.Signals, error: type[BaseException]) -> None:
-    """Raise `error` on this signal, once outside numba, whose callbacks garble an exception or abort on it."""
+    """Raise `error` on this signal, as soon as that does no harm."""
 
     def handle(_: int, frame: FrameType | None) -> None:
-        callers = (str(caller.f_globals.get("__name__")) for caller, _ in traceback.walk_stack(frame))
-        if not any(name.startswith(("numba.", "llvmlite.")) for name in callers):
+        if not any(_must_finish(caller) for caller, _ in traceback.walk_stack(frame)):
             raise error
         _thread.start_new_thread(_signal_again, (number,))
 
