@@ -2,7 +2,6 @@
 
 import ctypes
 import os
-import shutil
 import socket
 import sys
 import time
@@ -54,7 +53,7 @@ def recover(target: Path) -> None:
     """Undo and clear away what killed runs have left."""
     if _previous(target).exists() and not target.exists():  # killed between its two renames
         _previous(target).rename(target)
-    shutil.rmtree(_previous(target), ignore_errors=True)
+    discard(_previous(target))
     prefix = f"{_prefix(target)}."
     # Not by glob, which is many times slower among the thousands of folders of a batch.
     names = [name for name in os.listdir(target.parent) if name.startswith(prefix) and name.count(".") > 2]
@@ -101,7 +100,7 @@ def _swap(draft: Path, target: Path) -> None:
         except BaseException:
             _previous(target).rename(target)
             raise
-        shutil.rmtree(_previous(target), ignore_errors=True)
+        discard(_previous(target))
 
 
 def put_in_place(draft: Path, target: Path) -> None:
