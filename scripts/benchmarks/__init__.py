@@ -1,0 +1,1 @@
+"""What scripts/benchmark.py runs. `catalogue` lists the parts."""
