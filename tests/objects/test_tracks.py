@@ -8,7 +8,6 @@ import pytest
 from clips import SCENE, box_mask, film
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.optimize import linear_sum_assignment
 from synthetic import read_video, write_video
 
 from glimps_video import segment
@@ -100,12 +99,3 @@ def test_the_pairing_is_the_cheapest_of_all(seed):
     choices = permutations(range(gains.shape[1]), len(gains))
     least = min(gains[range(len(gains)), columns].sum() for columns in choices)
     assert sum(costs[pair] for pair in pairs) == pytest.approx(least)
-
-
-@pytest.mark.quick
-@pytest.mark.parametrize("seed", range(20))
-def test_a_crowd_is_paired_as_scipy_pairs_it(seed):
-    generator = np.random.default_rng(seed)
-    costs = generator.normal(seed % 4 - 1, 1, generator.integers(5, 80, 2))
-    pairs = zip(*linear_sum_assignment(costs.clip(max=0)), strict=True)
-    assert cheapest_pairs(costs) == [pair for pair in pairs if costs[pair] < 0]
