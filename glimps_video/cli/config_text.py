@@ -1,13 +1,14 @@
 """A config file as TOML, however it was saved."""
 
-import codecs
+import io
+import json
 import re
 import tomllib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..errors import GlimpsError, cause_of
+from ..errors import GlimpsError, reading
 
 _MOST_BYTES = 1 << 20
 _MOST_KEY_PARTS = 8  # the parser's memory grows with their square
@@ -20,13 +21,6 @@ TEXTS_AND_COMMENTS = re.compile(
     r"|#[^\n]*+",
     re.DOTALL,
 )
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32-le",
-    codecs.BOM_UTF32_BE: "utf-32-be",
-    codecs.BOM_UTF16_LE: "utf-16-le",
-    codecs.BOM_UTF16_BE: "utf-16-be",
-}
-_MARK = "\ufeff"
 BACKSLASHES = "a backslash in double quotes starts an escape; put a Windows path in 'single quotes', or use /"
 _HINTS = (
     (r'"[^"]*\\', BACKSLASHES),
@@ -36,14 +30,6 @@ _HINTS = (
     (r"=\s*\d+,\d+\s*$", "write a decimal with a point"),
     (r"=\s*[^\s\"'\[{]", "text needs quotes"),
 )
-
-
-def _encoding_of(content: bytes) -> str:
-    """A byte order mark is left in the text, so that encoding that again gives the same bytes."""
-    marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
-    if marked is None and b"\0" in content[:2]:
-        return "utf-16-be" if content.startswith(b"\0") else "utf-16-le"
-    return marked or "utf-8"
 
 
 def _check_bounds(path: Path, text: str) -> None:
@@ -62,29 +48,24 @@ class ConfigText:
 
     text: str
     encoding: str
-    mark: str
     line_end: str
 
     def as_saved(self, text: str) -> bytes:
-        return (self.mark + text.replace("\n", self.line_end)).encode(self.encoding)
+        return text.replace("\n", self.line_end).encode(self.encoding)
 
 
 def read_text(path: Path) -> ConfigText:
-    try:
-        with path.open("rb") as file:
-            content = file.read(_MOST_BYTES + 1)
-    except OSError as error:
-        raise GlimpsError(f"{path}: cannot read it: {cause_of(error)}") from None
+    with reading(path), path.open("rb") as file:
+        content = file.read(_MOST_BYTES + 1)
     if len(content) > _MOST_BYTES:
         raise GlimpsError(f"{path}: too large for a config file")
-    encoding = _encoding_of(content)
+    decoder = io.TextIOWrapper(io.BytesIO(content), json.detect_encoding(content))
     try:
-        text = content.decode(encoding)
+        text = decoder.read()
     except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
+        line = error.object.count(b"\n", 0, error.start) + 1
         raise GlimpsError(f"{path}: line {line} is not in UTF-8; save the file as UTF-8") from None
-    plain = re.sub(r"\r+\n?", "\n", text.removeprefix(_MARK)).rstrip("\x1a\0")
-    return ConfigText(plain, encoding, _MARK if text.startswith(_MARK) else "", "\r\n" if "\r\n" in text else "\n")
+    return ConfigText(text, decoder.encoding, "\r\n" if decoder.newlines == "\r\n" else "\n")
 
 
 def read_toml(path: Path) -> dict[str, Any]:

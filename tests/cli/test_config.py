@@ -14,6 +14,8 @@ SAVINGS = {
     "BOM and CRLF": lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),
     "UTF-16": lambda text: text.replace("\n", "\r\n").encode("utf-16"),
     "UTF-16 without a mark": lambda text: text.encode("utf-16-le"),
+    "UTF-16, big-endian": lambda text: f"\ufeff{text}".encode("utf-16-be"),
+    "CR alone": lambda text: text.replace("\n", "\r").encode(),
     "backslashes": lambda text: text.replace('"yard/clip.mp4"', r"'yard\clip.mp4'").encode(),
 }
 
