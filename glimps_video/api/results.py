@@ -22,17 +22,12 @@ _Later = Callable[[], np.ndarray]
 class _OnDemand:
     """A field that may be given as a function, which is called when the field is first read."""
 
-    def __init__(self, default: np.ndarray | None = None) -> None:
-        self._default = default
-
     def __set_name__(self, owner: type, name: str) -> None:
         self._name = name
 
     def __get__(self, result: object, owner: type | None = None) -> np.ndarray:
-        if result is None:  # dataclasses asks for the default
-            if self._default is None:
-                raise AttributeError(self._name)
-            return self._default.copy  # type: ignore[return-value]
+        if result is None:  # dataclasses asks for a default
+            raise AttributeError(self._name)
         values = vars(result)
         if callable(value := values[self._name]):
             value = values[self._name] = value()
@@ -50,11 +45,11 @@ class Result:
     """H×W uint8: 255 on foreground, else 0."""
     background: _OnDemand = _OnDemand()
     """Uθ, shaped like the frame."""
-    boxes_xywh: _OnDemand = _OnDemand(np.zeros((0, 4), np.int64))
+    boxes_xywh: _OnDemand = _OnDemand()
     """n×4 integers: a box for each connected object."""
-    track_ids: _OnDemand = _OnDemand(np.zeros(0, np.int64))
+    track_ids: _OnDemand = _OnDemand()
     """n integers from 1: the number that each of those objects keeps while it is in view."""
-    probability: _OnDemand = _OnDemand(np.zeros((0, 0), np.float32))
+    probability: _OnDemand = _OnDemand()
     """H×W float32: the chance that each pixel is foreground. It is over ½ just where the mask is set."""
 
     def __getstate__(self) -> dict[str, Any]:
@@ -71,9 +66,9 @@ class FrameResult(Result):
     """Seconds since the source's first frame."""
     frame: np.ndarray
     """The frame itself, as BGR."""
-    clean: _OnDemand = _OnDemand(np.zeros((0, 0, 3), np.uint8))
+    clean: _OnDemand = _OnDemand()
     """The frame with its objects, their shadows and their light taken out, as BGR: the frame of background.mp4."""
-    alpha: _OnDemand = _OnDemand(np.zeros((0, 0), np.uint8))
+    alpha: _OnDemand = _OnDemand()
     """H×W uint8: how much of each pixel objects cover, from 0 to 255. It is the alpha of matte.mov."""
 
 

@@ -118,8 +118,6 @@ class Basis:
     """float32, 3 planes of half size: the same for the residual after smoothing."""
     usual: int | None = None
     """Which of the states shows the empty scene in its usual light."""
-    shade: np.ndarray | None = None
-    """A colour of shadows that older model files hold. It is only kept, to be saved again."""
 
     @property
     def columns(self) -> int:

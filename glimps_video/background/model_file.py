@@ -39,8 +39,6 @@ def write_model(path: str | os.PathLike[str], size_wh: Size, views: list[View], 
             arrays[f"{name}_{number}"] = getattr(view.basis, name)
         if view.basis.usual is not None:
             arrays[f"usual_{number}"] = np.array(view.basis.usual, np.int64)
-        if view.basis.shade is not None:
-            arrays[f"shade_{number}"] = view.basis.shade
         if view.detail is not None:
             arrays[f"detail_{number}"] = view.detail.data
         if has_moved:
@@ -134,8 +132,6 @@ def _read_view(archive: zipfile.ZipFile, number: int, size_wh: Size, analysis_wh
         basis.usual = int(_read(archive, f"usual_{number}", np.int64))
         if basis.usual not in range(len(basis.states)):
             raise ValueError("the usual state is not among the states")
-    if f"shade_{number}.npy" in archive.namelist():
-        basis.shade = _read(archive, f"shade_{number}", np.float64, 4)
     if min(basis.variance.min(), basis.coarse_variance.min()) < 0:
         raise ValueError("a variance is negative")
     if analysis_wh == size_wh:

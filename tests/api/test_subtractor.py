@@ -11,7 +11,7 @@ import pytest
 from clips import OTHER_SCENE, SCENE, apply_all, box_mask, crossing, error_of, f_measure, film, nothing
 from synthetic import write_video
 
-from glimps_video import BackgroundSubtractor, FrameResult, GlimpsError, Result, Segmenter, segment, train
+from glimps_video import BackgroundSubtractor, GlimpsError, Segmenter, segment, train
 from glimps_video.api.own_frames import OwnFrames
 from glimps_video.learning.paced import PacedLearning
 from glimps_video.settings import Settings
@@ -215,10 +215,6 @@ def test_results_are_plain_data_whenever_they_are_read():
     results = [late.apply(frame) for frame in frames]
     np.testing.assert_array_equal([pickle.loads(pickle.dumps(result)).background for result in results], backgrounds)
     assert all(isinstance(value, np.ndarray) for value in asdict(replace(results[0])).values())
-
-    mask, frame = results[0].mask, frames[0]
-    assert Result(mask=mask, background=frame).background is frame
-    assert FrameResult(mask=mask, background=frame, index=0, time=0, frame=frame, boxes_xywh=mask).probability.size == 0
 
 
 @pytest.mark.parametrize("container", [list, np.array, iter])

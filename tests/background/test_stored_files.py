@@ -65,9 +65,9 @@ def test_a_wrong_model_of_format_2_is_named(tmp_path, changes):
         Model.load(rewritten(DATA / "model-format-2.npz", tmp_path / "bad.npz", **changes))
 
 
-def test_a_colour_of_shadows_in_an_older_model_is_saved_again(saved, tmp_path):
-    Model.load(rewritten(saved, tmp_path / "older.npz", shade_0=[20.0, 0, 131, 126])).save(tmp_path / "again.npz")
-    assert np.load(tmp_path / "again.npz")["shade_0"].tolist() == [20, 0, 131, 126]
+def test_an_older_model_with_a_colour_of_shadows_still_opens(saved, tmp_path):
+    older = Model.load(rewritten(saved, tmp_path / "older.npz", shade_0=[20.0, 0, 131, 126]))
+    assert (older.background == Model.load(saved).background).all()
 
 
 def test_a_record_of_format_1_is_read_and_its_keys_are_still_written(segmented, clip, tmp_path):

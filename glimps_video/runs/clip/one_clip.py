@@ -104,15 +104,13 @@ def _run(job: Job, progress: Progress) -> Outcome:
                 "foreground_share": round(detector.foreground_share, 6),
                 "solver": dict(tally.steps),
                 "highs_outcomes": dict(tally.highs_outcomes),
+                "highs_improved": tally.highs_improved,
                 "warnings": [asdict(notice) for notice in notices.all()],
                 "timing": {
                     "learning_seconds": round(learned - began, 3),
                     "segmenting_seconds": round(ended - learned, 3),
                     "total_seconds": round(ended - began, 3),
                 },
-            },
-            {
-                "highs_improved": tally.highs_improved,
                 "command": recipe.command,
                 "activity": detector.strip(work.spans),
                 "clips": clips,

@@ -15,14 +15,13 @@ from .identity import identity_of
 FORMAT_VERSION = 1
 NAME = "run.json"
 SCAN_NAME = "scan.json"  # for a scan's record, where run.json is segment's
-_LIBRARIES = ("numpy", "numba", "av", "pyomo", "highspy")
+_LIBRARIES = ("numpy", "numba", "av", "pyomo", "highspy", "onnxruntime")
 
 
 def settings_of(recipe: Recipe) -> dict[str, Any]:
     """Keyed by the command's options."""
     settings = {**asdict(recipe.settings), **asdict(recipe.selection)}
     del settings["weights"], settings["left_out"]
-    del settings["labels"], settings["plate"], settings["camera_motion"]  # keys that came later go last
     for name, zones in (("roi", recipe.roi), ("ignore", recipe.ignore)):
         settings[name] = [identity_of(zone.image) if zone.image else list(zone.numbers) for zone in zones]
     return {
@@ -46,18 +45,15 @@ def settings_of(recipe: Recipe) -> dict[str, Any]:
         "crf": recipe.video.crf,
         "no_sound": not recipe.video.has_sound,
         "plate": recipe.settings.plate and identity_of(recipe.settings.plate),
-        "camera_motion": recipe.settings.camera_motion,
         "sound": recipe.video.blur_has_sound,
     }
 
 
-def write_record(path: Path, content: dict[str, Any], added: dict[str, Any]) -> dict[str, Any]:
-    """`added` holds the keys that came after the first release, which go last."""
+def write_record(path: Path, content: dict[str, Any]) -> dict[str, Any]:
     versions = {"glimps-video": VERSION, "python": platform.python_version()}
     versions.update((library, metadata.version(library)) for library in _LIBRARIES)
-    versions["onnxruntime"] = "unused"  # the key stays, for programs that read it
     files = sorted(entry.name for entry in path.parent.iterdir())
-    record = {"format_version": FORMAT_VERSION, "versions": versions, **content, "files": files, **added}
+    record = {"format_version": FORMAT_VERSION, "versions": versions, **content, "files": files}
     save_record(path, record)
     return record
 
