@@ -4,7 +4,7 @@ import os
 import shlex
 import subprocess
 
-from ...settings import ABSORB_AFTER
+from ...settings import ABSORB_AFTER, Settings
 from ..job import Job
 
 _SUFFIX = "-segmented"  # of a folder beside OUT, so that the scan's own results and page stay as they are
@@ -26,6 +26,7 @@ def segment_command(job: Job) -> str:
         "plate": settings.plate,
         "rank": settings.rank,
         "scale": settings.scale,
+        "camera-motion": None if settings.camera_motion == Settings.camera_motion else settings.camera_motion,
         "labels": settings.labels,
         "threshold": settings.threshold,
         "absorb-after": None if settings.absorb_after == ABSORB_AFTER else settings.absorb_after,
