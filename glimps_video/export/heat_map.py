@@ -8,13 +8,9 @@ from ..objects.segmented_frame import SegmentedFrame
 from ..pixels.picture import Size, shrink
 
 # From the rarest activity to the most. None is like the green and the red of zones.
-_COLOURS = ("#1e50ff", "#a05aff", "#ffe6ff")
+HEAT_COLOURS = ("#1e50ff", "#a05aff", "#ffe6ff")
 _STEEPEST_OPACITY = 3  # times the strength
 _MOST_OPACITY = 0.75
-LEGEND = (
-    f'<span class="heat-legend">seldom <i style="background: linear-gradient(90deg, {", ".join(_COLOURS)})"></i>'
-    " most often</span>"
-)
 
 
 class HeatMap:
@@ -43,7 +39,7 @@ class HeatMap:
     def layer(self) -> np.ndarray:
         """As BGRA. The root keeps a rare visitor in sight beside a tree that never rests."""
         strength = np.sqrt(self._counts / max(self._counts.max(), 1))
-        stops = np.array([list(bytes.fromhex(colour[1:])) for colour in _COLOURS])
+        stops = np.array([list(bytes.fromhex(colour[1:])) for colour in HEAT_COLOURS])
         blue_green_red = (np.interp(strength, np.linspace(0, 1, len(stops)), levels) for levels in stops.T[::-1])
         opacity = 255 * np.minimum(_STEEPEST_OPACITY * strength, _MOST_OPACITY)
         return np.dstack([*blue_green_red, opacity]).astype(np.uint8)

@@ -19,18 +19,20 @@ def _draw_outlines(image: np.ndarray, mask: np.ndarray, colour: tuple[int, ...])
     cv2.drawContours(image, outlines, -1, colour, 2 + len(image) // 720)
 
 
-def marked(image: np.ndarray, mask: np.ndarray) -> np.ndarray:
-    """A copy with the mask's outline."""
+def with_outline(image: np.ndarray, mask: np.ndarray) -> np.ndarray:
+    """A copy."""
     image = image.copy()
     _draw_outlines(image, mask, _YELLOW)
     return image
 
 
 def outlined(item: SegmentedFrame) -> np.ndarray:
-    return marked(item.still, item.mask)
+    return with_outline(item.still, item.mask)
 
 
-def marks_of(item: SegmentedFrame, track_ids: np.ndarray, watched: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
+def overlay_of(
+    item: SegmentedFrame, track_ids: np.ndarray, watched: np.ndarray | None
+) -> tuple[np.ndarray, np.ndarray]:
     """The mask's outline and each confirmed track's number: their colours as BGR, and a mask of where they are."""
     white = item.rendering.white
     colours = cv2.merge([np.full_like(item.mask, level) for level in (0, white, white)])

@@ -1,46 +1,30 @@
-"""The frame of an HTML page, and text made safe to put in one."""
+"""HTML pages, from the templates in pages/."""
 
-import html
-import json
+import base64
 import os
 from contextlib import suppress
-from importlib.resources import files
+from functools import cache
 from pathlib import Path
-from string import Template
+from typing import TYPE_CHECKING
 from urllib.parse import quote
 
-MARK = '<meta name="generator" content="glimps-video">'
+if TYPE_CHECKING:
+    from jinja2 import Environment
+
+SIGNATURE = '<meta name="generator" content="glimps-video">'  # as page.html has it
 _HEAD_BYTES = 500
 
 
-def has_mark(path: Path, mark: str = MARK) -> bool:
+def has_signature(path: Path, signature: str = SIGNATURE) -> bool:
     """Near its start. That is how a file is known for ours where no ledger has it."""
     with suppress(OSError), path.open("rb") as file:
-        return mark.encode() in file.read(_HEAD_BYTES)
+        return signature.encode() in file.read(_HEAD_BYTES)
     return False
-
-
-def text(value: object) -> str:
-    return html.escape(str(value).encode("utf-8", "replace").decode())
 
 
 def clock(seconds: float) -> str:
     minutes, tenths = divmod(round(seconds * 10), 600)
     return f"{minutes // 60}:{minutes % 60:02d}:{tenths / 10:04.1f}"
-
-
-def resource(name: str) -> str:
-    return files(__package__).joinpath("pages", name).read_text("utf-8")
-
-
-def script_of(*names: str) -> str:
-    """Those files, as one script."""
-    return "\n".join(map(resource, names))
-
-
-def as_data(value: object) -> str:
-    """JSON that no name can break out of, for a script element."""
-    return json.dumps(value, separators=(",", ":")).replace("<", "\\u003c").replace("://", ":\\/\\/")
 
 
 def link_to(path: Path, folder: Path) -> str:
@@ -51,10 +35,27 @@ def link_to(path: Path, folder: Path) -> str:
         return path.as_uri()
 
 
-def filled(template: str, **values: object) -> str:
-    return Template(resource(template)).substitute(values)
+def data_url(content: bytes, media_type: str = "image/jpeg") -> str:
+    return f"data:{media_type};base64,{base64.b64encode(content).decode()}"
 
 
-def page(title: str, body: str, style: str) -> bytes:
-    styles = resource("base.css") + resource(style)
-    return filled("page.html", mark=MARK, title=text(title), styles=styles, body=body).encode()
+@cache
+def _templates() -> "Environment":
+    from jinja2 import Environment, PackageLoader, StrictUndefined  # most runs write no page
+
+    templates = Environment(
+        loader=PackageLoader(__package__, "pages"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    templates.filters.update(clock=clock, data_url=data_url)
+    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    return templates
+
+
+def page(template: str, **values: object) -> bytes:
+    """A byte of a file's name that is not UTF-8 is shown as a question mark."""
+    return _templates().get_template(template).render(values).encode("utf-8", "replace")

@@ -5,18 +5,9 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
-from .page import as_data, filled, page, script_of
+from .page import page
 
 _DAY = 86_400.0
-_SCRIPTS = (
-    "dom.js",
-    "seeking.js",
-    "review-events.js",
-    "review-filters.js",
-    "review-timelines.js",
-    "review-player.js",
-    "review.js",
-)
 
 
 Video = tuple[str, float] | tuple[str, float, float]
@@ -99,15 +90,15 @@ class _Lanes:
             self.all.append({**lane, "recorded": [], "gaps": []})
         return self._numbers[key], round(_of_day(at) if at else span.start, 2)
 
-    def mark(self, kind: str, span: Span) -> None:
+    def add(self, kind: str, span: Span) -> None:
         for part in _by_day(span):
             number, start = self.place_of(part)
-            marks = self.all[number][kind]
+            periods = self.all[number][kind]
             end = round(start + part.seconds, 2)
-            if marks and kind == "recorded" and marks[-1][0] <= start <= marks[-1][1] + 2:
-                marks[-1][1] = max(end, marks[-1][1])
+            if periods and kind == "recorded" and periods[-1][0] <= start <= periods[-1][1] + 2:
+                periods[-1][1] = max(end, periods[-1][1])
             else:
-                marks.append([start, end])
+                periods.append([start, end])
 
     def has_day_of(self, span: Span) -> bool:
         return (span.camera, f"{span.started_at:%Y-%m-%d}", "") in self._numbers
@@ -123,15 +114,15 @@ def _by_day(span: Span) -> Iterator[Span]:
     yield Span(camera=span.camera, clip=span.clip, started_at=at, start=span.start, seconds=left)
 
 
-def review_page(title: str, contents: Contents, appendix: str = "") -> bytes:
-    """`appendix` is HTML, for below the cards."""
+def review_page(title: str, contents: Contents, template: str = "review.html", **values: object) -> bytes:
+    """`values` are for a template that extends the usual one."""
     lanes = _Lanes()
     for span in contents.recorded:
-        lanes.mark("recorded", span)
+        lanes.add("recorded", span)
     for gap in contents.gaps:
         for part in _by_day(gap):
             if gap.seconds < 7 * _DAY or lanes.has_day_of(part):  # months of empty lanes would say nothing
-                lanes.mark("gaps", part)
+                lanes.add("gaps", part)
     events = [
         (
             *lanes.place_of(card),
@@ -148,6 +139,4 @@ def review_page(title: str, contents: Contents, appendix: str = "") -> bytes:
         for card in contents.cards
     ]
     data = {"lanes": lanes.all, "events": events, "scenes": contents.scenes, "notes": contents.notes}
-    script = script_of(*_SCRIPTS)
-    body = filled("review.html", data=as_data({**data, "columns": contents.columns}), script=script, appendix=appendix)
-    return page(title, body, "review.css")
+    return page(template, title=title, data={**data, "columns": contents.columns}, **values)

@@ -16,7 +16,7 @@ from ..video.encoding.canvas import Canvas
 from ..video.encoding.encodings import Conversion, conversion_for, conversion_for_matte, for_cutouts
 from ..video.encoding.write import MaskWriter
 from .destination import Destination, Write, WriteNumbered, WriteRestored
-from .images import marks_of
+from .images import overlay_of
 from .source_video import source_video
 
 Layer = tuple[Picture, np.ndarray]  # a fill and its weights
@@ -108,7 +108,7 @@ def matte(to: Destination) -> Iterator[WriteRestored]:
 @contextmanager
 def overlay(to: Destination) -> Iterator[WriteNumbered]:
     def write(item: SegmentedFrame, track_ids: np.ndarray) -> None:
-        colours, cover = marks_of(item, track_ids, to.watched)
+        colours, cover = overlay_of(item, track_ids, to.watched)
         paint(item, (Picture.from_array(colours), pad_even(cover)))
 
     with painted_video(to, "overlay.mp4", conversion_for(to.source, "h264")) as paint:

@@ -1,6 +1,6 @@
 """The page on which zones are drawn."""
 
-import base64
+import json
 import os
 import zlib
 from dataclasses import dataclass
@@ -14,9 +14,9 @@ from ..errors import GlimpsError, Notices, cause_of
 from ..pixels.picture import Size
 from ..video.zones.masks import watched_pixels
 from ..video.zones.shapes import Zone
-from .heat_map import LEGEND
+from .heat_map import HEAT_COLOURS
 from .images import encoded
-from .page import as_data, filled, has_mark, page, resource, script_of, text
+from .page import data_url, has_signature, page
 
 _COLOURS = {"roi": (90, 200, 60), "ignore": (80, 70, 240)}  # BGR
 
@@ -48,18 +48,11 @@ class Saving:
 
 def check_destination(path: Path) -> None:
     try:
-        if path.exists() and (path.is_dir() or (path.stat().st_size and not has_mark(path))):
+        if path.exists() and (path.is_dir() or (path.stat().st_size and not has_signature(path))):
             raise GlimpsError(f"{path}: not a page of glimps-video, so it is not replaced; choose another name")
         check_writable(path.parent)
     except OSError as error:
         raise GlimpsError(f"{path}: cannot write there: {cause_of(error)}") from error
-
-
-def _url(image: np.ndarray, suffix: str) -> str:
-    return (
-        f"data:image/{suffix[1:].replace('jpg', 'jpeg')};base64,"
-        + base64.b64encode(encoded(image, suffix, 88)).decode()
-    )
 
 
 def _named(kind: str, zone: Zone) -> dict[str, Any]:
@@ -74,18 +67,11 @@ def _described(kind: str, zone: Zone, size_wh: Size, name: str, notices: Notices
         mask = watched_pixels((zone,), (), size_wh, name, notices)
         assert mask is not None
         layer = np.dstack([*(np.full_like(mask, level) for level in _COLOURS[kind]), mask])
-        return _named(kind, zone) | {"image": _url(layer, ".png")}
+        return _named(kind, zone) | {"image": data_url(encoded(layer, ".png"), "image/png")}
     points = np.reshape(zone.numbers, (-1, 2)) / (1 if zone.is_in_shares else size_wh)
     is_rectangle = len(points) == 2
     corners = points.cumsum(axis=0) if is_rectangle else points
     return _named(kind, zone) | {"isRectangle": is_rectangle, "points": corners.tolist()}
-
-
-def _how_to_save(saving: Saving | None) -> str:
-    if saving is None:
-        return resource("zones-new-file.html")
-    whose = "all cameras" if saving.camera is None else f"the camera <b>{text(saving.camera)}</b>"
-    return filled("zones-command.html", whose=whose, name=text(saving.config.name))
 
 
 def _for_command(saving: Saving) -> dict[str, Any]:
@@ -103,20 +89,19 @@ def write_zone_editor(
 ) -> None:
     given = [_described(kind, zone, survey.size_wh, name, notices) for kind, own in zones.items() for zone in own]
     content = {"zones": given, "command": saving and _for_command(saving), "isForWindows": os.name == "nt"}
-    scripts = "dom.js", "zones-shapes.js", "zones-output.js", "zones-history.js", "zones.js"
-    body = filled(
-        "zones.html",
-        scene=_url(survey.scene, ".jpg"),
-        heat=_url(survey.heat, ".png"),
-        legend=LEGEND,
-        seconds=f"{survey.seconds:.0f}",
-        saving=_how_to_save(saving),
-        data=as_data(content | {"id": zlib.crc32(as_data([name, content]).encode())}),
-        script=script_of(*scripts),
-    )
     camera = saving and saving.camera
+    editor = page(
+        "zones.html",
+        title=f"Zones of {camera or Path(name).name or name}",
+        scene=encoded(survey.scene, ".jpg", 88),
+        heat=encoded(survey.heat, ".png"),
+        heat_colours=HEAT_COLOURS,
+        seconds=survey.seconds,
+        saving=saving,
+        data=content | {"id": zlib.crc32(json.dumps([name, content]).encode())},
+    )
     try:
         with replacing(path) as file:
-            file.write(page(f"Zones of {camera or Path(name).name or name}", body, "zones.css"))
+            file.write(editor)
     except OSError as error:
         raise GlimpsError(f"{path}: cannot write the page: {cause_of(error)}") from error

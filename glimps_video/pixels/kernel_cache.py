@@ -3,7 +3,6 @@
 import os
 import pickle
 import sys
-import time
 import zlib
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
@@ -13,13 +12,14 @@ from pathlib import Path
 from typing import Any
 
 import numba
+from filelock import FileLock
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 from numba.misc.appdirs import user_cache_dir
 
-from ..atomic import check_writable, locked
+from ..atomic import check_writable
 
 _PACKAGE = Path(__file__).parents[1]
 _LONGEST_WAIT = 30.0  # seconds, for another process that is compiling the same kernel
@@ -79,12 +79,9 @@ class KernelCache(NullCache):
         self._compiling.close()
         if (loaded := self._load(signature, context)) or not (folder := writable_folder()):
             return loaded
-        deadline = time.monotonic() + _LONGEST_WAIT
         lock = folder / f"{self._name}.lock"
         with suppress(OSError):
-            while self._compiling.enter_context(locked(lock)) is False and time.monotonic() < deadline:
-                self._compiling.close()
-                time.sleep(0.05)
+            self._compiling.enter_context(FileLock(lock, timeout=_LONGEST_WAIT, thread_local=False))
         if loaded := self._load(signature, context):
             self._compiling.close()
         return loaded

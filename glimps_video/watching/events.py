@@ -10,7 +10,7 @@ import cv2
 from ..atomic import replacing
 from ..clock_time import clock_text, to_milliseconds
 from ..export.event_rows import row_of
-from ..export.images import encoded, marked
+from ..export.images import encoded, with_outline
 from ..objects.events import Event, EventDetector
 from ..objects.segmented_frame import SegmentedFrame
 from ..runs.job import Recipe
@@ -200,7 +200,7 @@ class LiveEvents:
         else:
             image = frame.still
             mask = frame.mask
-        picture = encoded(marked(image, mask), ".jpg")
+        picture = encoded(with_outline(image, mask), ".jpg")
         with self._folder.disk.writing("a snapshot"):
             path = live.snapshot or self._media.claim("snapshots", live.day, f"{live.stem}.jpg")
             with replacing(path, is_durable=False) as file:

@@ -7,10 +7,13 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
-from ..atomic import check_writable, lock_refusal, locked
+from filelock import lock_descriptor
+
+from ..atomic import check_writable
 from ..background.model import Model
 from ..errors import GlimpsError, cause_of
 from ..runs.folders.record import read_record
+from ..runs.folders.turns import lock_refusal
 from ..store import database
 from ..store.cells import dismissed_cells, outage_cells
 from ..store.database import EventStore, StoreError
@@ -67,7 +70,8 @@ class CameraFolder:
         if refusal := lock_refusal(path):
             cause = f"its file system refuses the locks that watch needs ({cause_of(refusal)})"
             raise GlimpsError(f"{path}: {cause}; choose an --out on another disk, or mount this one with locks")
-        if stack.enter_context(locked(path / ".lock")) is False:
+        lock = stack.enter_context((path / ".lock").open("ab"))
+        if not lock_descriptor(lock.fileno(), blocking=False):
             raise GlimpsError(f"{path}: another watch is using this folder; stop it, or choose another --name")
         if (path / MODEL).exists() and not any((path / name).exists() for name in (state_file.NAME, database.NAME)):
             raise GlimpsError(f"{path / MODEL}: not written by watch, so it is not replaced; move it")
@@ -176,7 +180,7 @@ class CameraFolder:
                 self._in_use_since = None
                 with suppress(StoreError):  # the room is in use
                     self._store.reserve_room()
-            self._mark_seen_until()
+            self._note_seen_until()
 
     @contextmanager
     def _unless_in_use(self) -> Iterator[None]:
@@ -202,15 +206,15 @@ class CameraFolder:
         self._unstored_outages.clear()
         self._unstored_fingerprints.clear()
 
-    def _mark_seen_until(self) -> None:
+    def _note_seen_until(self) -> None:
         """While the store cannot be written, or the next start would take the time since then for an outage."""
         with suppress(OSError):
-            marks = list(self.path.glob(f"{SEEN_UNTIL}*"))
+            markers = list(self.path.glob(f"{SEEN_UNTIL}*"))
             if not self._is_stored and self.state.seen_until:
-                mark = self.path / f"{SEEN_UNTIL}{self.state.seen_until.timestamp():.3f}"
-                marks = [old for old in marks if old != mark]
-                mark.touch()
-            for old in marks:
+                marker = self.path / f"{SEEN_UNTIL}{self.state.seen_until.timestamp():.3f}"
+                markers = [old for old in markers if old != marker]
+                marker.touch()
+            for old in markers:
                 old.unlink()
 
     def saved_model(self) -> Model | None:

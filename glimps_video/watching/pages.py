@@ -5,13 +5,15 @@ They are made from the cameras' stores alone, so the index also has the cameras 
 
 import time
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack, suppress
 from datetime import date, datetime, timedelta
 from pathlib import Path
 
-from ..atomic import locked
+from filelock import FileLock
+
 from ..clock_time import clock_text
 from ..errors import GlimpsError, cause_of
-from ..export.page import has_mark, link_to
+from ..export.page import has_signature, link_to
 from ..export.review import SCENE
 from ..export.review_cards import card_for, path_of, stretches_of
 from ..export.review_page import Card, Contents, Span, review_page
@@ -70,20 +72,18 @@ class ReviewPages:
 
     def _write_index(self, last: date) -> None:
         """One command at a time, or one might put back what it read before another's event."""
-        deadline = time.monotonic() + _LOCK_SECONDS
-        while True:
-            with locked(self._out / ".index.lock") as is_ours:
-                if is_ours is not False or time.monotonic() > deadline:
-                    folders = [path.parent for path in sorted(self._out.glob(f"*/{state_file.NAME}"))]
-                    first = last - timedelta(_DAYS_SHOWN - 1)
-                    return self._write_page(self._out / "index.html", "Events", folders, first, last)
-            time.sleep(0.05)
+        with ExitStack() as stack:
+            with suppress(OSError):  # a command that hangs must not stop the others' pages
+                stack.enter_context(FileLock(self._out / ".index.lock", timeout=_LOCK_SECONDS))
+            folders = [path.parent for path in sorted(self._out.glob(f"*/{state_file.NAME}"))]
+            first = last - timedelta(_DAYS_SHOWN - 1)
+            self._write_page(self._out / "index.html", "Events", folders, first, last)
 
     def _write_page(self, path: Path, title: str, folders: list[Path], first: date, last: date) -> None:
         """For those days of the cameras in those folders. A page that is not ours is left alone."""
         ledger = Ledger(path.parent)
         if path.exists():
-            if (path.parent / "summary.csv").exists() or not (path.name in ledger or has_mark(path)):
+            if (path.parent / "summary.csv").exists() or not (path.name in ledger or has_signature(path)):
                 raise FileExistsError(f"{path} was not written by watch")
             if path.name not in ledger:  # its release kept none
                 ledger.enter(path.name)

@@ -1,5 +1,6 @@
 """The HTML report, as text and in a real browser."""
 
+import re
 import shlex
 import shutil
 
@@ -26,7 +27,8 @@ def out(cli, clip, tmp_path):
 def test_names_stay_text_and_nothing_is_fetched(out):
     for page in (out / "index.html", out / NAME / "report.html"):
         html = page.read_text()
-        assert "&lt;img src=x" in html and "<img src=x" not in html and "://" not in html
+        assert "&lt;img src=x" in html and "<img src=x" not in html
+        assert set(re.findall(r"\w*://", html)) <= {"file://"}  # the link to the source
 
 
 @needs_chromium
@@ -127,13 +129,14 @@ def test_the_slider_compares_the_source_with_its_background_beside_the_mask(out,
 def test_a_scanned_clips_page_has_clock_times_a_way_back_and_a_command_that_works(cli, clip, tmp_path):
     (tmp_path / "in/my yard").mkdir(parents=True)
     shutil.copy(clip, tmp_path / "in/my yard/2025-03-14_08-00-00.mp4")
-    cli("scan", tmp_path / "in", "-o", tmp_path / "out", "--export", "report", "--ignore", "0,0,80,120")
+    options = "--export", "report", "--ignore", "0,0,80,120", "--camera-motion", "off"
+    cli("scan", tmp_path / "in", "-o", tmp_path / "out", *options)
     with browser_of("chromium", tmp_path) as page:
         page.open(next((tmp_path / "out").rglob("report.html")).as_uri())
         assert page.texts(".ends span")[0].startswith("2025-03-14 08:00:00") and "08:00:0" in page.texts(".events")[0]
         program, *arguments = shlex.split(page.page.input_value("#command"))
         page.page.click("#back")
         page.page.wait_for_selector("#cards")
-    assert program == "glimps-video" and cli(*arguments).status == 0
+    assert program == "glimps-video" and "--camera-motion=off" in arguments and cli(*arguments).status == 0
     masks = masks_of(tmp_path / "out-segmented/2025-03-14_08-00-00")
     assert masks[..., 80:].any() and not masks[..., :80].any()

@@ -1,7 +1,6 @@
 """What watch keeps through kills, full disks and upgrades, and what it deletes."""
 
 import errno
-import fcntl
 import json
 import os
 import random
@@ -214,12 +213,12 @@ def test_a_store_that_another_program_holds_stops_no_event_and_loses_none_to_a_k
     assert [number for _, number, _ in cards_on(tmp_path / "index.html")] == numbers_in(tmp_path / "yard")
 
 
-@pytest.mark.parametrize("call", ["flock", "lockf"])
+@pytest.mark.parametrize("call", ["fcntl.flock", "os.lockf"])
 def test_a_disk_that_refuses_locks_is_refused_at_once(tmp_path, monkeypatch, call):
     def refuse(*_):
         raise OSError(errno.ENOLCK, "No locks available")
 
-    monkeypatch.setattr(fcntl, call, refuse)
+    monkeypatch.setattr(call, refuse)
     with pytest.raises(GlimpsError, match=r"refuses the locks.*No locks available"), ExitStack() as stack:
         CameraFolder(tmp_path, stack, print)
 

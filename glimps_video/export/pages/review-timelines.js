@@ -18,9 +18,9 @@ class Timelines {
   draw(filters, chosen) {
     const visible = lanes.filter(lane => laneFits(lane, filters));
     visible.sort((a, b) => groupOf(a) - groupOf(b) || byName(a.camera, b.camera));
-    const rows = new Map(visible.slice(0, MOST_LANES).map(lane => [lane, {lane, marks: []}]));
+    const rows = new Map(visible.slice(0, MOST_LANES).map(lane => [lane, {lane, parts: []}]));
     chosen.forEach((event, place) => {
-      for (const {lane, start, end} of event.parts) rows.get(lane)?.marks.push({start, end, place, event});
+      for (const {lane, start, end} of event.parts) rows.get(lane)?.parts.push({start, end, place, event});
     });
 
     const all = [...rows.values()];
@@ -48,7 +48,7 @@ class Timelines {
     const {lane} = row;
     const name = lane.day ? lane.camera : lane.clip;
     const zone = element("small", {className: "muted"}, ` ${lane.zone}`);
-    row.canvas = element("canvas", {ariaLabel: counted(row.marks.length, "event")});
+    row.canvas = element("canvas", {ariaLabel: counted(row.parts.length, "event")});
     row.canvas.onpointerdown = down => this.pick(down, row);
     return element("div", {className: "lane"}, element("span", {title: name}, name, zone), row.canvas);
   }
@@ -58,13 +58,13 @@ class Timelines {
     const timeAt = ([x]) => axis.first + x * axis.span;
     const from = timeAt(pointOf(down, canvas));
     const spanTo = point => [Math.min(from, timeAt(point)), Math.max(from, timeAt(point))];
-    const distanceOf = mark => Math.max(mark.start - from, from - mark.end, 0);
+    const distanceOf = part => Math.max(part.start - from, from - part.end, 0);
     followPointer(down, canvas, {
       onMove: point => paint(row, canvas.clientWidth, spanTo(point)),
       onCancel: () => paint(row, canvas.clientWidth),
       onDrop: point => this.onSpan(row.lane, ...spanTo(point)),
       onClick: () => {
-        const [nearest] = [...row.marks].sort((a, b) => distanceOf(a) - distanceOf(b));
+        const [nearest] = [...row.parts].sort((a, b) => distanceOf(a) - distanceOf(b));
         if (nearest && distanceOf(nearest) < CLICK_REACH * axis.span) this.onOpen(nearest.place);
       },
     });
@@ -80,8 +80,8 @@ function sectionOf(day) {
 function axisOf(rows) {
   let first = Infinity;
   let last = 0;
-  for (const {lane, marks} of rows) {
-    for (const [start, end] of [...lane.recorded, ...lane.gaps, ...marks.map(mark => [mark.start, mark.end])]) {
+  for (const {lane, parts} of rows) {
+    for (const [start, end] of [...lane.recorded, ...lane.gaps, ...parts.map(part => [part.start, part.end])]) {
       first = Math.min(first, start);
       last = Math.max(last, end);
     }
@@ -100,7 +100,7 @@ function addTicks(ticks, {first, span}, width) {
   }
 }
 
-function paint({canvas, lane, axis, marks}, width, draggedSpan = null) {
+function paint({canvas, lane, axis, parts}, width, draggedSpan = null) {
   canvas.width = width * devicePixelRatio;
   canvas.height = LANE_HEIGHT;
   const pen = canvas.getContext("2d");
@@ -117,11 +117,11 @@ function paint({canvas, lane, axis, marks}, width, draggedSpan = null) {
     }
   }
 
-  const spansOf = some => some.map(mark => [mark.start, mark.end]);
+  const spansOf = some => some.map(part => [part.start, part.end]);
   bars([[axis.first, axis.first + axis.span]], "--page", 1);
   bars(lane.recorded, "--recorded", 1);
   bars(lane.gaps, "--alert", 0.4);
-  bars(spansOf(marks.filter(mark => mark.event.reason)), "--muted", 0.7, 8);
-  bars(spansOf(marks.filter(mark => !mark.event.reason)), "--accent", 1, 3);
+  bars(spansOf(parts.filter(part => part.event.reason)), "--muted", 0.7, 8);
+  bars(spansOf(parts.filter(part => !part.event.reason)), "--accent", 1, 3);
   if (draggedSpan) bars([draggedSpan], "--accent", 0.25);
 }

@@ -12,7 +12,9 @@ from hashlib import sha256
 from itertools import count
 from pathlib import Path
 
-from ...atomic import discard, locked
+from filelock import lock_descriptor
+
+from ...atomic import discard
 from ...errors import GlimpsError, cause_of
 
 _AT_CURRENT_FOLDER = -100
@@ -42,9 +44,8 @@ def _this_machine() -> str:
 def _is_abandoned(draft: Path) -> bool:
     """A shared disk need not share its locks, so of another machine's draft only its age tells."""
     if f".{_this_machine()}-" in draft.name:
-        with locked(draft.with_suffix(".lock")) as is_free:
-            if is_free is not None:
-                return is_free
+        with draft.with_suffix(".lock").open("ab") as lock, suppress(OSError):  # or the disk refuses locks
+            return lock_descriptor(lock.fileno(), blocking=False)
     entries = [draft, *draft.iterdir()] if draft.exists() else [draft.with_suffix(".lock")]
     return time.time() - max(entry.stat().st_mtime for entry in entries) > _SURELY_DEAD
 
@@ -68,7 +69,9 @@ def draft_for(target: Path) -> Iterator[Path]:
     draft = target.with_name(f"{_prefix(target)}.{_this_machine()}-{uuid.uuid4().hex[:8]}.partial")
     lock = draft.with_suffix(".lock")  # beside the draft, since Windows renames no folder with an open file
     try:
-        with locked(lock):
+        with lock.open("ab") as file:  # a FileLock's finaliser could swallow a stop
+            with suppress(OSError):  # the disk refuses locks
+                lock_descriptor(file.fileno(), blocking=False)
             draft.mkdir()
             yield draft
     finally:

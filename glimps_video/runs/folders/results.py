@@ -8,7 +8,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Self
 
-from ...atomic import lock_refusal
 from ...errors import cause_of
 from ...ledger import Ledger
 from ...store import database
@@ -16,6 +15,7 @@ from ...store.database import EventStore, StoreError
 from ...store.rows import Recording
 from .record import NAME, SCAN_NAME, read_record
 from .recordings import DAMAGE, read_recording, recording_of, written_ns
+from .turns import lock_refusal
 
 INDEX = "index.html"
 _FAILED_ROW = re.compile(r'^<tr data-failed="([^"]*)"><td>failed<td>[^<]*<td>([^<]*)', re.MULTILINE)

@@ -1,16 +1,32 @@
 """Commands that share an OUT take turns, since each plans its folders and cameras by what the others left."""
 
+import os
+import sys
+import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from filelock import FileLock, SoftFileLock, Timeout
+from filelock import FileLock, SoftFileLock, Timeout, lock_descriptor, unlock_descriptor
 
-from ...atomic import check_writable, lock_refusal
+from ...atomic import check_writable
 from ...errors import GlimpsError, cause_of
 
 _LOCK = ".turn.lock"
 _MARKER = ".turn.marker"  # where locks are refused, a file that exists for as long as the turn lasts
+
+
+def lock_refusal(folder: Path) -> OSError | None:
+    """Why its file system takes no locks, as some network shares do not."""
+    with tempfile.TemporaryFile(dir=folder, prefix=".glimps-") as probe:
+        try:
+            lock_descriptor(probe.fileno(), blocking=False)
+            unlock_descriptor(probe.fileno())
+            if sys.platform != "win32":
+                os.lockf(probe.fileno(), os.F_TLOCK, 0)  # SQLite's kind, which filelock does not take
+        except OSError as error:
+            return error
+    return None
 
 
 @contextmanager

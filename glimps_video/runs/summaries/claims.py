@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ...errors import GlimpsError
-from ...export.page import MARK, has_mark
+from ...export.page import SIGNATURE, has_signature
 from ...store.cells import csv_text
 from ..folders.results import INDEX, Results
 from .summary import COLUMNS, SUMMARY, rows_of_tables, timeline_of
@@ -17,9 +17,10 @@ _ORDER_DEPENDENT = ("event", "file")  # columns that the order of a command's in
 def claim_summaries(results: Results, wants_index: bool) -> None:
     """Enter in the ledger those that a release without one wrote. Raises GlimpsError if a stranger's is in the way."""
     out = results.out
-    marks = {INDEX: MARK} | {name: ",".join(columns[:_LEADING_COLUMNS]) for name, columns in COLUMNS.items()}
-    unknown = [name for name in marks if name not in results.ledger and (out / name).exists()]
-    ours = [name for name in unknown if has_mark(out / name, marks[name])]
+    signatures = {name: ",".join(columns[:_LEADING_COLUMNS]) for name, columns in COLUMNS.items()}
+    signatures[INDEX] = SIGNATURE
+    unknown = [name for name in signatures if name not in results.ledger and (out / name).exists()]
+    ours = [name for name in unknown if has_signature(out / name, signatures[name])]
     for name in (SUMMARY, INDEX) if wants_index else (SUMMARY,):
         if name in unknown and name not in ours:
             raise GlimpsError(f"{out / name}: not written by glimps-video, so it is not replaced; move it")

@@ -48,7 +48,7 @@ class Zone:
 
 
 def _number_words(text: str) -> list[str]:
-    """A comma parts numbers, unless other marks do that and it can only be a decimal comma."""
+    """A comma parts numbers, unless other separators do that and it can only be a decimal comma."""
     groups = [group.strip(",") for group in re.split(r"[\s;:]+", text.strip("()[] ")) if group.strip(",")]
     if len(groups) >= 4 and all(re.fullmatch(r"-?\d+(,\d+)?", group) for group in groups):
         with_comma = sum("," in group for group in groups)
