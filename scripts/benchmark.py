@@ -5,12 +5,11 @@ import sys
 import traceback
 from pathlib import Path
 
-from benchmarks.bench import RELEASE, ROOT, Bench, Missing
+from benchmarks.bench import RELEASE, ROOT, Bench, Missing, prepare_process
 from benchmarks.catalogue import PARTS, Part
 from benchmarks.pages import write_figures
 
 import glimps_video
-from glimps_video.runs.processes.process import use_one_thread_in_libraries
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -38,25 +37,29 @@ def parse_arguments() -> argparse.Namespace:
     arguments = parser.parse_args()
     if arguments.jobs < 1:
         parser.error("--jobs must be 1 or more")
+    if not (arguments.pages / "docs").is_dir():
+        parser.error(f"{arguments.pages} has no folder docs")
     if not Path(glimps_video.__file__).resolve().is_relative_to(ROOT / "glimps_video"):
         parser.error(f"Python finds {glimps_video.__file__}, not this checkout's code; run `pip install -e .` here")
     return arguments
 
 
 def run_part(part: Part, arguments: argparse.Namespace) -> None:
-    bench = Bench(part.name, arguments.data.resolve(), arguments.work.resolve(), arguments.release, arguments.jobs)
+    data = arguments.data.resolve()
+    work = arguments.work.resolve()
+    bench = Bench(part.name, data, work, arguments.pages, arguments.release, arguments.jobs)
     if arguments.again:
         bench.forget()
     figures = part.measure(bench)
     origin = f"{bench.measured} results measured, {bench.reused} kept from before"
     print(f"{part.name}: {origin}", *(figures[name].strip() for name in part.tables), sep="\n\n", end="\n\n")
     if part.name != "floors" or arguments.release == RELEASE:
-        write_figures(arguments.pages, figures)
+        write_figures(bench.pages, figures)
 
 
 def main() -> int:
     arguments = parse_arguments()
-    use_one_thread_in_libraries()
+    prepare_process()
     names = arguments.only or [part.name for part in PARTS.values() if arguments.all or not part.is_slow]
     failed = []
     for name in names:

@@ -1,12 +1,10 @@
-"""Draw a recorder's folder, scan it, and take a picture of the review page. Also time the page with 10,000 events.
+"""Draw a recorder's folder, scan it, and take a picture of the review page.
 
     python scripts/draw_review.py WORK docs/images/review.jpg
 
 It needs Chromium.
 """
 
-import json
-import re
 import shutil
 import subprocess
 import sys
@@ -18,12 +16,11 @@ import numpy as np
 from make_sample import Canvas, courtyard
 from playwright.sync_api import sync_playwright
 from synthetic import shoot, write_video
-from timing import COMMAND
 
 RATE, CHUNK, CHUNKS = 8, 40, 6
 FIRST = datetime(2026, 3, 14, 17, 20)
 COATS = [(190, 110, 30), (40, 40, 200), (60, 160, 60), (170, 60, 150), (230, 230, 230)]
-MANY = 10_000
+COMMAND = (sys.executable, "-m", "glimps_video")
 
 
 def frames(scene, seed, chunk):
@@ -44,21 +41,6 @@ def frames(scene, seed, chunk):
         yield shoot(canvas.picture[60:], noise)
 
 
-def seconds_to_open(browser, path):
-    """With its events repeated to MANY, and until its cards are painted."""
-    text = path.read_text()
-    found = re.search(r'application/json">(.*)</script>', text)
-    data = json.loads(found[1])
-    data["events"] = sorted((data["events"] * MANY)[:MANY], key=lambda event: event[1])
-    (large := path.with_name("large.html")).write_text(text.replace(found[1], json.dumps(data)))
-    page = browser.new_page()
-    page.goto(large.as_uri())
-    return (
-        page.evaluate("new Promise(done => requestAnimationFrame(() => setTimeout(() => done(performance.now()))))")
-        / 1000
-    )
-
-
 def main():
     work = Path(sys.argv[1]).resolve()
     yard = courtyard(np.random.default_rng(7))
@@ -75,7 +57,6 @@ def main():
         page = browser.new_page(viewport={"width": 1400, "height": 830})
         page.goto((work / "out/index.html").as_uri(), wait_until="networkidle")
         page.screenshot(path=sys.argv[2], quality=82)
-        print(f"With {MANY:,} events, the page opens in {seconds_to_open(browser, work / 'out/index.html'):.2f} s.")
 
 
 if __name__ == "__main__":

@@ -3,6 +3,8 @@
 import json
 import shutil
 import sys
+import tomllib
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from functools import cached_property
@@ -19,7 +21,7 @@ from .pages import processor
 ROOT = Path(__file__).resolve().parents[2]
 RELEASE = "1758386"
 _HERE = Path(__file__).resolve().parent
-_DATA_SETS = ("scenes", "thermal", "moving", "footage", "people")
+_DATA_SETS = ("scenes", "thermal", "moving", "footage")
 
 Task = Callable[[], Any]
 """Gives a result that JSON can hold."""
@@ -40,6 +42,16 @@ def digest_of(files: Iterable[Path], *facts: object) -> str:
     return digest.hexdigest()[:16]
 
 
+def prepare_process() -> None:
+    use_one_thread_in_libraries()
+    warnings.filterwarnings("ignore", "the frames: ")  # what the library finds amiss in the footage
+
+
+def recorded(name: str) -> dict[str, Any]:
+    """A TOML file beside this one."""
+    return tomllib.loads((_HERE / name).read_text("utf-8"))
+
+
 def program(name: str) -> str:
     if path := shutil.which(name):
         return path
@@ -47,9 +59,10 @@ def program(name: str) -> str:
 
 
 class Bench:
-    def __init__(self, part: str, data: Path, work: Path, release: str, jobs: int) -> None:
+    def __init__(self, part: str, data: Path, work: Path, pages: Path, release: str, jobs: int) -> None:
         self.data = data
         self.work = work
+        self.pages = pages
         self.release = release
         self.measured = 0
         self.reused = 0
@@ -68,7 +81,7 @@ class Bench:
         return folder
 
     def _uses(self, source: Path) -> bool:
-        return source.parent != _HERE / "parts" or source.stem == self._part
+        return source.parent != ROOT / "scripts/benchmarks/parts" or source.stem == self._part
 
     def forget(self) -> None:
         for result in self.folder.glob("*.json"):
@@ -80,12 +93,16 @@ class Bench:
             raise Missing(path)
         return path
 
+    def scene(self, name: str) -> Path:
+        self.file(f"{name}/input.mp4")
+        return self.file(f"{name}/truth.mkv").parent
+
     def scenes(self, data_set: str = "scenes") -> list[Path]:
         """The folders that have labels."""
         folders = sorted(truth.parent for truth in (self.data / data_set).glob("*/truth.mkv"))
         if not folders:
             raise Missing(self.data / data_set / "*" / "truth.mkv")
-        return [self.file(f"{data_set}/{folder.name}/input.mp4").parent for folder in folders]
+        return [self.scene(f"{data_set}/{folder.name}") for folder in folders]
 
     def kept(self, name: str, task: Task) -> Any:
         """The task's result, which is worked out here unless an earlier run left it."""
@@ -101,7 +118,7 @@ class Bench:
             return {name: self.kept(name, task) for name, task in tasks.items()}
         due = [name for name in tasks if not self._path_of(name).exists()]
         self.reused += len(tasks) - len(due)
-        pool = ProcessPoolExecutor(self._jobs, get_context("spawn"), use_one_thread_in_libraries)
+        pool = ProcessPoolExecutor(self._jobs, get_context("spawn"), prepare_process)
         try:
             names = {pool.submit(tasks[name]): name for name in due}
             for done in as_completed(names):

@@ -29,5 +29,28 @@ class Part:
         return f"{self.name:<12}about {self.minutes} min" + (", slow" if self.is_slow else "")
 
 
-_PARTS = (Part("floors", 5, ("floors",)),)
+_PARTS = (
+    Part(
+        "masks",
+        5,
+        ("methods", "scenes", "solving"),
+        ("mean-f", "past-only-f", "subsense-f", "mog2-f", "background-error"),
+    ),
+    Part("floors", 5, ("floors",)),
+    Part("frames", 2, ("frames",), ("speed-small", "speed-hd")),
+    Part("commands", 3, ("commands",), ("scan-quiet", "scan-rain")),
+    Part("events", 6, ("events",), ("events-found", "false-events")),
+    Part("visits", 1, ("visits",)),
+    Part("clean", 1, ("clean",), ("clean-left", "median-left")),
+    Part("matte", 1, ("matte",)),
+    Part("moves", 1, ("moves", "hand-held"), ("hand-held-f",)),
+    Part("thermal", 1, ("thermal",)),
+    Part("coverage", 1, ("coverage",), ("covered-error", "least-squares-error")),
+    Part("live", 4, ("live",), ("live-core",)),
+    Part("memory", 5, ("memory",), is_slow=True),
+    Part("copies", 15, ("copies",), is_slow=True),
+    Part("steps", 20, ("steps",), is_slow=True),
+    Part("paper", 90, ("recovery", "paper-methods", "paper-minute"), is_slow=True),
+    Part("soak", 90, ("soak",), is_slow=True),
+)
 PARTS = {part.name: part for part in _PARTS}

@@ -22,6 +22,13 @@ _, status, usage = os.wait4(os.spawnv(os.P_NOWAIT, sys.argv[1], sys.argv[1:]), 0
 print("", usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
 sys.exit(status != 0)
 """
+_DECODE = """
+import av, sys
+with av.open(sys.argv[1]) as clip:
+    clip.streams.video[0].codec_context.thread_count = 1
+    for _ in clip.decode(video=0):
+        pass
+"""
 
 
 class Cost(NamedTuple):
@@ -56,6 +63,10 @@ def cost_of_python(*arguments: object, code: Path = ROOT) -> Cost:
 def cost_of_command(command: str, clip: Path, out: Path, *options: object, code: Path = ROOT) -> Cost:
     shutil.rmtree(out, ignore_errors=True)  # or it would skip the clip
     return cost_of_python("-m", "glimps_video", command, clip, "-o", out, "--quiet", *options, code=code)
+
+
+def cost_of_decoding(clip: Path) -> Cost:
+    return cost_of_python("-c", _DECODE, clip)
 
 
 def in_turns(contenders: Sequence[Callable[[], Cost]], turns: int) -> list[Cost]:

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from paper_experiments import make_problem, theta_error
+from paper_problem import make_problem, theta_error
 
 from glimps_video import GlimpsError, detect
 

@@ -10,7 +10,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from paper_experiments import make_problem
+from paper_problem import make_problem
 
 from glimps_video import detect
 from glimps_video.solver import milp

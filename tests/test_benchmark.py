@@ -1,0 +1,97 @@
+"""scripts/benchmark.py measures, resumes, and writes the docs' figures."""
+
+import re
+import shutil
+import subprocess
+import sys
+from collections import Counter
+from importlib import import_module
+
+import pytest
+from benchmarks import bench
+from benchmarks.bench import ROOT, Bench
+from benchmarks.catalogue import PARTS
+from benchmarks.pages import markers_in, pages_in, processor
+from benchmarks.scoring import judge
+from synthetic import write_video
+
+
+def text_of(pages):
+    return "".join(page.read_text("utf-8") for page in pages_in(pages))
+
+
+def without(names, text):
+    return re.sub(rf"<!--measured:({'|'.join(names)})-->.*?<!--/measured-->", "", text, flags=re.DOTALL)
+
+
+def test_it_writes_a_table_resumes_and_skips_what_lacks_data(clip, footage, tmp_path):
+    scene = tmp_path / "data/scenes/square"
+    scene.mkdir(parents=True)
+    shutil.copy(clip, scene / "input.mp4")
+    write_video(scene / "truth.mkv", 255 * footage[1].astype("uint8"), "ffv1", "gray")
+    pages = tmp_path / "pages"
+
+    def run_on_fresh_pages():
+        shutil.copytree(ROOT / "docs", pages / "docs", dirs_exist_ok=True)
+        before = text_of(pages)
+        options = ["--only", "coverage", "masks", "--jobs", "1", "--pages", pages]
+        command = [sys.executable, ROOT / "scripts/benchmark.py", tmp_path / "data", tmp_path / "work", *options]
+        return before, subprocess.check_output(command, text=True).splitlines(), text_of(pages)
+
+    before, printed, after = run_on_fresh_pages()
+    assert printed[0] == f"coverage: skipped, for want of {tmp_path / 'data/scenes/lobby/input.mp4'}"
+    assert printed[1] == "masks: 1 results measured, 0 kept from before"
+    row = re.search(r"\| square \| \S+ \| (\S+) \| \S+ \|\n\nProcessor: (.*)\.", after)
+    assert float(row[1]) > 0.9 and row[2] == processor()
+    own = PARTS["masks"].tables + PARTS["masks"].headlines
+    assert without(own, after) == without(own, before)
+
+    _, printed, again = run_on_fresh_pages()
+    assert printed[1] == "masks: 0 results measured, 1 kept from before"
+    assert again == after
+
+
+@pytest.mark.parametrize(
+    ("changed", "is_void"),
+    [
+        ("glimps_video/settings.py", True),
+        ("scripts/training/folds/0.onnx", True),
+        ("scripts/benchmarks/parts/masks.py", True),
+        ("data/scenes/square/truth.mkv", True),
+        ("scripts/benchmarks/parts/live.py", False),
+        ("docs/quality.md", False),
+        ("tests/test_docs.py", False),
+    ],
+)
+def test_only_what_decides_a_result_voids_it(changed, is_void, tmp_path, monkeypatch):
+    monkeypatch.setattr(bench, "ROOT", tmp_path)
+    monkeypatch.setattr(bench, "distributions", list)  # listing them is slow
+    path = tmp_path / changed
+    path.parent.mkdir(parents=True)
+
+    def result_with(content):
+        path.write_text(content)
+        return Bench("masks", tmp_path / "data", tmp_path / "work", tmp_path, "", 1).kept("result", lambda: content)
+
+    assert result_with("old") == "old"
+    assert result_with("newer") == ("newer" if is_void else "old")
+
+
+def test_markers_and_parts_agree():
+    markers = Counter(name for page in pages_in(ROOT) for name in markers_in(page))
+    tables = [name for part in PARTS.values() for name in part.tables]
+    headlines = {name for part in PARTS.values() for name in part.headlines}
+    assert sorted(name for name in markers.elements() if name not in headlines) == sorted(tables)
+    assert markers.total() == text_of(ROOT).count("<!--measured"), "a marker is not closed"
+
+
+def test_every_part_has_its_file_and_imports():
+    assert set(PARTS) == {path.stem for path in ROOT.glob("scripts/benchmarks/parts/[!_]*.py")}
+    assert all(callable(import_module(f"benchmarks.parts.{name}").measure) for name in PARTS)
+
+
+def test_events_are_judged_against_visits():
+    events = [(0, 1), (1.5, 3), (11.5, 13), (20, 21), (30, 31)]
+    verdict = judge(events, visits=[(0, 4), (10, 12)], doubtful=[(19, 22)])
+    assert verdict.found == [True, False]
+    assert verdict.false_events == 1
