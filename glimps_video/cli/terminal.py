@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import typer
@@ -24,7 +24,6 @@ class Terminal:
     def __init__(self, quiet: bool, compiles: bool) -> None:
         self._quiet = quiet
         self._compiles = compiles
-        self._stack = ExitStack()
         self._bar: tqdm[Any] | None = None
         self._stage = ""
         self._working = False
@@ -65,26 +64,15 @@ class Terminal:
             self._bar.close()
             self._bar = None
 
-    def close(self) -> None:
-        self._stack.close()
-        self.end_bar()
-
     def begin_work(self) -> None:
         """Once there is work to report on, so that bad input still gets its one line alone."""
         if self._working:
             return
-        from ..runs.batches.batch import usable_cores
-        from ..runs.processes.first_run import compiling, is_first_run
+        from ..pixels.kernel_cache import is_cold
 
         self._working = True
-        if self._compiles and is_first_run():
+        if self._compiles and is_cold():
             self.note("compiling kernels, which can take half a minute on the first run")
-            self._stack.enter_context(compiling(usable_cores() > 1, self._show_kernels))
-
-    def _show_kernels(self, count: int) -> None:
-        """Beside the bar, which stands still meanwhile. Called from another thread."""
-        if (bar := self._bar) is not None:
-            bar.set_postfix_str(f"compiled {count} kernels")
 
 
 @contextmanager
@@ -109,4 +97,4 @@ def terminal_session(quiet: bool, debug: bool, compiles: bool = True) -> Iterato
         terminal.complain("error", str(error) if isinstance(error, GlimpsError) else unforeseen)
         raise typer.Exit(1) from None
     finally:
-        terminal.close()
+        terminal.end_bar()

@@ -155,7 +155,7 @@ def watch(options: WatchOptions, cameras: list[Camera]) -> None:
         finally:
             is_all_read = console.close()
         if service.has_stragglers() or not is_all_read:  # Python would wait for such a thread, or crash beneath it
-            terminal.close()
+            terminal.end_bar()
             os._exit(status)
         raise typer.Exit(status)
 

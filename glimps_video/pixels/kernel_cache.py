@@ -1,4 +1,8 @@
-"""Compiled kernels on disk: proof against damage and full disks, and compiled once however many processes want them."""
+"""Compiled kernels on disk: proof against damage and full disks, and compiled once however many processes want them.
+
+numba's own cache gives wrong results after an upgrade. It looks only at a kernel's own file, and so goes on running
+old copies of the functions and constants that the kernel takes from others.
+"""
 
 import os
 import pickle
@@ -7,6 +11,7 @@ import zlib
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from functools import cache
+from glob import glob
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
@@ -53,7 +58,7 @@ def _folders() -> list[Path]:
 
 
 @cache
-def writable_folder() -> Path | None:
+def _writable_folder() -> Path | None:
     for folder in _folders():
         with suppress(OSError):
             check_writable(folder)
@@ -61,8 +66,9 @@ def writable_folder() -> Path | None:
     return None
 
 
-def kernels_on_disk() -> int:
-    return sum(1 for folder in _folders() if os.path.isdir(folder) for _ in folder.glob(f"*-{_source_digest()}-*.nbc"))
+def is_cold() -> bool:
+    """Whether no kernel of this source has been compiled yet."""
+    return not any(glob(f"*-{_source_digest()}-*.nbc", root_dir=folder) for folder in _folders())
 
 
 class KernelCache(NullCache):
@@ -77,18 +83,18 @@ class KernelCache(NullCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         self._compiling.close()
-        if (loaded := self._load(signature, context)) or not (folder := writable_folder()):
+        if (loaded := self._load(signature, context)) or not (folder := _writable_folder()):
             return loaded
-        lock = folder / f"{self._name}.lock"
-        with suppress(OSError):
-            self._compiling.enter_context(FileLock(lock, timeout=_LONGEST_WAIT, thread_local=False))
+        lock = FileLock(folder / f"{self._name}.lock", _LONGEST_WAIT, thread_local=False)
+        with suppress(OSError, NotImplementedError):  # without the lock, it is at worst compiled twice
+            self._compiling.enter_context(lock)
         if loaded := self._load(signature, context):
             self._compiling.close()
         return loaded
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         with self._compiling, suppress(OSError):
-            if (folder := writable_folder()) and not compiled.library.has_dynamic_globals:
+            if (folder := _writable_folder()) and not compiled.library.has_dynamic_globals:
                 for path in folder.glob(f"{self._name}-*.nbc"):
                     if _source_digest() not in path.name:
                         path.unlink()

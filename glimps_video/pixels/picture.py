@@ -4,7 +4,6 @@ import cv2
 import numpy as np
 
 from ..errors import GlimpsError
-from .bgr import split_bgr
 from .masks import HalfMask, doubled
 
 BLACK = 16
@@ -86,7 +85,7 @@ class Picture:
         image = pad_even(image)
         picture = cls.empty((image.shape[1], image.shape[0]))
         if image.ndim == 3:
-            split_bgr(image.reshape(len(image), -1), picture.luma, picture.chroma)
+            cv2.cvtColor(image, cv2.COLOR_BGR2YUV_I420, dst=picture.data.reshape(-1, image.shape[1]))
         else:
             cv2.LUT(image, _LUMA_OF_GREY, dst=picture.luma)
             picture.chroma[:] = NEUTRAL

@@ -1,12 +1,15 @@
-"""Connected regions of a mask as horizontal runs, whose cost follows the regions' size and not the picture's."""
+"""Connected regions of a mask as horizontal runs, whose cost follows the regions' size and not the picture's.
+
+This is our own for its cost: OpenCV's connectedComponentsWithStats would add a quarter to a scan of busy HD video.
+"""
 
 import numpy as np
 
-from .bits import WORD, set_bits, trailing_zeros
 from .jit import inner_kernel, kernel
 
 ROW, START, STOP, REGION = range(4)
 _USUAL_RUNS = 4096
+_STRETCH = 64  # pixels that are tested at once, since most stretches have no edge
 
 
 @inner_kernel
@@ -33,33 +36,36 @@ def _number_regions(runs: np.ndarray, areas: np.ndarray) -> int:
     return regions
 
 
+@inner_kernel
+def _find_edges(row: np.ndarray, level: np.uint8, edges: np.ndarray) -> int:
+    """Where its runs start and stop, by turns. Returns how many places that makes."""
+    found = 0
+    is_inside = False
+    for start in range(0, len(row), _STRETCH):
+        stop = min(start + _STRETCH, len(row))
+        if stop - start == _STRETCH:
+            has_edge = False
+            for offset in range(_STRETCH):
+                has_edge |= (row[np.uint64(start + offset)] > level) != is_inside
+            if not has_edge:
+                continue
+        for x in range(start, stop):
+            was_inside = is_inside
+            is_inside = row[np.uint64(x)] > level
+            edges[np.uint64(found)] = x
+            found += is_inside != was_inside
+    edges[found] = len(row)
+    return found + is_inside
+
+
 @kernel
 def _find_runs(mask: np.ndarray, level: int, edges: np.ndarray, runs: np.ndarray, areas: np.ndarray) -> tuple[int, int]:
     """Returns the numbers of runs and of regions, or -1 if there is too little room."""
-    height, width = mask.shape
     parent = runs[:, REGION]  # until the regions are numbered: the run itself, or an earlier one of its region
     count = above = 0
-    for y in range(height):
-        row = mask[y]
+    for y in range(len(mask)):
         row_start = count
-        found = 0
-        x = 0
-        state = False
-        while x + WORD <= width:
-            bits = np.int64(set_bits(row, x, np.uint8(level)))
-            changes = (bits ^ (bits << 1 | state)) & (1 << WORD) - 1
-            state = bool(bits >> WORD - 1)
-            while changes:
-                edges[found] = x + trailing_zeros(changes)
-                found += 1
-                changes &= changes - 1
-            x += WORD
-        while x < width:
-            edges[found] = x
-            found = found + (state != (row[x] > level))
-            state = row[x] > level
-            x += 1
-        edges[found] = width
+        found = _find_edges(mask[y], np.uint8(level), edges)
         if count + found > len(runs):
             return -1, -1
         for edge in range(0, found, 2):

@@ -22,7 +22,6 @@ from walkers import as_a_camera_sends, frames_with, rows_of
 
 from glimps_video.camera.camera import Camera
 from glimps_video.runs.folders import drafts
-from glimps_video.runs.processes.process import module_command
 from glimps_video.runs.processes.signals import unwind_on
 from glimps_video.threads import ahead
 from glimps_video.video.encoding.write import VideoWriter
@@ -184,9 +183,8 @@ def test_a_result_that_cannot_be_replaced_does_not_lose_the_new_one(cli, segment
 def test_no_child_process_imports_from_the_working_folder(clip, tmp_path):
     for name in ("random", "signal", "threading", "multiprocessing", "numpy", "glimps_video"):
         (tmp_path / f"{name}.py").write_text(f"open({str(tmp_path / 'ran')!r}, 'w')")
-    helper = subprocess.run(module_command("glimps_video.runs.processes.first_run"), cwd=tmp_path, input=b"")
     command = [Path(sys.executable).with_name("glimps-video"), "scan", clip, shutil.copy(clip, tmp_path), "-o", "out"]
-    assert (helper.returncode, subprocess.run(command, cwd=tmp_path).returncode) == (0, 0)
+    assert subprocess.run(command, cwd=tmp_path).returncode == 0
     assert not (tmp_path / "ran").exists()
 
 

@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from importlib import import_module
 from multiprocessing.process import BaseProcess
-from pathlib import Path
 
 # From malloc.h.
 _M_TRIM_THRESHOLD = -1
@@ -37,15 +36,8 @@ def import_for_good(module: str) -> None:
         gc.enable()
 
 
-def module_command(module: str) -> list[str]:
-    """As `python -m`, but with nothing imported from the working folder, which may hold anyone's files."""
-    home = str(Path(__file__).parents[3])  # in case this package is not installed
-    program = f"import runpy, sys; sys.path.append({home!r}); runpy.run_module({module!r}, run_name='__main__')"
-    return [sys.executable, "-P", "-c", program]
-
-
 def start_apart(process: BaseProcess) -> None:
-    """The same for multiprocessing, whose children and helper begin with the working folder on their path."""
+    """With nothing imported from the working folder, which may hold anyone's files."""
     with _variable("PYTHONSAFEPATH", "1"):
         process.start()
 
