@@ -27,6 +27,7 @@ from glimps_video.runs.processes.process import keep_freed_memory, use_one_threa
 from glimps_video.settings import Settings
 
 ALL = "all"  # the network that no fold is kept from
+ANSWERS = Path(__file__).parents[1] / "tests" / "foreground" / "torch_answers.npz"
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Run:
 
     def weights(self, number, fold):
         """Of that round. The first sees no scene, so its one network serves every fold."""
-        return self.work / f"round{number}" / f"{fold if number else ALL}.npz"
+        return self.work / f"round{number}" / f"{fold if number else ALL}.onnx"
 
     def last_round_begun(self):
         return max(
@@ -75,7 +76,7 @@ class Run:
         dumps = [each for earlier in dumped for each in self.work.glob(f"dumps/*@{earlier}.*.npy")]
         seen = [each for each in dumps if scene_of(each) not in unseen]
         examples = Examples(seen, own.hard_share, own.hard_cases, own.new_share, own.new_cases)
-        start = self.weights(number - 1, fold).with_suffix(".npz" if own.refines else ".pt") if number else None
+        start = self.weights(number - 1, fold).with_suffix(".onnx" if own.refines else ".pt") if number else None
         seed = self.recipe.seed, number
         export(fit(examples, own.steps, own.rate, seed, path.with_suffix(".pt"), start), path)
 
@@ -111,11 +112,14 @@ def print_scores(number, scenes, scores):
 
 
 def install(run):
+    from training.unet import imported, save_answers
+
     last = len(run.recipe.rounds) - 1
     shutil.copyfile(run.weights(last, ALL), network.WEIGHTS)
+    save_answers(imported(network.WEIGHTS), ANSWERS)
     FOLD_WEIGHTS.mkdir(exist_ok=True)
     for fold in run.recipe.folds:
-        shutil.copyfile(run.weights(last, fold), FOLD_WEIGHTS / f"{fold}.npz")
+        shutil.copyfile(run.weights(last, fold), FOLD_WEIGHTS / f"{fold}.onnx")
 
 
 def main():

@@ -18,17 +18,17 @@ class Chances:
     """All that is needed to work that out later, which is far less than the frame's whole result."""
 
     mask: FullMask
-    odds: np.ndarray | None = None
+    logits: np.ndarray | None = None
     """The network's, at the size of analysis. Without them, each chance is 0 or 1."""
     watched: FullMask | None = None
 
     def at_full_size(self) -> np.ndarray:
         """As float32."""
         is_foreground = self.mask > 0
-        if self.odds is None:
+        if self.logits is None:
             return is_foreground.astype(np.float32)
         height, width = self.mask.shape
-        chances = cv2.resize(probability_of(self.odds), even((width, height)))[:height, :width]
+        chances = cv2.resize(probability_of(self.logits), even((width, height)))[:height, :width]
         # Later steps overrule the network here and there, and the mask has the last word.
         chances = np.where(is_foreground, chances.clip(_OVER_EVEN, 1), chances.clip(0, _UNDER_EVEN))
         if self.watched is not None:

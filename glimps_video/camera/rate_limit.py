@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..foreground.guards import SURE
-from ..pixels.jit import pixel_kernel
+from ..pixels.jit import F, pixel_kernel
 
 _UPDATES_A_SECOND = 4.0
 _MOST_SAVED = 250.0  # updates: about ten seconds of video at 25 or 30 frames a second
@@ -19,12 +19,12 @@ _USUAL_RATE = 0.03  # of the gap, at each update
 
 
 @pixel_kernel
-def _count_sure(odds: np.ndarray, cells: np.ndarray) -> None:
-    height, width = odds.shape
+def _count_sure(logits: np.ndarray, cells: np.ndarray) -> None:
+    height, width = logits.shape
     rows, columns = cells.shape
     for y in range(height):
-        row = odds[y]
-        highest = np.uint8(0)
+        row = logits[y]
+        highest = F(0)
         for x in range(width):
             highest = max(highest, row[x])
         for column in range(columns if highest > SURE else 0):
@@ -53,19 +53,19 @@ class RateLimit:
     def allows(self) -> bool:
         return self._saved >= 1 or (self._has_newcomer and self._reserved >= 1)
 
-    def spend(self, odds: np.ndarray | None) -> None:
-        """`odds` are the network's, for the frame of this update."""
-        if odds is not None:
-            self._look_for_newcomer(odds)
+    def spend(self, logits: np.ndarray | None) -> None:
+        """`logits` are the network's, for the frame of this update."""
+        if logits is not None:
+            self._look_for_newcomer(logits)
         if self._saved >= 1:
             self._saved -= 1
         else:
             self._reserved = max(self._reserved - 1, 0.0)
 
-    def _look_for_newcomer(self, odds: np.ndarray) -> None:
+    def _look_for_newcomer(self, logits: np.ndarray) -> None:
         """That is much more foreground than usual. Busy places are left out, or leaves would hide it."""
         cells = np.zeros(self._busyness.shape)
-        _count_sure(odds, cells)
+        _count_sure(logits, cells)
         area = float(cells[self._busyness < _BUSY].sum())
         self._has_newcomer = area > _NEWCOMER_RISE * self._usual_area + _NEWCOMER_PIXELS
         self._usual_area += _USUAL_RATE * (area - self._usual_area)

@@ -43,7 +43,7 @@ class Reporter:
     def report_unlabelled(self, match: Match, seconds: float, frame: int, time: float) -> None:
         """For each frame that updates the model, `seconds` after the last."""
         labels = match.analysis.labels
-        is_sure = labels.odds is not None and not match.is_blank and match.analysis.state.pose.travel is None
+        is_sure = labels.logits is not None and not match.is_blank and match.analysis.state.pose.travel is None
         if is_sure and self._unlabelled.are_in(labels, seconds):
             message = (
                 "something that stands out and travels is being taken for background; "

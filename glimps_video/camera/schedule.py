@@ -84,7 +84,7 @@ class Schedule:
         self._latest = analysed
         if not is_update:
             return
-        self._limit.spend(analysed.segmentation.odds_on_view)
+        self._limit.spend(analysed.segmentation.logits_on_view)
         self.last_update = analysed
         self.seconds_since_update = 0.0
         self._idling.look()

@@ -38,7 +38,7 @@ class Circumstances:
 class Segmentation(ABC):
     """What is known of one frame, in the frame's own position."""
 
-    odds_on_view: np.ndarray | None = None
+    logits_on_view: np.ndarray | None = None
     """The network's, at the size of analysis, but not in the frame's own position if the camera moves."""
     preview: Preview | None = None
     disturbance: Disturbance | None = None
@@ -47,7 +47,7 @@ class Segmentation(ABC):
     """Where the frame lies in its scene, at the size of analysis."""
 
     @property
-    def odds(self) -> np.ndarray | None:
+    def logits(self) -> np.ndarray | None:
         """The network's, at the size of analysis."""
         return None
 
@@ -84,7 +84,7 @@ class Segmentation(ABC):
 
     @property
     def coverage(self) -> np.ndarray | None:
-        """The network's odds, at the size of analysis, whose probability is the share of a pixel that is covered."""
+        """The network's logits, at the size of analysis, whose probability is the share of a pixel that is covered."""
         return None
 
     @property
@@ -180,7 +180,7 @@ class AnalysedSegmentation(Segmentation):
 
         self.circumstances = circumstances
         self.placement = analysis.state.placement
-        self.odds_on_view = labels.odds
+        self.logits_on_view = labels.logits
         self._is_blank = match.is_blank
         mask = self._aligned.mask_moved_back(labels.mask)
         self.preview = Preview(small, mask, self._aligned.picture_moved_back(labels.residual.background))
@@ -188,8 +188,8 @@ class AnalysedSegmentation(Segmentation):
         self._noise = analysis.state.model.trained_noise
 
     @cached_property
-    def odds(self) -> np.ndarray | None:
-        return None if self.odds_on_view is None else self._aligned.moved_back(self.odds_on_view)
+    def logits(self) -> np.ndarray | None:
+        return None if self.logits_on_view is None else self._aligned.moved_back(self.logits_on_view)
 
     @cached_property
     def watched(self) -> FullMask | None:
@@ -230,7 +230,7 @@ class AnalysedSegmentation(Segmentation):
     def coverage(self) -> np.ndarray | None:
         if self._coverage is None:
             return None
-        return self._aligned.moved_back(self._coverage)
+        return self._aligned.moved_back(self._coverage())
 
     @cached_property
     def luma_behind_objects(self) -> np.ndarray:
@@ -246,7 +246,7 @@ class AnalysedSegmentation(Segmentation):
 
     @property
     def chances(self) -> Chances:
-        return Chances(self.mask, None if self._is_blank else self.odds, self.watched)
+        return Chances(self.mask, None if self._is_blank else self.logits, self.watched)
 
     @cached_property
     def shadows(self) -> FullMask:

@@ -7,6 +7,7 @@ import cv2
 from ..background.view import View
 from ..foreground.flow import FlowEvidence
 from ..foreground.label import Labels
+from ..foreground.network import LEAST_LOGIT
 from ..motion.aligned import Aligned
 from ..pixels.picture import Picture
 from .pose import Pose, Travel
@@ -54,7 +55,7 @@ def labels_in_travel(picture: Picture, aligned: Aligned, labels: Labels, pose: P
         return labels, pose
     view_wh = aligned.picture.size_wh
     score = aligned.moved_back(labels.score)
-    odds = None if labels.odds is None else aligned.moved_back(labels.odds)
-    evidence, odds = evidence.with_objects(picture, score, odds)
-    labels = labels.overruled(aligned.to_view.warp(odds, view_wh, cv2.INTER_LINEAR, outside=0))
+    logits = None if labels.logits is None else aligned.moved_back(labels.logits)
+    evidence, logits = evidence.with_objects(picture, score, logits)
+    labels = labels.overruled(aligned.to_view.warp(logits, view_wh, cv2.INTER_LINEAR, outside=LEAST_LOGIT))
     return labels, replace(pose, travel=replace(pose.travel, evidence=evidence))

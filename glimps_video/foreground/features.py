@@ -4,7 +4,6 @@ import numpy as np
 
 from ..pixels.jit import F, inner_kernel, pixel_kernel
 from ..pixels.picture import BLACK, NEUTRAL
-from .convolution import ONE, plane_of
 from .residual import SMOOTH, Noise, Planes, Residual, measure_row, row_scratch
 
 FEATURES = 16
@@ -136,21 +135,6 @@ def _measure_cells(
         out[_COLOUR, x] = _squashed(np.sqrt(squares), 4)
 
 
-@inner_kernel
-def _interleave(features: np.ndarray, width: int, target: np.ndarray) -> None:
-    """Into a row of the network's plane. Two features are moved at a time, as an int32."""
-    pairs = features.view(np.int32)
-    for pair in range(FEATURES // 2):
-        for x in range(width):
-            low = np.int32(np.rint(features[2 * pair, x] * F(ONE)))
-            high = np.int32(np.rint(features[2 * pair + 1, x] * F(ONE)))
-            pairs[2 * pair, x] = low & 0xFFFF | high << 16
-    row = target.reshape(-1).view(np.int32)
-    for x in range(width):
-        for pair in range(FEATURES // 2):
-            row[x * (FEATURES // 2) + pair] = pairs[2 * pair, x]
-
-
 @pixel_kernel
 def _measure(
     planes: Planes, previous: np.ndarray, noise: Noise, window: Window, scratch: tuple[np.ndarray, ...], out: np.ndarray
@@ -164,14 +148,18 @@ def _measure(
         measure_row(planes, y, top, left, width, residual)
         _measure_pixels((luma, back_luma, previous), noise.fine, cells, pixel_rows, features)
         _measure_cells(residual, back_chroma, noise.coarse, cells, features)
-        _interleave(features, width, out[y - top + 1, 1:])
+        for feature in range(FEATURES):
+            source = features[feature]
+            target = out[feature, y - top]
+            for x in range(width):
+                target[x] = source[x]
 
 
 def features_of(residual: Residual, noise: Noise, previous: np.ndarray, window: Window) -> np.ndarray:
-    """As the network's plane, and zero where the window passes the picture's edge. `previous` is a frame's luma."""
+    """FEATURES × height × width, and zero where the window passes the picture's edge. `previous` is a frame's luma."""
     left, top, width, height = window
     rows, columns = residual.half_shape
-    features = plane_of(height, width, FEATURES)
+    features = np.zeros((FEATURES, height, width), F)
     inside = left, top, min(width, columns - left), min(height, rows - top)
     scratch = row_scratch(width), np.zeros((_PIXEL_ROWS, 2 * width + 2), F), np.empty((FEATURES, width), F)
     _measure(residual.planes, previous, noise, inside, scratch, features)

@@ -14,10 +14,10 @@ from ..pixels.barriers import barriers_from
 from ..pixels.homography import IDENTITY, Homography
 from ..pixels.jit import F
 from ..pixels.likeness import visible_share
-from ..pixels.masks import AnalysisMask, HalfMask, above, halved
+from ..pixels.masks import AnalysisMask, HalfMask, halved, mask_of
 from ..pixels.picture import Picture
 from ..pixels.regions import Regions
-from .network import EVEN_ODDS, STEPS_A_LOGIT, probability_of
+from .network import probability_of
 from .residual import UNIT
 
 # Lengths are in pixels of half the size of analysis, and speeds are between two frames.
@@ -39,7 +39,7 @@ _OF_FASTEST = 0.4  # and at least this share of the fastest one's, since flow's 
 _FASTEST = 0.99  # a quantile
 
 # The share of what was known that each frame keeps.
-_CHANCES_KEPT = F(0.6)
+_PROBABILITY_KEPT = F(0.6)
 _COLOURS_KEPT = F(0.8)
 _FLOW_KEPT = F(0.8)  # beside the mask that was made of it
 
@@ -50,10 +50,11 @@ _SUREST = 3.0
 _SUREST_RESIDUAL = 1.0  # parallax leaves one too, so it says more against an object than for one
 _EVEN_SCORE = F(4 * UNIT)
 _COLOUR_BITS = (4, 5, 5)  # of Y, U and V
-_RARE = F(1e-4)  # the chance of a colour that has not been seen
+_RARE = F(1e-4)  # the probability of a colour that has not been seen
 _SMOOTHING = (5, 5)
-_MOVING = 0.6  # a chance
+_MOVING = 0.6  # a probability
 _LEAST_MOVING = 0.2  # the share of an object that must have it
+_STILL_LOGIT = -1.0  # of an object that has not
 
 
 def _places_before(now: np.ndarray, before: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -97,7 +98,7 @@ class FlowEvidence:
     half_luma: np.ndarray | None = None
     step: Homography = IDENTITY
     """The camera's, from that frame to the one before, at the size of analysis."""
-    chances: np.ndarray | None = None
+    probability: np.ndarray | None = None
     """That each pixel moves by itself, over the last few frames."""
     colours: np.ndarray | None = None
     """How often each has been on objects, and how often off them."""
@@ -113,7 +114,7 @@ class FlowEvidence:
 
     @property
     def has_flow(self) -> bool:
-        return self.chances is not None
+        return self.probability is not None
 
     @property
     def is_cut(self) -> bool:
@@ -142,51 +143,49 @@ class FlowEvidence:
             own_speeds[halved(burned_in) > 0] = 0
         even_speed = max(_LEAST_SPEED, _OF_FASTEST * float(np.quantile(own_speeds[::2, ::2], _FASTEST)))
         odds = np.square(own_speeds / F(even_speed))
-        chances = odds / (1 + odds)
-        if self.chances is not None:
-            chances += _CHANCES_KEPT * (_carried(self.chances, there) - chances)
+        probability = odds / (1 + odds)
+        if self.probability is not None:
+            probability += _PROBABILITY_KEPT * (_carried(self.probability, there) - probability)
 
-        scenes_slips = np.hypot(across[_GRID], down[_GRID]) * (chances[_GRID] < 1 - _MOVING)
+        scenes_slips = np.hypot(across[_GRID], down[_GRID]) * (probability[_GRID] < 1 - _MOVING)
         has_parallax = bool(np.mean(scenes_slips > _PARALLAX) > _WITH_PARALLAX)
         doubling = (1, 1), (2, 2)
         step = Homography(camera).between(doubling, doubling)
-        return FlowEvidence(half, step, chances, self.colours, has_parallax, likeness, scenes_slips > _RUSHING)
+        return FlowEvidence(half, step, probability, self.colours, has_parallax, likeness, scenes_slips > _RUSHING)
 
     def _camera_motion(self, here: np.ndarray, there: np.ndarray) -> np.ndarray | None:
         """The homography that most of the scene follows."""
         rows, columns = (max(round(_NEAR_RIM * side), 1) for side in here.shape[:2])
         is_scene = np.ones(here.shape[:2], bool)
         is_scene[rows:-rows, columns:-columns] = False
-        if self.chances is not None and np.mean(self.chances[_GRID][is_scene] < _MOVING) > _LEAST_SCENE:
-            is_scene &= self.chances[_GRID] < _MOVING
+        if self.probability is not None and np.mean(self.probability[_GRID][is_scene] < _MOVING) > _LEAST_SCENE:
+            is_scene &= self.probability[_GRID] < _MOVING
         matrix, _ = cv2.findHomography(
             here[is_scene], there[is_scene], cv2.RANSAC, _CAMERA_TOLERANCE, maxIters=_CAMERA_DRAWS
         )
         return matrix if matrix is not None and np.linalg.det(matrix) > 0 else None
 
     def with_objects(
-        self, picture: Picture, score: HalfMask, network_odds: np.ndarray | None
+        self, picture: Picture, score: HalfMask, network_logits: np.ndarray | None
     ) -> tuple["FlowEvidence", np.ndarray]:
-        """Also returns the odds of objects, in the network's form.
+        """Also returns the logits of objects.
 
         Flow blurs outlines. So they are placed by the colours, the residual's `score` and the network.
         """
-        assert self.chances is not None
-        colours, colour_logits = self._colours_with(picture, moves=self.chances > 0.5)
-        chances = self.chances.clip(0.01, 0.99)
-        logits = np.log(chances / (1 - chances)) + _COLOUR_WEIGHT * colour_logits
+        assert self.probability is not None
+        colours, colour_logits = self._colours_with(picture, moves=self.probability > 0.5)
+        probability = self.probability.clip(0.01, 0.99)
+        logits = np.log(probability / (1 - probability)) + _COLOUR_WEIGHT * colour_logits
         logits += np.log((score + F(1)) / _EVEN_SCORE).clip(-_SUREST, _SUREST_RESIDUAL)
-        if network_odds is not None:
-            network_logits = (halved(network_odds) - F(EVEN_ODDS)) / F(STEPS_A_LOGIT)
-            logits += _NETWORK_WEIGHT * network_logits.clip(-_SUREST, _SUREST)
-        levels = F(STEPS_A_LOGIT) * cv2.GaussianBlur(logits, _SMOOTHING, 0) + F(EVEN_ODDS + 1)
-        odds = levels.clip(0, 255).astype(np.uint8)
+        if network_logits is not None:
+            logits += _NETWORK_WEIGHT * halved(network_logits).clip(-_SUREST, _SUREST)
+        logits = cv2.GaussianBlur(logits, _SMOOTHING, 0)
 
-        regions = Regions.of(above(odds, EVEN_ODDS))
-        stands_still = regions.totals((self.chances > _MOVING).view(np.uint8)) < _LEAST_MOVING * regions.areas
-        regions.paint(odds, stands_still, EVEN_ODDS - STEPS_A_LOGIT)
-        chances = _FLOW_KEPT * self.chances + (1 - _FLOW_KEPT) * probability_of(odds)
-        return replace(self, chances=chances, colours=colours), cv2.resize(odds, picture.size_wh)
+        regions = Regions.of(mask_of(logits > 0))
+        stands_still = regions.totals((self.probability > _MOVING).view(np.uint8)) < _LEAST_MOVING * regions.areas
+        logits[regions.painted(stands_still) > 0] = _STILL_LOGIT
+        probability = _FLOW_KEPT * self.probability + (1 - _FLOW_KEPT) * probability_of(logits)
+        return replace(self, probability=probability, colours=colours), cv2.resize(logits, picture.size_wh)
 
     def _colours_with(self, picture: Picture, moves: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The counts with this frame's, and the log odds that each pixel's colour is an object's."""

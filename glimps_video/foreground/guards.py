@@ -1,4 +1,4 @@
-"""Where the residual alone is clear, it overrules the network's odds."""
+"""Where the residual alone is clear, it overrules the network's logits."""
 
 import numpy as np
 
@@ -6,11 +6,11 @@ from ..pixels.jit import F, inner_kernel, kernel
 from ..pixels.picture import BLACK, NEUTRAL
 from ..pixels.regions import Regions
 from ..pixels.run_length import ROW, START, STOP
-from .network import EVEN_ODDS, STEPS_A_LOGIT
 from .residual import UNIT, Planes, Residual
 
 STRONG = 12 * UNIT  # a score of the residual that no background reaches
-SURE = EVEN_ODDS + 2 * STEPS_A_LOGIT
+SURE = 2.0  # the network is sure of a logit above this
+_OBVIOUS = SURE + 0.05
 
 _BLACKEST = 0.2  # of the background's brightness, that a shadow leaves
 _VIVID = 30  # levels by which the change of colour exceeds that of brightness
@@ -20,9 +20,9 @@ _STRONG_COLOUR = 60  # levels
 
 
 @inner_kernel
-def _is_sure(odds: np.ndarray, y: int, x: int) -> bool:
+def _is_sure(logits: np.ndarray, y: int, x: int) -> bool:
     """For all of the 2×2 pixels from there."""
-    return min(min(odds[y, x], odds[y, x + 1]), min(odds[y + 1, x], odds[y + 1, x + 1])) > SURE
+    return min(min(logits[y, x], logits[y, x + 1]), min(logits[y + 1, x], logits[y + 1, x + 1])) > SURE
 
 
 @inner_kernel
@@ -51,7 +51,7 @@ def _is_vivid(planes: Planes, y: int, x: int) -> bool:
 
 
 @kernel
-def _raise_obvious(odds: np.ndarray, strong: np.ndarray, planes: Planes) -> None:
+def _raise_obvious(logits: np.ndarray, strong: np.ndarray, planes: Planes) -> None:
     """What is darker than shadows get, or more coloured than light makes things, is an object.
 
     `strong` are runs of half-size pixels.
@@ -60,19 +60,19 @@ def _raise_obvious(odds: np.ndarray, strong: np.ndarray, planes: Planes) -> None
     for run in range(len(strong)):
         y = strong[run, ROW]
         for x in range(strong[run, START], strong[run, STOP]):
-            if _is_sure(odds, 2 * y, 2 * x):
+            if _is_sure(logits, 2 * y, 2 * x):
                 continue
             is_vivid = _is_vivid(planes, y, x)
             for row in range(2 * y, 2 * y + 2):
                 for column in range(2 * x, 2 * x + 2):
                     if is_vivid or luma[row, column] + 0.5 < BLACK + _BLACKEST * (F(back[row, column]) - BLACK):
-                        odds[row, column] = max(odds[row, column], SURE + 1)
+                        logits[row, column] = max(logits[row, column], F(_OBVIOUS))
 
 
 @kernel
-def _lower_smears(odds: np.ndarray, strong: np.ndarray, planes: Planes) -> None:
+def _lower_smears(logits: np.ndarray, strong: np.ndarray, planes: Planes) -> None:
     """An unsure pixel that is faint beside a strong colour is a codec's smear of it."""
-    height, width = odds.shape
+    height, width = logits.shape
     for run in range(len(strong)):
         y = strong[run, ROW]
         for x in range(strong[run, START], strong[run, STOP]):
@@ -81,13 +81,13 @@ def _lower_smears(odds: np.ndarray, strong: np.ndarray, planes: Planes) -> None:
                 continue
             for row in range(max(2 * (y - _SMEAR_REACH), 0), min(2 * (y + _SMEAR_REACH + 1), height)):
                 for column in range(max(2 * (x - _SMEAR_REACH), 0), min(2 * (x + _SMEAR_REACH + 1), width)):
-                    if EVEN_ODDS < odds[row, column] <= SURE:
+                    if 0 < logits[row, column] <= SURE:
                         own = abs(_luma_error(planes, row, column)) + _colour_error(planes, row // 2, column // 2)
                         if own < _FAINT * colour:
-                            odds[row, column] = EVEN_ODDS
+                            logits[row, column] = 0
 
 
-def overrule(odds: np.ndarray, strong: Regions, residual: Residual) -> None:
-    """Change the odds of objects in place. `strong` are the places whose score is STRONG."""
-    _lower_smears(odds, strong.runs, residual.planes)
-    _raise_obvious(odds, strong.runs, residual.planes)
+def overrule(logits: np.ndarray, strong: Regions, residual: Residual) -> None:
+    """Change the logits of objects in place. `strong` are the places whose score is STRONG."""
+    _lower_smears(logits, strong.runs, residual.planes)
+    _raise_obvious(logits, strong.runs, residual.planes)

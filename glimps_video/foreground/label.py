@@ -1,5 +1,6 @@
 """From a residual to a mask: by the network, or by the paper's test."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -11,7 +12,7 @@ from ..background.sample import inlier_threshold
 from ..pixels.masks import AnalysisMask, HalfMask, above, doubled, eroded, grown, halved, mask_of, share
 from ..pixels.regions import Regions
 from .guards import STRONG, SURE, overrule
-from .network import EVEN_ODDS, STEPS_A_LOGIT, Network
+from .network import Network
 from .residual import UNIT, Noise, Residual
 from .shadows import broad_shadows
 from .windows import windows_around
@@ -21,9 +22,9 @@ _DISTURBED = 3 * UNIT  # a place above this differs from the background
 _LEAST_OBJECT = 2.75 * UNIT  # on average
 _CANDIDATE = 4 * UNIT  # the network runs around these
 
-# The network's odds.
-_LIKELY = EVEN_ODDS - STEPS_A_LOGIT // 2  # for all of an effect or a ghost
-_SURE_EFFECT = EVEN_ODDS + STEPS_A_LOGIT
+# The network's logits.
+_LIKELY = -0.5  # for all of an effect or a ghost
+_SURE_EFFECT = 1.0
 
 _MOST_SHADOW = 0.1  # of a sample: more is the lights going off, which the basis must learn
 _CALM = 0.03  # the share of a frame that may be disturbed besides its objects: light and surf are more widespread
@@ -46,12 +47,12 @@ class Labels:
     mask: AnalysisMask
     ghosts: AnalysisMask | None = None
     """Where the background shows something that the frame does not."""
-    odds: np.ndarray | None = None
+    logits: np.ndarray | None = None
     """The network's, that each pixel is an object's."""
     effects: HalfMask | None = None
     """Objects' shadows and reflections, and the light of their lamps."""
-    coverage: np.ndarray | None = None
-    """The network's odds, whose probability is the share of each pixel that objects cover."""
+    coverage: Callable[[], np.ndarray] | None = None
+    """Makes the network's logits, whose probability is the share of each pixel that objects cover."""
 
     def strong_outliers(self) -> HalfMask:
         """The outliers of a calm frame, whatever the network takes them for."""
@@ -61,12 +62,13 @@ class Labels:
         """Where Uθ fits."""
         return ~above(self.score, _DISTURBED)
 
-    def overruled(self, odds: np.ndarray) -> "Labels":
-        """With the objects that other odds give. Of the network's effects, those beside them are kept."""
-        mask = above(odds, EVEN_ODDS)
+    def overruled(self, logits: np.ndarray) -> "Labels":
+        """With the objects that other logits give. Of the network's effects, those beside them are kept."""
+        mask = mask_of(logits > 0)
         near = grown(halved(mask), _EFFECT_REACH)
         effects = None if self.effects is None else self.effects & near
-        return Labels(self.residual, self.score & grown(halved(mask), _SPREAD), mask, None, odds, effects, odds)
+        score = self.score & grown(halved(mask), _SPREAD)
+        return Labels(self.residual, score, mask, None, logits, effects, logits.copy)
 
     @cached_property
     def disturbed(self) -> HalfMask:
@@ -102,10 +104,10 @@ def _strong_outliers(score: HalfMask, objects: HalfMask) -> HalfMask:
     return regions.painted(regions.peaks(score) > STRONG)
 
 
-def _sure_places(odds: np.ndarray, sure: int) -> HalfMask:
-    """The likely regions that hold a place with odds over `sure`."""
-    regions = Regions.above(odds, _LIKELY)
-    return regions.painted(regions.peaks(odds) > sure)
+def _sure_places(logits: np.ndarray, sure: float) -> HalfMask:
+    """The likely regions that hold a place with a logit over `sure`."""
+    regions = Regions.of(mask_of(logits > _LIKELY))
+    return regions.painted(regions.peaks(logits) > sure)
 
 
 def _changed(mask: AnalysisMask, residual: Residual, last_background: np.ndarray) -> AnalysisMask:
@@ -123,10 +125,10 @@ def _changed(mask: AnalysisMask, residual: Residual, last_background: np.ndarray
     return mask if has_changed.all() else mask & regions.painted(has_changed)
 
 
-def _sure_objects(odds: np.ndarray, score: HalfMask) -> AnalysisMask:
+def _sure_objects(logits: np.ndarray, score: HalfMask) -> AnalysisMask:
     """The likely regions that hold a sure pixel, and differ. The network may fill a whole window for one speck."""
-    regions = Regions.above(odds, EVEN_ODDS)
-    is_sure = regions.peaks(odds) > SURE
+    regions = Regions.of(mask_of(logits > 0))
+    is_sure = regions.peaks(logits) > SURE
     differs = regions.totals(score) > _LEAST_OBJECT * regions.areas
     return regions.painted(is_sure & differs)
 
@@ -182,22 +184,24 @@ def learned_labels(
     score = residual.score(noise)
     watched_score = score if watched is None else score & above(halved(watched), 0)
     windows = windows_around(Regions.above(watched_score, _CANDIDATE))
-    odds, ghost_odds, effect_odds, coverage = network.odds_in(windows, residual, noise, previous)
-    ghosts = above(ghost_odds, EVEN_ODDS)
+    answers = network.logits_in(windows, residual, noise, previous)
+    logits = answers.objects()
+    ghosts = mask_of(answers.ghosts() > 0)
     strong = Regions.above(score, STRONG)
-    overrule(odds, strong, residual)
+    overrule(logits, strong, residual)
 
-    mask = _changed(_sure_objects(odds, score), residual, last_background)
+    mask = _changed(_sure_objects(logits, score), residual, last_background)
     overlooked = _overlooked(Labels(residual, score, mask), strong, ghosts, previous, last_background)
     if overlooked is not None:
         mask |= overlooked
-        np.maximum(odds, overlooked & SURE, out=odds)
+        np.maximum(logits, SURE, out=logits, where=overlooked > 0)
     if keep_shadows and cv2.hasNonZero(mask):
         mask |= _shadows_of(mask, residual, noise)
     if watched is not None:
         mask &= watched
     ghost_mask = doubled(ghosts) & ~mask if cv2.hasNonZero(ghosts) else None
-    return Labels(residual, score, mask, ghost_mask, odds, _sure_places(effect_odds, _SURE_EFFECT), coverage)
+    effects = _sure_places(answers.effects(), _SURE_EFFECT)
+    return Labels(residual, score, mask, ghost_mask, logits, effects, answers.coverage)
 
 
 def labels_for_learning(
@@ -205,15 +209,16 @@ def labels_for_learning(
 ) -> tuple[Labels, Ghosts]:
     """All that is likelier an object than not, since a pixel too many does learning no harm; and the ghosts."""
     score = residual.score(noise)
-    odds = network.odds_in(windows_around(Regions.above(score, _CANDIDATE)), residual, noise, previous)
-    mask = above(odds.objects, EVEN_ODDS)
-    effects = _sure_places(odds.effects, _SURE_EFFECT)
+    answers = network.logits_in(windows_around(Regions.above(score, _CANDIDATE)), residual, noise, previous)
+    mask = mask_of(answers.objects() > 0)
+    effects = _sure_places(answers.effects(), _SURE_EFFECT)
     if cv2.hasNonZero(mask):
         effects |= broad_shadows(residual.picture, residual.background, mask)
         shadows = _shadows_of(mask, residual, noise)
         if share(shadows) < _MOST_SHADOW:
             mask |= shadows
-    ghosts = Ghosts(likely=above(odds.ghosts, EVEN_ODDS), sure=_sure_places(odds.ghosts, SURE))
+    ghost_logits = answers.ghosts()
+    ghosts = Ghosts(likely=mask_of(ghost_logits > 0), sure=_sure_places(ghost_logits, SURE))
     return Labels(residual, score, mask, effects=effects), ghosts
 
 

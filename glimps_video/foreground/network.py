@@ -1,68 +1,87 @@
-"""The labelling network: running it on windows. docs/network.md tells how it is trained."""
+"""The labelling network, which onnxruntime runs on windows. docs/network.md tells how it is trained."""
 
+import os
+import zlib
+from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
-from ..pixels.jit import F, inner_kernel, pixel_kernel
-from .convolution import ONE
+from ..errors import GlimpsError, cause_of
+from ..pixels.jit import F
 from .features import Window, features_of
 from .residual import Noise, Residual
-from .sums import CHANNELS
-from .unet import LEAST_LOGIT, layers_in, logits_of
 
-WEIGHTS = Path(__file__).with_name("network.npz")
-# Log odds are kept as uint8.
-EVEN_ODDS = 127  # above it, a pixel is likelier to be foreground than not
-STEPS_A_LOGIT = 16
+WEIGHTS = Path(__file__).with_name("network.onnx")
+LEAST_LOGIT = -8.0  # it stands where the network did not run
 # The network's output has these planes, at half size. Those that come in fours are the pixels of each 2×2.
-_FIRST_OBJECT = 0
-_FIRST_COVERAGE = 6
-OBJECTS = slice(_FIRST_OBJECT, _FIRST_OBJECT + 4)
+OBJECTS = slice(0, 4)
 GHOSTS = 4
 EFFECTS = 5
-COVERAGE = slice(_FIRST_COVERAGE, _FIRST_COVERAGE + 4)
+COVERAGE = slice(6, 10)
 OUTPUTS = 10
+_CHECKSUM_FIELD = b"\x32\x08"  # an ONNX model's doc_string, 8 bytes long
 
 
-class Odds(NamedTuple):
-    """Log odds, as uint8. They are zero where the network did not run."""
-
-    objects: np.ndarray
-    ghosts: np.ndarray
-    """At half size: that the background still shows something which has gone."""
-    effects: np.ndarray
-    """At half size: that an object's shadow, its reflection or the light of its lamps lies there."""
-    coverage: np.ndarray
-    """As a probability, this is the share of each pixel that objects cover."""
+def with_checksum(model: bytes) -> bytes:
+    """Still an ONNX model. Without it, a damaged weight would load, and give wrong masks."""
+    return model + _CHECKSUM_FIELD + b"%08x" % zlib.crc32(model)
 
 
-@inner_kernel
-def _as_byte(logit: int) -> np.uint8:
-    return np.uint8(min(logit // (ONE // STEPS_A_LOGIT) + EVEN_ODDS + 1 + LEAST_LOGIT * STEPS_A_LOGIT, 255))
+@cache
+def _session(path: Path) -> Any:
+    """Loaded once for each file, and shared by all threads."""
+    try:
+        model = path.read_bytes()
+    except OSError as error:
+        raise GlimpsError(f"{path}: cannot read the weights: {cause_of(error)}; reinstall glimps-video") from error
+    if model != with_checksum(model[: -len(with_checksum(b""))]):
+        raise GlimpsError(f"{path}: the network's weights are damaged; reinstall glimps-video")
+    os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")  # its official builds would report to their maker
+    import onnxruntime
+
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = 1  # so that sums keep their order
+    options.enable_mem_pattern = False  # it would keep a plan for every size of window
+    return onnxruntime.InferenceSession(model, options, providers=["CPUExecutionProvider"])
 
 
-@pixel_kernel
-def _store(logits: np.ndarray, left: int, top: int, row: np.ndarray, odds: Odds) -> None:
-    """A window's, without what passes the picture's edge. `row` is scratch. Two pixels are moved at a time."""
-    height = min(len(logits) - 2, len(odds.ghosts) - top)
-    width = min(logits.shape[1] - 2, odds.ghosts.shape[1] - left)
-    pairs = row.view(np.uint16)
-    objects = odds.objects.view(np.uint16)
-    coverage = odds.coverage.view(np.uint16)
-    for y in range(top, top + height):
-        values = logits[y - top + 1, 1:].reshape(-1)
-        for i in range(width * CHANNELS):
-            row[i] = _as_byte(values[i])
-        for x in range(width):
-            column = np.uint64(left + x)
-            first = x * CHANNELS
-            odds.ghosts[np.uint64(y), column] = row[np.uint64(first + GHOSTS)]
-            odds.effects[np.uint64(y), column] = row[np.uint64(first + EFFECTS)]
-            for part in range(2):
-                objects[np.uint64(2 * y + part), column] = pairs[np.uint64((first + _FIRST_OBJECT) // 2 + part)]
-                coverage[np.uint64(2 * y + part), column] = pairs[np.uint64((first + _FIRST_COVERAGE) // 2 + part)]
+class Logits:
+    """The network's answers for one frame, as planes of float32 log odds."""
+
+    def __init__(self, half_shape: tuple[int, int], outputs: dict[Window, np.ndarray]) -> None:
+        self._half_shape = half_shape
+        self._outputs = outputs
+
+    def objects(self) -> np.ndarray:
+        return self._pixels(OBJECTS)
+
+    def ghosts(self) -> np.ndarray:
+        """At half size: that the background still shows something which has gone."""
+        return self._cells(GHOSTS)
+
+    def effects(self) -> np.ndarray:
+        """At half size: that an object's shadow, its reflection or the light of its lamps lies there."""
+        return self._cells(EFFECTS)
+
+    def coverage(self) -> np.ndarray:
+        """As a probability, this is the share of each pixel that objects cover."""
+        return self._pixels(COVERAGE)
+
+    def _cells(self, plane: int) -> np.ndarray:
+        cells = np.full(self._half_shape, LEAST_LOGIT, F)
+        for (left, top, width, height), output in self._outputs.items():
+            cells[top : top + height, left : left + width] = output[plane]
+        return cells
+
+    def _pixels(self, planes: slice) -> np.ndarray:
+        rows, columns = self._half_shape
+        pixels = np.full((rows, 2, columns, 2), LEAST_LOGIT, F)
+        for (left, top, width, height), output in self._outputs.items():
+            for corner, plane in enumerate(output[planes]):
+                pixels[top : top + height, corner // 2, left : left + width, corner % 2] = plane
+        return pixels.reshape(2 * rows, 2 * columns)
 
 
 class Network:
@@ -70,28 +89,27 @@ class Network:
 
     def __init__(self, weights: Path | None = None) -> None:
         self._weights = weights
-        self._layers = layers_in(weights or WEIGHTS)
+        self._session = _session(weights or WEIGHTS)
 
     def __reduce__(self) -> tuple[type, tuple[Path | None]]:
-        return Network, (self._weights,)  # its layers are packed for this processor
+        return Network, (self._weights,)  # a session cannot be pickled
 
-    def odds_in(self, windows: list[Window], residual: Residual, noise: Noise, previous: np.ndarray) -> Odds:
+    def run(self, features: np.ndarray) -> np.ndarray:
+        """From FEATURES planes to OUTPUTS planes, whose sides are multiples of 8."""
+        (logits,) = self._session.run(["logits"], {"features": features[None]})
+        return logits[0]
+
+    def logits_in(self, windows: list[Window], residual: Residual, noise: Noise, previous: np.ndarray) -> Logits:
         """`previous` is the luma of an earlier frame."""
-        odds = Odds(
-            objects=np.zeros(previous.shape, np.uint8),
-            ghosts=np.zeros(residual.half_shape, np.uint8),
-            effects=np.zeros(residual.half_shape, np.uint8),
-            coverage=np.zeros(previous.shape, np.uint8),
-        )
+        rows, columns = residual.half_shape
+        outputs = {}
         for window in windows:
-            left, top, width, _ = window
-            logits = logits_of(self._layers, features_of(residual, noise, previous, window))
-            _store(logits, left, top, np.empty(width * CHANNELS, np.uint8), odds)
-        return odds
+            left, top, _, _ = window
+            output = self.run(features_of(residual, noise, previous, window))
+            outputs[window] = output[:, : rows - top, : columns - left]
+        return Logits(residual.half_shape, outputs)
 
 
-def probability_of(odds: np.ndarray) -> np.ndarray:
-    """As float32. It is 0 where the network did not run."""
-    levels = np.arange(256)
-    table = (levels > 0) / (1 + np.exp((EVEN_ODDS + 0.5 - levels) / STEPS_A_LOGIT))
-    return table.astype(F)[odds]
+def probability_of(logits: np.ndarray) -> np.ndarray:
+    """It is 0 where the network did not run."""
+    return (logits > LEAST_LOGIT) / (1 + np.exp(-logits.clip(LEAST_LOGIT)))

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..camera.segmentation import Segmentation
-from ..foreground.network import EVEN_ODDS, STEPS_A_LOGIT
-from ..pixels.jit import kernel
+from ..pixels.jit import F, kernel
 from ..pixels.picture import Picture
 from ..pixels.regions import Regions
 from ..pixels.run_length import REGION, ROW, START, STOP
 
-_NO_ODDS = np.full((1, 1), EVEN_ODDS + 3 * STEPS_A_LOGIT, np.uint8)  # the residual test has none: an ordinary object's
+_NO_LOGITS = np.full((1, 1), 3, F)  # the residual test has none: an ordinary object's
+_SUREST = 8.0  # a logit counts for no more, or a few pixels would rule the mean
 _SUMS = 11  # that `_measure` makes for each region
 _PIXEL_VARIANCE = 1 / 12  # of places within one pixel
 
@@ -45,7 +45,7 @@ class Detections:
     contrasts: np.ndarray
     """Its mean distance from the background's luma."""
     confidences: np.ndarray
-    """The labeller's mean log odds."""
+    """The labeller's mean logit."""
     elongations: np.ndarray
     """Its length over its width, whichever way it lies."""
 
@@ -53,8 +53,8 @@ class Detections:
     def of(cls, regions: Regions, picture: Picture, segmentation: Segmentation) -> "Detections":
         boxes = np.zeros((regions.count, 4), np.int64)
         sums = np.zeros((regions.count, _SUMS))
-        odds = _NO_ODDS if segmentation.odds is None else segmentation.odds
-        _measure(regions.runs, picture.luma, picture.chroma, segmentation.luma_behind_objects, odds, boxes, sums)
+        logits = _NO_LOGITS if segmentation.logits is None else segmentation.logits
+        _measure(regions.runs, picture.luma, picture.chroma, segmentation.luma_behind_objects, logits, boxes, sums)
         means = sums[:, 1:] / sums[:, :1]
         x, y, xx, yy, xy = means[:, :5].T
         return cls(
@@ -63,7 +63,7 @@ class Detections:
             centres=means[:, :2] + 0.5,
             colours=means[:, 5:8],
             contrasts=means[:, 8],
-            confidences=(means[:, 9] - EVEN_ODDS) / STEPS_A_LOGIT,
+            confidences=means[:, 9],
             elongations=_elongations(xx - x * x + _PIXEL_VARIANCE, yy - y * y + _PIXEL_VARIANCE, xy - x * y),
         )
 
@@ -114,11 +114,11 @@ def _measure(
     luma: np.ndarray,
     chroma: np.ndarray,
     back: np.ndarray,
-    odds: np.ndarray,
+    logits: np.ndarray,
     boxes: np.ndarray,
     sums: np.ndarray,
 ) -> None:
-    """Boxes, and the sums of 1, x, y, x², y², xy, the three planes, the contrast and the odds, which may be smaller."""
+    """Boxes, and the sums of 1, x, y, x², y², xy, the three planes, the contrast and the logits (of any size)."""
     for run in range(len(runs)):
         y = int(runs[run, ROW])
         start = int(runs[run, START])
@@ -136,13 +136,13 @@ def _measure(
         for column, mean in enumerate((1.0, x, float(y), x * x + (length * length - 1) / 12, float(y * y), x * y)):
             total[column] += length * mean
         seen = blue = red = contrast = levels = 0.0
-        row = odds[y * len(odds) // len(luma)]
-        step = (odds.shape[1] << 16) // luma.shape[1]
+        row = logits[y * len(logits) // len(luma)]
+        step = (logits.shape[1] << 16) // luma.shape[1]
         for place in range(start, stop):
             seen = seen + luma[y, place]
             contrast = contrast + abs(float(luma[y, place]) - float(back[y, place]))
             blue = blue + chroma[0, y >> 1, place >> 1]
             red = red + chroma[1, y >> 1, place >> 1]
-            levels += max(float(row[place * step >> 16]), float(EVEN_ODDS))
+            levels += min(max(float(row[place * step >> 16]), 0.0), _SUREST)
         for column, level in enumerate((seen, blue, red, contrast, levels)):
             total[6 + column] += level

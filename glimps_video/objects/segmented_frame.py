@@ -95,7 +95,7 @@ class SegmentedFrame:
     @cached_property
     def scores(self) -> np.ndarray:
         """For each object, the network's probability that it is foreground. The residual test is always sure."""
-        if self.segmentation.odds is None:
+        if self.segmentation.logits is None:
             return np.ones(len(self.detections))
         return 1 / (1 + np.exp(-self.detections.confidences))
 

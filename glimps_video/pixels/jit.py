@@ -38,11 +38,6 @@ def inner_kernel(function: Function) -> Function:
     return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
-def exact_inner_kernel(function: Function) -> Function:
-    """The same for one that counts in integers, and is too large to inline at each call."""
-    return cast(Function, register_jitable(**_OPTIONS)(function))
-
-
 def pixel_kernel(function: Function) -> Function:
     """Compile for SIMD. The function must never meet NaN or infinity."""
     return _compile(function, fastmath=True)

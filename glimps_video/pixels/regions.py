@@ -48,8 +48,8 @@ class Regions:
         return totals
 
     def peaks(self, values: np.ndarray) -> np.ndarray:
-        """The greatest of `values` in each region."""
-        peaks = np.zeros(len(self.areas), np.uint8)
+        """The greatest of `values` in each region, or 0 if that is more."""
+        peaks = np.zeros(len(self.areas), values.dtype)
         raise_peaks(self.runs, values, peaks)
         return peaks
 

@@ -69,7 +69,7 @@ def _mixture(seen: np.ndarray, behind: np.ndarray, colour: np.ndarray, guess: np
 def alpha_of(picture: Picture, behind: Picture, mask: FullMask, coverage: np.ndarray | None) -> np.ndarray:
     """From 0 to 255, for each pixel of a mask that is not empty.
 
-    `coverage` is the network's, as odds at the size of analysis. Without it, the mask is the first guess.
+    `coverage` is the network's, as logits at the size of analysis. Without it, the mask is the first guess.
     """
     scale = 1 if coverage is None else max(round(mask.shape[1] / coverage.shape[1]), 1)
     box = _box_around(mask, (_WIDEST_BAND + 1) * scale)

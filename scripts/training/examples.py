@@ -5,7 +5,6 @@ from collections import defaultdict
 import cv2
 import numpy as np
 
-from glimps_video.foreground.convolution import ONE
 from glimps_video.foreground.features import features_of
 from glimps_video.foreground.network import COVERAGE, EFFECTS, GHOSTS, OBJECTS, OUTPUTS
 from glimps_video.foreground.residual import Noise, Residual
@@ -184,8 +183,7 @@ def _as_example(crop, generator):
     half = crop.side // 2
     coarse = np.stack([crop.variances[plane, ::2, ::2] for plane in (1, 2, 2)])
     residual = Residual(_as_picture(crop.frame), _as_picture(crop.back))
-    plane = features_of(residual, Noise(crop.variances[0], coarse), _as_levels(crop.previous), (0, 0, half, half))
-    features = np.ascontiguousarray(plane[1:-1, 1 : half + 1].transpose(2, 0, 1), np.float32) / np.float32(ONE)
+    features = features_of(residual, Noise(crop.variances[0], coarse), _as_levels(crop.previous), (0, 0, half, half))
     if generator.random() < 0.15:  # a window may pass the picture's edge
         bottom, right = half - generator.integers(8, size=2)
         features[:, bottom:] = features[:, :, right:] = crop.scored[2 * bottom :] = crop.scored[:, 2 * right :] = 0

@@ -119,7 +119,7 @@ def _rate_at(step, steps, highest):
 
 def _network_in(path):
     """Of a checkpoint or of exported weights, or a new one for None."""
-    if path and path.suffix == ".npz":
+    if path and path.suffix == ".onnx":
         return imported(path)
     network = UNet()
     if path:

@@ -82,4 +82,4 @@ def weights_for(scenes, held_out):
     None stands for the shipped ones: without that folder, and for a scene that the recipe does not have.
     """
     folds = {scene.name: fold for scene, fold in Recipe.read(Path()).fold_of.items()}
-    return [held_out / f"{folds[scene.name]}.npz" if held_out and scene.name in folds else None for scene in scenes]
+    return [held_out / f"{folds[scene.name]}.onnx" if held_out and scene.name in folds else None for scene in scenes]

@@ -1,15 +1,16 @@
-"""The network, in torch. Its widths are multiples of 16, which is what the package's kernels work in."""
+"""The network, in torch. Its widths are multiples of 16, which is what onnxruntime's kernels work in."""
+
+import io
+import warnings
 
 import numpy as np
+import onnx
 import torch
 from torch import nn
 from torch.nn import functional
-from torch.nn.utils.fusion import fuse_conv_bn_weights
 
-from glimps_video.foreground.convolution import LARGEST_WEIGHT
 from glimps_video.foreground.features import FEATURES
-from glimps_video.foreground.network import OUTPUTS
-from glimps_video.foreground.unet import Layers
+from glimps_video.foreground.network import OUTPUTS, with_checksum
 
 
 def _layer(inputs, outputs, side=3, stride=1, groups=1):
@@ -22,7 +23,7 @@ def _doubled(planes):
 
 
 class UNet(nn.Module):
-    """Little is spent at half and quarter size, where a weight costs most. The layers have the package's names."""
+    """Little is spent at half and quarter size, where a weight costs most."""
 
     def __init__(self):
         super().__init__()
@@ -56,33 +57,50 @@ class UNet(nn.Module):
 
 def imported(path):
     """The network that `export` wrote. Its normalisation is folded into the convolutions, and stays as it is."""
+    graph = onnx.load(path).graph
+    values = {each.name: torch.tensor(onnx.numpy_helper.to_array(each)) for each in graph.initializer}
     network = UNet().eval()
-    with np.load(path) as arrays:
-        for name in Layers._fields:
-            layer = network.get_submodule(name)
-            layer[0].weight.data = torch.tensor(arrays[f"{name}.weight"])
-            layer[-1].bias.data = torch.tensor(arrays[f"{name}.bias"])
+    for node in graph.node:
+        if node.op_type == "Conv":
+            layer = network.get_submodule(node.name.split("/")[1])
+            _, weights, biases = node.input
+            layer[0].weight.data = values[weights]
+            layer[-1].bias.data = values[biases]
     return network
 
 
-def _folded(layer):
-    """Its weights and biases, with its normalisation in them."""
-    convolution, *norms = layer
-    weights, biases = convolution.weight, convolution.bias
-    for norm in norms:
-        statistics = norm.running_mean, norm.running_var, norm.eps
-        weights, biases = fuse_conv_bn_weights(weights, biases, *statistics, norm.weight, norm.bias)
-    return weights.detach().contiguous().numpy(), biases.detach().numpy()
+def _name_sizes_of_sums(model):
+    """Told that both parts of a sum have one size, onnxruntime folds it into a convolution."""
+    for node in model.graph.node:
+        if node.op_type == "Add":
+            shape = 1, f"{node.name}/channels", f"{node.name}/height", f"{node.name}/width"
+            for part in node.input:
+                model.graph.value_info.append(onnx.helper.make_tensor_value_info(part, onnx.TensorProto.FLOAT, shape))
 
 
 def export(network, path):
-    arrays = {}
-    for name in Layers._fields:
-        weights, biases = _folded(network.get_submodule(name))
-        if np.abs(weights).max() > LARGEST_WEIGHT:
-            raise ValueError(f"{path}: a weight of {name} is too large for the package's fixed point")
-        arrays |= {f"{name}.weight": weights, f"{name}.bias": biases}
+    exported = io.BytesIO()
+    with warnings.catch_warnings(action="ignore"):  # of the older exporter, which needs no further package
+        torch.onnx.export(
+            network.eval(),
+            (torch.zeros(1, FEATURES, 32, 32),),
+            exported,
+            input_names=["features"],
+            output_names=["logits"],
+            dynamic_axes={name: {2: "height", 3: "width"} for name in ("features", "logits")},
+            opset_version=17,
+            dynamo=False,
+        )
+    model = onnx.load_from_string(exported.getvalue())
+    _name_sizes_of_sums(model)
     draft = path.with_suffix(".partial")
-    with draft.open("wb") as file:
-        np.savez(file, **arrays)
+    draft.write_bytes(with_checksum(model.SerializeToString()))
     draft.replace(path)
+
+
+def save_answers(network, path):
+    """Torch's own, to seeded features, which the tests hold onnxruntime to without needing torch."""
+    features = np.random.default_rng(0).uniform(-0.25, 1, (FEATURES, 16, 24)).astype(np.float16)
+    with torch.no_grad():
+        logits = network.eval()(torch.tensor(features[None]).float())[0]
+    np.savez(path, features=features, logits=logits.numpy())

@@ -13,8 +13,8 @@ from glimps_video.foreground.network import Network
 @pytest.fixture
 def blind(monkeypatch):
     """A network that takes everything for background, as it may on footage unlike any that it was trained on."""
-    odds_in = Network.odds_in
-    monkeypatch.setattr(Network, "odds_in", lambda network, _, *inputs: odds_in(network, [], *inputs))
+    logits_in = Network.logits_in
+    monkeypatch.setattr(Network, "logits_in", lambda network, _, *inputs: logits_in(network, [], *inputs))
 
 
 def score_and_warnings(place, model, **options):

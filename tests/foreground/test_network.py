@@ -1,6 +1,10 @@
 """The shipped weights on drawn cases, the windows that they run in, and the paper's test beside them."""
 
+import os
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import cv2
 import numpy as np
@@ -12,9 +16,8 @@ from synthetic import shoot, textured_scene
 
 from glimps_video import GlimpsError, Segmenter, train
 from glimps_video.foreground import network
-from glimps_video.foreground.convolution import ONE
 from glimps_video.foreground.features import features_of
-from glimps_video.foreground.network import WEIGHTS
+from glimps_video.foreground.network import WEIGHTS, Network
 from glimps_video.foreground.residual import Noise, Residual
 from glimps_video.foreground.windows import BLOCK, windows_around
 from glimps_video.pixels.masks import mask_of
@@ -117,10 +120,25 @@ def test_features_are_bounded_and_the_same_in_any_window(seed, width, height):
         *(generator.choice(np.float32([0, 4, 65025]), each.shape) for each in (back.luma, np.empty((3, height, width))))
     )
     inputs, left, top = (Residual(picture, back), noise, previous.luma), width // 3, height // 2
-    whole, part = (features_of(*inputs, (x, y, width, height))[1:, 1:] for x, y in ((0, 0), (left, top)))
-    assert np.abs(whole).max() <= ONE
-    np.testing.assert_allclose(part[: height - top, : width - left], whole[top:height, left:width], atol=1)
-    assert not part[height - top :].any() and not part[:, width - left :].any()
+    whole, part = (features_of(*inputs, (x, y, width, height)) for x, y in ((0, 0), (left, top)))
+    assert np.abs(whole).max() <= 1
+    np.testing.assert_allclose(part[:, : height - top, : width - left], whole[:, top:, left:], atol=1e-3)
+    assert not part[:, height - top :].any() and not part[..., width - left :].any()
+
+
+def test_onnxruntime_gives_torchs_answers():
+    """scripts/train_network.py stores them when it installs the weights."""
+    with np.load(Path(__file__).with_name("torch_answers.npz")) as answers:
+        assert answers["logits"].std() > 1
+        np.testing.assert_allclose(Network().run(answers["features"].astype(np.float32)), answers["logits"], atol=2e-3)
+
+
+def test_onnxruntime_keeps_no_record_of_the_user(tmp_path):
+    """Its telemetry would store a device's number in the home folder, and send it out."""
+    environment = {name: value for name, value in os.environ.items() if name in ("PATH", "PYTHONPATH", "SYSTEMROOT")}
+    program = "from glimps_video.foreground.network import Network; Network()"
+    subprocess.run([sys.executable, "-c", program], env=environment | {"HOME": str(tmp_path)}, check=True)
+    assert not list(tmp_path.iterdir())
 
 
 def test_threads_that_share_the_network_get_the_same_masks(model, footage):
@@ -166,7 +184,7 @@ DAMAGE = {
 
 @pytest.mark.parametrize("damage", DAMAGE)
 def test_missing_or_damaged_weights_give_one_line(cli, clip, model, tmp_path, monkeypatch, damage):
-    weights = tmp_path / "network.npz"
+    weights = tmp_path / "network.onnx"
     if DAMAGE[damage]:
         weights.write_bytes(DAMAGE[damage](WEIGHTS.read_bytes()))
     monkeypatch.setattr(network, "WEIGHTS", weights)
