@@ -21,7 +21,9 @@ from scipy.optimize import minimize
 from synthetic import read_video, shoot, textured_scene, write_video
 from training.recipe import scenes_in
 
-from glimps_video.camera.camera import Camera
+from glimps_video.engine.camera import Camera
+from glimps_video.engine.engine import Engine
+from glimps_video.engine.scheduling.schedule import Schedule
 from glimps_video.errors import Notices
 from glimps_video.objects import score
 from glimps_video.objects.evidence import Evidence
@@ -61,14 +63,16 @@ def rows_of(clip, truths):
             pad = int(detection.size) + 4
             near = truth[max(top - pad, 0) : bottom + pad, max(left - pad, 0) : right + pad]
             inside = np.count_nonzero(truth[top:bottom, left:right] == 255)
-            if verdict.reason is None and inside > 0.4 * detection.area:  # a crumb of a visitor counts for little
+            if verdict.reason is None and inside > 0.4 * detection.area:  # a fragment of a visitor counts for little
                 tracks[track, True].append((min(detection.area / np.count_nonzero(near == 255), 1), verdict.score))
             elif verdict.reason is None and not near.any():
                 tracks[track, False].append((1.0, verdict.score))
 
     judge = _Unjudged(EventRules(), False, note)
-    camera = Camera(learn_from(source, Selection(), Settings(), Notices()), Settings(), None, Notices())
-    for frame in segmented_frames(source, Selection(), camera, Notices(), 0, skips_frames=True):
+    engine = Engine.of(Settings())
+    model = learn_from(source, Selection(), engine, Notices())
+    camera = Camera(model, engine, None, Notices(), schedule=Schedule("always"))
+    for frame in segmented_frames(source, Selection(), camera, Notices(), 0):
         judge.add(frame)
     judge.finish()
     rows = [

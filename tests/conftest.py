@@ -11,7 +11,7 @@ from glimps_video.cli.app import app
 QUICK = (
     "api/test_api",
     "background",
-    "camera",
+    "engine",
     "foreground/test_labelling",
     "foreground/test_network",
     "live",

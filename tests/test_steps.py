@@ -9,13 +9,14 @@ from synthetic import blotches, shoot
 
 from glimps_video.api.arrays import learn_from_arrays
 from glimps_video.api.own_frames import OwnFrames
+from glimps_video.engine.engine import Engine
 from glimps_video.errors import Notices
 from glimps_video.settings import DEFAULT_FPS, FrameStep, LearningStep, Settings
 
 
 def score(frames, truth, training, left_out):
-    settings = Settings(left_out=left_out)
-    stream = OwnFrames(learn_from_arrays(training, settings, Notices()), settings, DEFAULT_FPS)
+    engine = Engine.of(Settings(left_out=left_out))
+    stream = OwnFrames(learn_from_arrays(training, engine, Notices()), engine, DEFAULT_FPS)
     return f_measure([stream.segment(frame).mask for frame in frames], truth)
 
 

@@ -9,11 +9,11 @@ import numpy as np
 
 from ..background.model import Model
 from ..checks import described, require
+from ..engine.engine import Engine
 from ..errors import GlimpsError, Notices
-from ..learning.trainer import Trainer
 from ..objects.segmented_frame import SegmentedFrame
 from ..pixels.picture import Picture, checked_frame
-from ..settings import Selection, Settings
+from ..settings import Selection
 from ..streams.plates import read_plate
 from .own_frames import OwnFrames
 from .results import FrameResult, frame_results
@@ -37,11 +37,11 @@ def checked_frames(frames: object, name: str) -> Iterator[np.ndarray]:
         yield frame
 
 
-def learn_from_arrays(frames: Iterable[np.ndarray], settings: Settings, notices: Notices) -> Model:
+def learn_from_arrays(frames: Iterable[np.ndarray], engine: Engine, notices: Notices) -> Model:
     trainer = None
     for frame in frames:
         size_wh = frame.shape[1], frame.shape[0]
-        trainer = trainer or Trainer(size_wh, settings, plate=read_plate(settings.plate, size_wh))
+        trainer = trainer or engine.trainer(size_wh, plate=read_plate(engine.settings.plate, size_wh))
         trainer.offer(frame, Picture.from_array)
     if trainer is None:
         raise GlimpsError("there are no frames to learn from")

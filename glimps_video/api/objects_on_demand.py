@@ -5,7 +5,7 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 
-from ..camera.segmentation import Segmentation
+from ..engine.results.segmentation import Segmentation
 from ..objects.detections import Detections
 from ..objects.identities import Identifier
 from ..pixels.picture import Picture

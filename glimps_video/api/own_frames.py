@@ -6,12 +6,13 @@ from importlib import import_module
 import numpy as np
 
 from ..background.model import Model
-from ..camera.camera import Camera, require_size
-from ..camera.segmentation import Segmentation
-from ..camera.zones import Zones
+from ..engine.camera import Camera, require_size
+from ..engine.engine import Engine
+from ..engine.results.segmentation import Segmentation
+from ..engine.views.zones import Zones
 from ..errors import GlimpsError, Notices
 from ..learning.paced import PacedLearning
-from ..learning.trainer import FRUGAL, Trainer
+from ..learning.trainer import FRUGAL
 from ..objects.detections import Detections
 from ..objects.segmented_frame import SegmentedFrame
 from ..pixels.picture import Picture, Size
@@ -29,7 +30,7 @@ def load_code() -> None:
     """Import and load now what frames will need, so that none of them has to wait for it."""
     import_module("..solver.highs", __package__)
     scene = np.random.default_rng(0).integers(64, 192, _REHEARSAL_SHAPE, np.uint8)
-    rehearsal = OwnFrames(None, Settings(), DEFAULT_FPS)
+    rehearsal = OwnFrames(None, Engine.of(Settings()), DEFAULT_FPS)
     for number in range(_REHEARSAL_FRAMES):
         frame = scene.copy()
         frame[20:40, 6 * number :][:, :16] = (0, 0, 255)
@@ -39,7 +40,7 @@ def load_code() -> None:
 class OwnFrames:
     """Without a model, it learns one from the first frame, and then again and again from those that follow."""
 
-    def __init__(self, model: Model | None, settings: Settings, fps: float, roi: np.ndarray | None = None) -> None:
+    def __init__(self, model: Model | None, engine: Engine, fps: float, roi: np.ndarray | None = None) -> None:
         self.notices = Notices()
         self.frames = 0
         self.time = -1 / fps
@@ -47,7 +48,7 @@ class OwnFrames:
         """Between the last two frames."""
         self._last: SegmentedFrame | None = None
         self._model = model
-        self._settings = settings
+        self._engine = engine
         self._interval = 1 / fps
         self._roi = roi
         self._warm_up: WarmUp | None = None
@@ -98,14 +99,14 @@ class OwnFrames:
 
     def _camera_for(self, model: Model, paces_learning: bool) -> Camera:
         watched = watched_mask(self._roi, model.size_wh, self.notices)
-        return Camera(model, self._settings, Zones.of(watched), self.notices, paces_learning)
+        return Camera(model, self._engine, Zones.of(watched), self.notices, paces_learning)
 
     def _begin(self, first: Picture, size_wh: Size) -> Camera:
-        trainer = Trainer(size_wh, self._settings, budget=FRUGAL)
+        trainer = self._engine.trainer(size_wh, FRUGAL)
         trainer.offer(first, lambda ready: ready)
         camera = self._camera_for(trainer.model(Notices()), paces_learning=True)
-        self._warm_up = WarmUp(camera, self._settings)
-        self._relearner = Relearner(camera, self._settings, self.notices, PacedLearning)
+        self._warm_up = WarmUp(camera)
+        self._relearner = Relearner(camera, self.notices, PacedLearning)
         return camera
 
     def _go_on_learning(self, picture: Picture, segmentation: Segmentation, is_update: bool) -> None:

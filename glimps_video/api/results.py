@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..camera.segmentation import Segmentation
+from ..engine.results.segmentation import Segmentation
 from ..objects.identities import Identifier
 from ..objects.numbering import Numbered, Numbering
 from ..objects.segmented_frame import SegmentedFrame
@@ -50,7 +50,7 @@ class Result:
     track_ids: _OnDemand = _OnDemand()
     """n integers from 1: the number that each of those objects keeps while it is in view."""
     probability: _OnDemand = _OnDemand()
-    """H×W float32: the chance that each pixel is foreground. It is over ½ just where the mask is set."""
+    """H×W float32: the probability that each pixel is foreground. It is over ½ just where the mask is set."""
 
     def __getstate__(self) -> dict[str, Any]:
         return {each.name: getattr(self, each.name) for each in fields(self)}
@@ -79,7 +79,7 @@ def result_of(segmentation: Segmentation, objects: FrameObjects, is_grey: bool) 
         background=lambda: segmentation.background.to_array((width, height), grey=is_grey),
         boxes_xywh=objects.boxes_xywh,
         track_ids=objects.track_ids,
-        probability=segmentation.chances.at_full_size,
+        probability=segmentation.probabilities.at_full_size,
     )
 
 
@@ -126,7 +126,7 @@ class FrameResults:
             background=lambda: frame.rendering.signal(segmentation.background, frame.size_wh),
             boxes_xywh=frame.detections.boxes_xywh,
             track_ids=self._track_ids.popleft(),
-            probability=segmentation.chances.at_full_size,
+            probability=segmentation.probabilities.at_full_size,
             clean=lambda: restored.laid_onto(original()),
             alpha=lambda: restored.alpha,
         )

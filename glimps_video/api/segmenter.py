@@ -6,6 +6,7 @@ import numpy as np
 
 from ..background.model import Model
 from ..checks import require, require_number, seconds_of
+from ..engine.engine import Engine
 from ..errors import Notice
 from ..pixels.picture import Picture, checked_frame
 from ..settings import DEFAULT_FPS, CameraMotion, Labelling, Settings, Solver, require_fps
@@ -61,7 +62,7 @@ class Segmenter:
         )
         if given is None:
             load_code()
-        self._frames = OwnFrames(given, settings, fps, roi)
+        self._frames = OwnFrames(given, Engine.of(settings), fps, roi)
         self._tracks = TracksOnDemand()
 
     @property

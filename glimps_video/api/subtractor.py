@@ -9,6 +9,7 @@ import cv2
 import numpy as np
 
 from ..checks import require, require_number
+from ..engine.engine import Engine
 from ..errors import GlimpsError
 from ..pixels.picture import check_size
 from ..settings import DEFAULT_FPS, Settings, require_fps
@@ -62,7 +63,7 @@ class BackgroundSubtractor(Mog2Settings):
 
     def clear(self) -> None:
         """Forget all that has been learned."""
-        self._frames = OwnFrames(None, Settings(), self._fps)
+        self._frames = OwnFrames(None, Engine.of(Settings()), self._fps)
         self._format: _Format | None = None
         self._window: LevelWindow | None = None
 

@@ -8,9 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from ..background.model import Model
-from ..camera.camera import Camera, require_size
-from ..camera.zones import Zones
 from ..checks import require, seconds_of
+from ..engine.camera import Camera, require_size
+from ..engine.engine import Engine
+from ..engine.views.zones import Zones
 from ..errors import Notice, Notices
 from ..settings import DEFAULT_FPS, CameraMotion, Labelling, Selection, Settings, Solver, absorb_seconds, require_fps
 from ..streams.learning import learn_across, learn_around
@@ -53,16 +54,17 @@ def train(
     settings = Settings(rank=rank, scale=scale, plate=plate_of(plate), camera_motion=camera_motion)
     selection = selection_of(start, end)
     require_fps(fps)
+    engine = Engine.of(settings)
     notices = Notices()
     listed = list(frames) if isinstance(frames, list | tuple) else [frames]
     paths = [path_of(each) for each in listed if isinstance(each, str | os.PathLike)]
     if paths and len(paths) == len(listed):
-        model = learn_across([Source(path, fps) for path in paths], selection, settings, notices, report_damage=True)
+        model = learn_across([Source(path, fps) for path in paths], selection, engine, notices, report_damage=True)
         _warn_of(notices.all(), paths[0] if len(paths) == 1 else "the clips")
         return model
 
     require(selection == Selection(), "frames", "a path when start or end is given", "arrays")
-    model = learn_from_arrays(checked_frames(frames, "frames"), settings, notices)
+    model = learn_from_arrays(checked_frames(frames, "frames"), engine, notices)
     _warn_of(notices.all(), "the frames")
     return model
 
@@ -107,19 +109,20 @@ def segment(
     require(model is None or plate is None, "plate", "left out with a model", "given too")
     selection = selection_of(start, end, every)
     require_fps(fps)
+    engine = Engine.of(settings)
     given = None if model is None else model_of(model)
     if isinstance(path, str | os.PathLike):
         name: Path | str = path_of(path)
         notices = Notices()
-        results = _results_of_source(Source(path_of(path), fps), given, selection, settings, roi, notices)
+        results = _results_of_source(Source(path_of(path), fps), given, selection, engine, roi, notices)
     else:
         name = "the frames"
         if given is None:
             path = list(path) if isinstance(path, Iterator) else path
             learning_notices = Notices()
-            given = learn_from_arrays(checked_frames(path, "path"), settings, learning_notices)
+            given = learn_from_arrays(checked_frames(path, "path"), engine, learning_notices)
             _warn_of(learning_notices.all(), name)
-        own = OwnFrames(given, settings, fps or DEFAULT_FPS, roi)
+        own = OwnFrames(given, engine, fps or DEFAULT_FPS, roi)
         notices = own.notices
         results = results_of_arrays(checked_frames(path, "path"), selection, fps or DEFAULT_FPS, own)
     try:
@@ -134,13 +137,13 @@ def _results_of_source(
     source: Source,
     model: Model | None,
     selection: Selection,
-    settings: Settings,
+    engine: Engine,
     roi: np.ndarray | None,
     notices: Notices,
 ) -> Iterator[FrameResult]:
     watched = watched_mask(roi, source.size_wh, notices)
-    model = model or learn_around(source, selection, settings, notices)
+    model = model or learn_around(source, selection, engine, notices)
     require_size(model, source.size_wh, str(source.path))
-    camera = Camera(model, settings, Zones.of(watched), notices)
+    camera = Camera(model, engine, Zones.of(watched), notices)
     frames = segmented_frames(source, selection, camera, notices, depth=0)
     yield from frame_results((frame, None) for frame in frames)

@@ -32,7 +32,7 @@ class Weighing(NamedTuple):
     theta: np.ndarray
     errors: np.ndarray
     memberships: np.ndarray
-    """Each pixel's chance of being an inlier."""
+    """Each pixel's probability of being an inlier."""
     support: float
     """The log likelihood a pixel over that of chance, which is near or below zero for a wrong θ."""
     inlier_share: float
@@ -80,11 +80,11 @@ def _weigh(
         product = 1.0
         piece = errors[start : start + _FACTORS_A_LOGARITHM]
         rare = inverse_frequency[start:]
-        chances = memberships[start:]
+        probabilities = memberships[start:]
         for i in range(len(piece)):
             fall = F(1) + sharpness * piece[i] * piece[i]
             odds = height * rare[i] / (fall * fall)
-            chances[i] = odds / (F(1) + odds)
+            probabilities[i] = odds / (F(1) + odds)
             product *= 1.0 + odds
             inliers += abs(piece[i]) < 1
         total += np.log(product)

@@ -65,6 +65,7 @@ def read_text(path: Path) -> ConfigText:
     except UnicodeDecodeError as error:
         line = error.object.count(b"\n", 0, error.start) + 1
         raise GlimpsError(f"{path}: line {line} is not in UTF-8; save the file as UTF-8") from None
+    text = text.rstrip("\x1a\0")  # the padding that some editors leave is no part of the TOML
     return ConfigText(text, decoder.encoding, "\r\n" if decoder.newlines == "\r\n" else "\n")
 
 

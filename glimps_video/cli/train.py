@@ -56,6 +56,7 @@ def train(options: TrainOptions, _: object) -> None:
         settings = options.settings()
         selection = Selection(start=options.start or 0.0, end=options.end)
     with terminal_session(options.quiet, options.debug) as terminal:
+        from ..engine.engine import Engine
         from ..runs.batches.batch import usable_cores
         from ..runs.batches.inputs import clips_of
         from ..streams.learning import learn_across
@@ -66,8 +67,9 @@ def train(options: TrainOptions, _: object) -> None:
         notices = Notices()
         warn = partial(terminal.complain, "warning")
         sources = [Source(clip, options.fps) for path in options.inputs for clip, _ in clips_of(path, out, warn)]
+        engine = Engine.of(settings)
         with cores_to_use(usable_cores()):
-            model = learn_across(sources, selection, settings, notices, terminal.progress, report_damage=True)
+            model = learn_across(sources, selection, engine, notices, terminal.progress, report_damage=True)
         model.save(out)
         for notice in notices.all():
             warn(f"{sources[0].path}: {notice.message}" if len(sources) == 1 else notice.message)

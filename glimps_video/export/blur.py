@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..camera.camera import Camera
+from ..engine.camera import Camera
 from ..foreground.obscure import Obscurer, Outlines
 from ..objects.segmented_frame import SegmentedFrame
 from ..settings import CODEC_SUFFIXES

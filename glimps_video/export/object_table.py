@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ..camera.segmentation import SceneMotion
 from ..clock_time import clock_text
+from ..engine.results.segmentation import SceneMotion
 from ..objects.detections import Detection
 from ..objects.identities import Identity
 from ..objects.numbering import FIRST_UNCONFIRMED

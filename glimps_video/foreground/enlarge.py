@@ -12,7 +12,7 @@ from ..pixels.stretch import boxes_around, stretch
 _LEAST_CONTRAST = 12  # levels: a fainter object keeps its enlarged edge
 _EDGE_SHARE = 0.4  # of the object's contrast, at which its edge lies
 _EDGE_VOTE = 280.0  # the weight of that test, beside the 255 of the enlarged mask
-_CRUMB_AREA = 3  # pixels of the small mask: noise in the soft edge makes such islands, and each would be an object
+_SPECK_AREA = 3  # pixels of the small mask: noise in the soft edge makes such islands, and each would be an object
 
 
 @pixel_kernel
@@ -55,5 +55,5 @@ class Enlargement:
             contrast = grown(cv2.absdiff(small_luma, small_back), 1)
             _decide(result, luma, back, contrast, self.boxes_xyxy, np.empty(luma.shape[1], F))
             regions = Regions.of(result)
-            regions.paint(result, regions.areas < _CRUMB_AREA * luma.size / small_luma.size, 0)
+            regions.paint(result, regions.areas < _SPECK_AREA * luma.size / small_luma.size, 0)
         return result

@@ -1,4 +1,4 @@
-"""Find cast shadows by their darkness alone, beside those that the network marks."""
+"""Find cast shadows by their darkness alone, beside those that the network labels."""
 
 import cv2
 
@@ -26,7 +26,7 @@ def broad_shadows(picture: Picture, background: Picture, mask: AnalysisMask) -> 
 
 
 def shadows_in(picture: Picture, background: Picture, mask: AnalysisMask, disturbed: HalfMask) -> AnalysisMask:
-    """What is darker than the background, in the disturbance around the objects. A mere rim is no shadow."""
+    """What is darker than the background, in the changed area around the objects. A mere rim is no shadow."""
     darker = above(cv2.subtract(background.luma, picture.luma), _LEAST_DARKENING)
     candidates = darker & doubled(disturbed) & ~mask
     return grown(eroded(candidates, 1), 1)

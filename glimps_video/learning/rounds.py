@@ -1,28 +1,29 @@
 """Learn one view's basis. From the empty scene, each round hides foreground and redoes the SVD on the rest."""
 
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ..background.basis import Basis
-from ..foreground.network import Network
+from ..foreground.labeller import Labeller
 from ..pixels.masks import HalfMask, doubled, share
 from ..pixels.picture import Picture, flat_mask
 from ..settings import Settings
 from ..threads import mapped, stacked
-from .confirming import confirmed
-from .crowds import borrow_noise
-from .empty_scene import EmptyScene
-from .gain import exposed
-from .hindsight import with_hindsight
-from .masking import Sighting, residual_of, sighting_of
-from .never_uncovered import still_unseen, with_holes_filled
-from .noise import NoiseMeter, clear_trails, guess_noise
-from .plate import trusting_the_plate
-from .ripples import smooth_ripples
+from .basis.gain import exposed
+from .basis.masking import SampleLabels, labels_of_sample, residual_of
+from .basis.noise import NoiseMeter, clear_trails, guess_noise
+from .basis.ripples import smooth_ripples
+from .basis.subspace import relearn
+from .empty_scene.crowds import borrow_noise
+from .empty_scene.scene import EmptyScene
+from .repair.confirming import confirmed
+from .repair.hindsight import with_hindsight
+from .repair.never_uncovered import still_unseen, with_holes_filled
+from .repair.plate import trusting_the_plate
 from .stepwise import Stepwise
-from .subspace import relearn
 from .thumbnails import median
 
 _MOST_COMPONENTS = (2, 4, 6)  # in each round; spare ones would learn the objects that early rounds miss
@@ -39,16 +40,15 @@ class Learned(NamedTuple):
     """The places that had to be filled from around them."""
 
 
-def learn_basis(scene: EmptyScene, settings: Settings) -> Stepwise[Learned]:
+def learn_basis(scene: EmptyScene, labeller: Labeller, settings: Settings) -> Stepwise[Learned]:
     samples = scene.samples
-    network = Network(settings.weights)
-    scene, basis, sightings = yield from _first_look(scene, network, settings)
+    scene, basis, sample_labels = yield from _first_look(scene, labeller, settings)
 
     rounds = _MOST_COMPONENTS if settings.uses("early-rounds") else _MOST_COMPONENTS[-1:]
     for number, most_components in enumerate(rounds):
         if number:
-            sightings = yield from _sightings(network, basis, samples, settings)
-        visible, unseen = _visible(scene, sightings)
+            sample_labels = yield from _label_samples(labeller, basis, samples, settings)
+        visible, unseen = _visible(scene, sample_labels)
         relearn(basis, samples, visible, _component_count(settings), most_components, settings.uses("component-test"))
         yield len(samples)
         _measure_noise(basis, samples, visible)
@@ -65,8 +65,8 @@ def learn_basis(scene: EmptyScene, settings: Settings) -> Stepwise[Learned]:
 
 
 def _first_look(
-    scene: EmptyScene, network: Network, settings: Settings
-) -> Stepwise[tuple[EmptyScene, Basis, list[Sighting]]]:
+    scene: EmptyScene, labeller: Labeller, settings: Settings
+) -> Stepwise[tuple[EmptyScene, Basis, list[SampleLabels]]]:
     """The scene once the network has checked it, its estimate as a basis, and what each sample shows against that."""
     samples = scene.samples
     basis = exposed(samples, scene.estimate)
@@ -74,43 +74,46 @@ def _first_look(
     guess_noise(basis, samples, scene.laid.in_frame)
     _mend_noise(basis, scene, settings)
     yield len(samples)
-    sightings = yield from _sightings(network, basis, samples, settings)
+    sample_labels = yield from _label_samples(labeller, basis, samples, settings)
     if scene.is_plate:
-        return trusting_the_plate(scene, sightings), basis, sightings
-    scene = confirmed(scene, sightings)
+        return trusting_the_plate(scene, sample_labels), basis, sample_labels
+    scene = confirmed(scene, sample_labels)
 
     def with_estimate(estimate: Picture) -> Basis:
         return replace(basis, mean=estimate.data.astype(np.float32))
 
-    def look(estimate: Picture, numbers: list[int]) -> list[Sighting]:
+    def look(estimate: Picture, numbers: list[int]) -> list[SampleLabels]:
         trial = with_estimate(estimate)
-        return [sighting_of(network, trial, samples, number, settings) for number in numbers]
+        return [labels_of_sample(labeller, trial, samples, number, settings) for number in numbers]
 
-    if settings.uses("hindsight") and (mended := with_hindsight(scene, sightings, look)):
+    if settings.uses("hindsight") and (mended := with_hindsight(scene, sample_labels, look)):
         scene = mended
         basis = with_estimate(scene.estimate)
-        sightings = yield from _sightings(network, basis, samples, settings)
+        sample_labels = yield from _label_samples(labeller, basis, samples, settings)
     yield len(samples)
 
-    if settings.uses("never-uncovered") and (filled := with_holes_filled(scene, sightings)):
+    if settings.uses("never-uncovered") and (filled := with_holes_filled(scene, sample_labels)):
         scene = filled
         basis = with_estimate(scene.estimate)
         _mend_noise(basis, scene, settings)
-        sightings = yield from _sightings(network, basis, samples, settings)
-    return scene, basis, sightings
+        sample_labels = yield from _label_samples(labeller, basis, samples, settings)
+    return scene, basis, sample_labels
 
 
-def _sightings(network: Network, basis: Basis, samples: np.ndarray, settings: Settings) -> Stepwise[list[Sighting]]:
-    sightings = []
-    for sighting in mapped(lambda number: sighting_of(network, basis, samples, number, settings), range(len(samples))):
-        sightings.append(sighting)
+def _label_samples(
+    labeller: Labeller, basis: Basis, samples: np.ndarray, settings: Settings
+) -> Stepwise[list[SampleLabels]]:
+    label = partial(labels_of_sample, labeller, basis, samples, settings=settings)
+    sample_labels = []
+    for labels in mapped(label, range(len(samples))):
+        sample_labels.append(labels)
         yield _MASKING_WORK
-    return sightings
+    return sample_labels
 
 
-def _visible(scene: EmptyScene, sightings: list[Sighting]) -> tuple[np.ndarray, HalfMask]:
+def _visible(scene: EmptyScene, sample_labels: list[SampleLabels]) -> tuple[np.ndarray, HalfMask]:
     """For each sample, a flat mask of the pixels to learn from; and the places that stay as they were filled in."""
-    shown = [doubled(trusted) & sighting.shown for trusted, sighting in zip(scene.trusted, sightings, strict=True)]
+    shown = [doubled(trusted) & labels.shown for trusted, labels in zip(scene.trusted, sample_labels, strict=True)]
     unseen = still_unseen(scene.unseen, shown)
     is_seen = ~doubled(unseen)
     return stacked(lambda own: flat_mask(own & is_seen), shown), unseen

@@ -10,9 +10,10 @@ import numpy as np
 from ..background.model import Model
 from ..background.view import Placement, View
 from ..errors import Notices
+from ..foreground.labeller import Labeller
 from ..pixels.picture import Picture, Size, even
 from ..settings import Settings
-from .plate import Plate
+from .repair.plate import Plate
 from .stepwise import Stepwise, finished
 from .views import Samples, views_from
 
@@ -50,13 +51,15 @@ class Trainer:
         self,
         size_wh: Size,
         settings: Settings,
-        analysis_wh: Size | None = None,
-        budget: Budget = AMPLE,
-        plate: Plate | None = None,
+        labeller: Labeller,
+        budget: Budget,
+        analysis_wh: Size | None,
+        plate: Plate | None,
     ) -> None:
         self._plate = plate
         self.size_wh = size_wh
         self._settings = settings
+        self._labeller = labeller
         self._analysis_wh = analysis_wh or analysis_size(size_wh, settings.scale)
 
         samples_that_fit = _SAMPLE_BYTES // (2 * math.prod(self._analysis_wh))
@@ -113,7 +116,7 @@ class Trainer:
             originals=[self._originals.get(number) for number in numbers],
             placements=[self._placements[number] for number in numbers if self._placements],
         )
-        return views_from(samples, self._settings, self._plate, notices, only_main_scene)
+        return views_from(samples, self._settings, self._labeller, self._plate, notices, only_main_scene)
 
     def _thin(self) -> None:
         if len(self._samples) >= 2 * self.wanted:

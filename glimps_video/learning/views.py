@@ -9,16 +9,17 @@ from ..background.basis import Basis, contrast_of
 from ..background.detail import average_detail, detail_of
 from ..background.view import LEARNED, UNSEEN, Extent, Placement, View, detail_size, within_limits
 from ..errors import Notices
+from ..foreground.labeller import Labeller
 from ..motion.new_ground import guess_noise_of
 from ..pixels.masks import AnalysisMask, HalfMask, mask_of
 from ..pixels.picture import Picture, Size
 from ..settings import Settings
-from .camera_path import Path, camera_paths
-from .empty_scene import empty_scene, scene_of_plate
-from .laying import Laid, Shots
-from .layout import Layout, in_scene, layouts_of
-from .never_uncovered import boxes_of
-from .plate import Plate
+from .empty_scene.laying import Laid, Shots
+from .empty_scene.scene import empty_scene, scene_of_plate
+from .layout.camera_path import Path, camera_paths
+from .layout.layout import Layout, in_scene, layouts_of
+from .repair.never_uncovered import boxes_of
+from .repair.plate import Plate
 from .rounds import Learned, learn_basis
 from .stepwise import Stepwise
 
@@ -44,7 +45,12 @@ class Samples:
 
 
 def views_from(
-    samples: Samples, settings: Settings, plate: Plate | None, notices: Notices, only_main_scene: bool
+    samples: Samples,
+    settings: Settings,
+    labeller: Labeller,
+    plate: Plate | None,
+    notices: Notices,
+    only_main_scene: bool,
 ) -> Stepwise[list[View]]:
     """Those of the most seen scene first."""
     layouts = yield from _layouts(samples, settings, plate)
@@ -57,7 +63,7 @@ def views_from(
         with_plate = layouts[plate.view_among(own_samples, plate.picture.resized(samples.size_wh))]
     views = []
     for layout in layouts:
-        view = yield from _view(samples, layout, settings, plate if layout is with_plate else None, notices)
+        view = yield from _view(samples, layout, settings, labeller, plate if layout is with_plate else None, notices)
         views.append(view)
     return [view for view, is_kept in zip(views, within_limits(views), strict=True) if is_kept]
 
@@ -79,10 +85,10 @@ def _layouts(samples: Samples, settings: Settings, plate: Plate | None) -> Stepw
 
 
 def _view(
-    samples: Samples, layout: Layout, settings: Settings, plate: Plate | None, notices: Notices
+    samples: Samples, layout: Layout, settings: Settings, labeller: Labeller, plate: Plate | None, notices: Notices
 ) -> Stepwise[View]:
     if plate and plate.unknown is not None:
-        without_plate = yield from _view(samples, layout, settings, None, Notices())
+        without_plate = yield from _view(samples, layout, settings, labeller, None, Notices())
         plate = plate.completed_by(without_plate.whole())
     frames = [samples.picture(number) for number in layout.to_view]
     shots = Shots(frames, list(layout.to_view.values()), layout.size_wh, layout.burned_in)
@@ -90,7 +96,7 @@ def _view(
         scene = scene_of_plate(shots, plate.picture.resized(samples.size_wh), settings)
     else:
         scene = yield from empty_scene(shots, settings)
-    learned = yield from learn_basis(scene, settings)
+    learned = yield from learn_basis(scene, labeller, settings)
 
     extent = None
     if layout.home is None:

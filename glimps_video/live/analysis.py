@@ -10,8 +10,10 @@ import av
 import numpy as np
 
 from ..background.model import Model
-from ..camera.camera import Camera
-from ..camera.zones import Zones
+from ..engine.camera import Camera
+from ..engine.engine import Engine
+from ..engine.scheduling.schedule import LAGGING, Schedule, Skipping
+from ..engine.views.zones import Zones
 from ..errors import GlimpsError, Notice, Notices
 from ..learning.trainer import FRUGAL, Trainer
 from ..objects.segmented_frame import SegmentedFrame
@@ -20,7 +22,7 @@ from ..settings import Settings
 from ..streams.relearning import Relearner, ThreadedLearning
 from ..streams.segmenting import FrameSegmenter
 from ..video.decoding.decode import TOO_LARGE, is_oversize
-from ..video.decoding.dispensable import DispensableFrames
+from ..video.decoding.non_reference import NonReferenceFrames
 from ..video.formats.convert import Converter
 from ..video.source import Frame
 from .feed import Feed
@@ -29,8 +31,6 @@ from .messages import TICK, Connected, Disconnected, LivePacket, Message
 _LEARNING_SECONDS = 5.0
 _LEAST_FRAMES = 8
 _MOST_KEPT = 100 << 20  # bytes of packets, to be decoded again
-_STEPS_BEHIND = ((1.0, 0.2), (2.5, 1.0))  # from so many seconds behind, the seconds between analysed frames
-_HOPELESSLY_BEHIND = 5.0  # seconds, from which only key frames are decoded
 _CATCHING_UP = 0.25  # seconds a second, at least, after the wait for learning
 _PASSING_STALL = 3.0
 _SECONDS_BETWEEN_WARNINGS = 600.0
@@ -77,11 +77,11 @@ class LiveAnalysis:
         """
         self._watches_beyond = watches_beyond
         self._feed = feed
-        self._settings = settings
+        self._engine = Engine.of(settings)
         self._watched_in = watched_in
         self._notices = notices
         self._first_model = model
-        self._skips_frames = skips_frames
+        self._skipping: Skipping = "always" if skips_frames else "while idle"
         self._idles = idles
         self._lag = _Lag(notices)
         self._connected: Connected | None = None
@@ -94,9 +94,8 @@ class LiveAnalysis:
         self._layout: tuple[int, int] | None = None
         self._index = -1
         self._time = -1.0
-        self._tested_at = 0.0
         self._needs_key = True
-        self._dispensable: DispensableFrames | None = None
+        self._non_reference: NonReferenceFrames | None = None
 
     def model(self) -> Model | None:
         """As it has adapted."""
@@ -117,7 +116,7 @@ class LiveAnalysis:
             yield message
             if isinstance(message, Connected):
                 self._connected = message
-                self._dispensable = DispensableFrames(message.picture.codec_context, message.rate)
+                self._non_reference = NonReferenceFrames(message.picture.codec_context, message.rate)
                 self._needs_key = message.picture.codec_context.name != "h264"
             elif isinstance(message, LivePacket) and message.sound is None:
                 yield from self._take(message)
@@ -132,7 +131,11 @@ class LiveAnalysis:
         self._kept.append(packet)
         self._kept_bytes += len(packet.data)
         self._lag.measure(packet, is_excused=self._segmenter is None)
-        self._needs_key = not packet.is_key and (self._needs_key or self._lag.seconds > _HOPELESSLY_BEHIND)
+        if self._segmenter:
+            schedule = self._segmenter.camera.schedule
+            schedule.seconds_behind = self._lag.seconds
+            self._needs_key |= schedule.takes_key_frames_only
+        self._needs_key &= not packet.is_key
         if not self._needs_key:
             for decoded in self._decoded(packet):
                 yield from self._see(decoded)
@@ -154,14 +157,12 @@ class LiveAnalysis:
 
     def _decoded(self, packet: LivePacket | None) -> list[av.VideoFrame]:
         """None flushes the decoder. A packet that cannot be decoded gives no frames."""
-        assert self._connected is not None and self._dispensable is not None
+        assert self._connected is not None and self._non_reference is not None
         coded = packet.for_decoder() if packet else None
-        if (
-            coded is not None
-            and self._segmenter
-            and self._dispensable.skips(coded, self._segmenter.camera.schedule.is_idle)
-        ):
-            return []
+        if coded is not None and coded.pts is not None and self._segmenter:
+            may_drop = self._segmenter.camera.schedule.may_drop(float(coded.pts * TICK))
+            if self._non_reference.drops(coded, may_drop):
+                return []
         with suppress(av.EOFError):
             try:
                 return self._connected.picture.codec_context.decode(coded)
@@ -177,9 +178,9 @@ class LiveAnalysis:
         return []
 
     def _see(self, decoded: av.VideoFrame) -> Iterator[Step]:
-        """Learn from a frame or segment it. While idle or behind, most are passed over."""
-        assert self._connected is not None and self._dispensable is not None
-        skipped = len(list(self._dispensable.skipped_before(decoded)))
+        """Learn from a frame or segment it."""
+        assert self._connected is not None and self._non_reference is not None
+        dropped = len(list(self._non_reference.dropped_before(decoded)))
         if decoded.pts is None:
             at = self._time + 1 / self._connected.rate
         else:
@@ -189,12 +190,9 @@ class LiveAnalysis:
         if self._opening:
             self._opening.offer(decoded, at)
         elif self._segmenter and self._relearner:
-            self._index += 1 + skipped
+            self._index += 1 + dropped
             self._time = max(at, self._time + _LEAST_STEP)
-            passes_over = self._time < self._tested_at + self._lag.spacing
-            frame = self._segmenter.segment(Frame(self._index, self._time, decoded, True), None, passes_over)
-            if not passes_over:
-                self._tested_at = self._time
+            frame = self._segmenter.segment(Frame(self._index, self._time, decoded, is_real=True, stamp=at))
             yield frame
             if self._relearner.see(frame.picture, frame.segmentation, frame.time, frame.updates_model):
                 yield Relearned()
@@ -217,7 +215,7 @@ class LiveAnalysis:
         if model and model.size_wh == size_wh and self._connected:
             yield self._start(model, 1 / self._connected.rate)
         else:
-            self._opening = _Opening(Trainer(size_wh, self._settings, budget=FRUGAL), self._converter)
+            self._opening = _Opening(self._engine.trainer(size_wh, FRUGAL), self._converter)
 
     def _learn(self, opening: "_Opening") -> Iterator[Step]:
         """Make the model, and then segment the frames that it was learned from."""
@@ -238,9 +236,9 @@ class LiveAnalysis:
         assert self._converter is not None
         watched = self._watched_in(model.size_wh)
         zones = Zones.of(watched, self._watches_beyond)
-        camera = Camera(model, self._settings, zones, self._notices, idles=self._idles)
-        self._segmenter = FrameSegmenter(camera, self._converter, interval, self._skips_frames, skips_idle=True)
-        self._relearner = Relearner(camera, self._settings, self._notices, ThreadedLearning)
+        camera = Camera(model, self._engine, zones, self._notices, schedule=Schedule(self._skipping, self._idles))
+        self._segmenter = FrameSegmenter(camera, self._converter, interval)
+        self._relearner = Relearner(camera, self._notices, ThreadedLearning)
         self._lag.excuse()
         return Started(model.size_wh, interval, seconds_at_hand)
 
@@ -286,13 +284,13 @@ class _Lag:
         self._allowance = 0.0
         self._excused_until = 0.0
         self._last = 0.0
-        self.seconds = self.spacing = self._behind_for = 0.0
+        self.seconds = self._behind_for = 0.0
 
     def excuse(self) -> None:
         self._excused_until = self._last + _LOADING_SECONDS
 
     def measure(self, packet: LivePacket, is_excused: bool) -> None:
-        """Set `seconds` and `spacing` by how long this packet has waited."""
+        """Set `seconds` by how long this packet has waited."""
         now = time.monotonic()
         step = max(packet.time - self._last, 0.0)
         self._last = max(packet.time, self._last)
@@ -301,8 +299,7 @@ class _Lag:
             self._allowance = waited
         self._allowance = max(min(self._allowance - _CATCHING_UP * step, waited), 0.0)
         self.seconds = waited - self._allowance
-        self.spacing = max((spacing for behind, spacing in _STEPS_BEHIND if self.seconds > behind), default=0.0)
-        self._behind_for = self._behind_for + step if self.spacing else 0.0
+        self._behind_for = self._behind_for + step if self.seconds > LAGGING else 0.0
         if self._behind_for > _PASSING_STALL and now - self._warned_at > _SECONDS_BETWEEN_WARNINGS:
             self._warned_at = now
             self._notices.add("falling-behind", "analysis is falling behind the camera, so it takes fewer frames")

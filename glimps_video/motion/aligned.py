@@ -34,7 +34,7 @@ class Aligned:
         burned_in: AnalysisMask | None = None,
         interpolation: int = cv2.INTER_LINEAR,
     ) -> "Aligned":
-        """`burned_in` marks the frame's clocks and logos, which hide the scene."""
+        """`burned_in` covers the frame's clocks and logos, which hide the scene."""
         if to_view.is_identity and view_wh == frame.size_wh and burned_in is None:
             return cls.in_place(frame)
         shown: np.ndarray = to_view.footprint(frame.size_wh, view_wh)

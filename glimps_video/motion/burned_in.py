@@ -47,7 +47,7 @@ class BurnedIn:
 
         votes = cv2.subtract(self.votes, _AGAINST * (~keeps_place).view(np.uint8))
         votes = np.minimum(votes + is_held, _MOST_VOTES, dtype=np.uint8)
-        masks = [mask for mask in (self.learned, _marks_in(above(votes, _SURE - 1))) if mask is not None]
+        masks = [mask for mask in (self.learned, _text_boxes_in(above(votes, _SURE - 1))) if mask is not None]
         return BurnedIn(votes, self.learned, np.bitwise_or.reduce(masks) if masks else None)
 
 
@@ -65,16 +65,16 @@ def has_moved_enough(motion: Homography, frame_wh: Size) -> bool:
     return motion.distance(IDENTITY, frame_wh) >= LEAST_MOVE
 
 
-def _marks_in(sure: AnalysisMask) -> AnalysisMask | None:
+def _text_boxes_in(sure: AnalysisMask) -> AnalysisMask | None:
     """Boxes around the small groups that lie near the frame's rim."""
     if not cv2.hasNonZero(sure):
         return None
     frame_height, frame_width = sure.shape
-    is_mark = np.zeros(sure.shape, bool)
+    is_box = np.zeros(sure.shape, bool)
     for x, y, width, height, area in cv2.connectedComponentsWithStats(closed(sure, _MARGIN))[2][1:].tolist():
         is_in_band = y + height < _RIM * frame_height or y > (1 - _RIM) * frame_height
         is_at_side = x + width < _RIM * frame_width or x > (1 - _RIM) * frame_width
         if area >= _LEAST_AREA and height < _TALLEST * frame_height and (is_in_band or is_at_side):
             more = round(_DIGITS * height) if width > 2 * height else 0
-            is_mark[y : y + height, max(x - more, 0) : x + width + more] = True
-    return grown(mask_of(is_mark), _MARGIN) if is_mark.any() else None
+            is_box[y : y + height, max(x - more, 0) : x + width + more] = True
+    return grown(mask_of(is_box), _MARGIN) if is_box.any() else None

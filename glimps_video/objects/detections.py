@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..camera.segmentation import Segmentation
+from ..engine.results.segmentation import Segmentation
 from ..pixels.jit import F, kernel
 from ..pixels.picture import Picture
 from ..pixels.regions import Regions

@@ -1,4 +1,4 @@
-"""The terms of a track's score. None of them knows bright from dark. docs/events.md explains each."""
+"""The terms of a track's score. None of them knows bright from dark."""
 
 import math
 from typing import NamedTuple

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from dataclasses import dataclass, field
 
-from ..camera.segmentation import SceneMotion, Segmentation
+from ..engine.results.segmentation import SceneMotion, Segmentation
 from .detections import Detections
 from .tracker import HIDDEN_SECONDS, Tracker
 

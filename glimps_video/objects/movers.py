@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..camera.segmentation import SceneMotion
+from ..engine.results.segmentation import SceneMotion
 from ..pixels.homography import Homography
 from ..pixels.regions import Regions
 from .detections import Detection, Detections

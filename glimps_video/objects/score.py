@@ -37,7 +37,7 @@ def _weights(path: Path) -> dict[Kind, dict[str, float]]:
 
 
 def score_of(evidence: Evidence, kind: Kind) -> float:
-    """The chance that it is a visitor. "solid" asks only what one frame can show."""
+    """The probability that it is a visitor. "solid" asks only what one frame can show."""
     weights = _weights(WEIGHTS)[kind]
     log_odds = weights["bias"] + sum(weights[term] * getattr(evidence, term) for term in TERMS[kind])
     return 1 / (1 + math.exp(-log_odds))

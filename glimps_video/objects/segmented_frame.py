@@ -7,7 +7,7 @@ import av
 import cv2
 import numpy as np
 
-from ..camera.segmentation import Segmentation
+from ..engine.results.segmentation import Segmentation
 from ..pixels.picture import Picture, Size
 from ..pixels.regions import Regions
 from ..pixels.rendering import Rendering

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Generic, NamedTuple, TypeVar
 
-from ..camera.disturbance import Preview
+from ..engine.results.changed_area import Preview
 
 Box = tuple[int, ...]  # left, top, right and bottom
 Item = TypeVar("Item")

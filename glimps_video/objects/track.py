@@ -148,7 +148,7 @@ class Track:
     def velocity(self) -> complex:
         return (self._anchor_place + self._shift) / max(self.ended - self.began, 1e-3)
 
-    def is_crumb(self, detection: Detection) -> bool:
+    def is_fragment(self, detection: Detection) -> bool:
         """Small, and either never got anywhere or is only what is left of something larger."""
         is_remnant = DWARFS * detection.size < self.size
         got_nowhere = self.travel < max(self.size, self.small_size)  # a speck may hop to the next one

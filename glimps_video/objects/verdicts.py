@@ -8,8 +8,8 @@ from itertools import islice
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
-from ..camera.disturbance import Preview
-from ..camera.segmentation import Segmentation
+from ..engine.results.changed_area import Preview
+from ..engine.results.segmentation import Segmentation
 from ..settings import EventRules
 from .detections import Detection
 from .evidence import Evidence, evidence_of
@@ -50,7 +50,7 @@ class JudgedDetection(NamedTuple):
 
 
 @dataclass(eq=False)
-class Disturbance:
+class Interruption:
     """A run of frames in which the view was displaced or out of sight."""
 
     is_camera_move: bool = False
@@ -65,23 +65,23 @@ class PendingFrame:
     area: int
     """Of all its foreground."""
     movers: list[Mover]
-    disturbance: Disturbance | None
+    interruption: Interruption | None
     is_occluded: bool
     preview: Preview | None = None
     resting: frozenset[Track] = frozenset()
 
     @property
     def is_camera_move(self) -> bool:
-        return self.disturbance is not None and self.disturbance.is_camera_move
+        return self.interruption is not None and self.interruption.is_camera_move
 
 
 def _with_resting(pending: PendingFrame) -> PendingFrame:
-    """A crumb at rest, such as a piece of a parked car, has not stopped: it holds no event open."""
+    """A fragment at rest, such as a piece of a parked car, has not stopped: it holds no event open."""
     if not pending.movers:
         return pending
     tracks = (mover.track for mover in pending.movers)
     resting = frozenset(track for track in tracks if pending.time - max(track.moved_at, track.began) > CHANGE_SECONDS)
-    movers = [each for each in pending.movers if not (each.track in resting and each.track.is_crumb(each.detection))]
+    movers = [each for each in pending.movers if not (each.track in resting and each.track.is_fragment(each.detection))]
     return replace(pending, movers=movers, resting=resting)
 
 
@@ -157,11 +157,11 @@ class TrackJudge:
             self._settled_at = frame.time + _SETTLING_SECONDS
         is_settling = frame.time < self._settled_at
         is_occluded = is_settling or circumstances.is_occluded or area > _FILLS_THE_FRAME * frame.mask.size
-        disturbance = None
+        interruption = None
         if is_occluded or circumstances.camera_moved:
-            disturbance = (self._latest and self._latest.disturbance) or Disturbance()
-            disturbance.is_camera_move |= circumstances.camera_moved
-        pending = PendingFrame(frame.time, frame.number, area, movers, disturbance, is_occluded)
+            interruption = (self._latest and self._latest.interruption) or Interruption()
+            interruption.is_camera_move |= circumstances.camera_moved
+        pending = PendingFrame(frame.time, frame.number, area, movers, interruption, is_occluded)
         return self._with_preview(pending, frame.segmentation)
 
     def _with_preview(self, pending: PendingFrame, segmentation: Segmentation) -> PendingFrame:
@@ -186,7 +186,7 @@ class TrackJudge:
     def _is_due(self, pending: PendingFrame) -> bool:
         has_waited = self._now - pending.time > PATIENCE and self._now > self._began + _FIRST_PATIENCE
         is_in_doubt = any(not (self._was_prompt and self._is_accepted(mover.track)) for mover in pending.movers)
-        return has_waited or not (is_in_doubt or pending.disturbance)
+        return has_waited or not (is_in_doubt or pending.interruption)
 
     def _is_accepted(self, track: Track) -> bool:
         return track in self._last_verdicts and self._last_verdicts[track].reason is None
@@ -195,7 +195,7 @@ class TrackJudge:
         """In the latest frame; or, when first asked, in any that waits."""
         newest_first = islice(reversed(self._waiting), 1 if self._was_prompt else None)
         self._was_prompt = True
-        calm_frames = (pending for pending in newest_first if not pending.disturbance)
+        calm_frames = (pending for pending in newest_first if not pending.interruption)
         return any(self._is_clear(mover) for pending in calm_frames for mover in pending.movers[:_PROMPT_MOVERS])
 
     def _is_clear(self, mover: Mover) -> bool:

@@ -5,7 +5,7 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from ..camera.disturbance import Disturbance
+from ..engine.results.changed_area import ChangedArea
 from ..pixels.jit import F, pixel_kernel
 from ..pixels.masks import HalfMask, grown, halved
 from ..pixels.picture import quartered
@@ -31,18 +31,18 @@ def _measure(seen: np.ndarray, expected: np.ndarray, hidden: np.ndarray, residua
 class Cells:
     """Of one frame. Each part is worked out when it is first read."""
 
-    def __init__(self, disturbance: Disturbance) -> None:
-        self._disturbance = disturbance
-        self._size_wh = quartered(disturbance.preview.picture.size_wh)
+    def __init__(self, changed_area: ChangedArea) -> None:
+        self._changed_area = changed_area
+        self._size_wh = quartered(changed_area.preview.picture.size_wh)
 
     @cached_property
     def to_replace(self) -> HalfMask:
-        return grown(self._disturbance.places, _MARGIN)
+        return grown(self._changed_area.places, _MARGIN)
 
     @cached_property
     def is_clear(self) -> bool:
         """Whether nothing in the whole frame needs replacing."""
-        return not cv2.hasNonZero(self._disturbance.places)
+        return not cv2.hasNonZero(self._changed_area.places)
 
     @cached_property
     def hidden(self) -> np.ndarray:
@@ -61,7 +61,7 @@ class Cells:
 
     @cached_property
     def _measured(self) -> tuple[np.ndarray, np.ndarray]:
-        picture, _, background = self._disturbance.preview
+        picture, _, background = self._changed_area.preview
         seen, expected = (
             cv2.merge([cv2.resize(plane, self._size_wh) for plane in (halved(each.luma), *each.chroma)])
             for each in (picture, background)

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..camera.disturbance import Disturbance
+from ..engine.results.changed_area import ChangedArea
 from ..objects.segmented_frame import SegmentedFrame
 from .cells import Cells
 from .correction import Neighbour
@@ -19,7 +19,7 @@ class _Seen(NamedTuple):
     """The little that is kept of a frame once it has been restored."""
 
     time: float
-    disturbance: Disturbance | None
+    changed_area: ChangedArea | None
     cells: Cells | None
     shot: int
     """It changes where the frames stop showing the same places."""
@@ -48,12 +48,12 @@ class Restorer:
         self._seen.clear()
 
     def _seen_in(self, frame: SegmentedFrame) -> _Seen:
-        disturbance = frame.segmentation.disturbance
+        changed_area = frame.segmentation.changed_area
         last = self._seen[-1] if self._seen else _Seen(frame.time, None, None, 0)
-        if disturbance is last.disturbance:  # nothing has moved
+        if changed_area is last.changed_area:  # nothing has moved
             return last._replace(time=frame.time)
         shot = last.shot + frame.segmentation.circumstances.has_new_view
-        return _Seen(frame.time, disturbance, Cells(disturbance) if disturbance else None, shot)
+        return _Seen(frame.time, changed_area, Cells(changed_area) if changed_area else None, shot)
 
     def _release(self) -> Restored:
         """The oldest frame that is waiting."""

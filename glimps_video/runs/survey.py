@@ -5,7 +5,9 @@ from contextlib import closing
 from pathlib import Path
 
 from ..addresses import CameraAddress
-from ..camera.camera import Camera
+from ..engine.camera import Camera
+from ..engine.engine import Engine
+from ..engine.scheduling.schedule import Schedule
 from ..errors import GlimpsError, Notices
 from ..export.cards import fitted
 from ..export.heat_map import HeatMap
@@ -52,18 +54,19 @@ def survey_files(
     sources = [Source(clip, fps) for clip in clips[:: len(clips) // (_MOST_CLIPS + 1) + 1]]
     sources = [source for source in sources if source.size_wh == sources[0].size_wh]
     part = Selection(start=selection.start, end=selection.end or selection.start + _MOST_SECONDS / len(sources))
+    engine = Engine.of(settings)
     seconds = 0.0
     heat = None
     scene = None
     for source in sources:
-        model = learn_around(source, part, settings, notices, progress)
-        camera = Camera(model, settings, None, notices)
+        model = learn_around(source, part, engine, notices, progress)
+        camera = Camera(model, engine, None, notices, schedule=Schedule("always"))
         if scene is None:
             still = source.converter.rendering.for_screens(model.background)
             scene = fitted(still, _SCENE_WH, float(source.pixel_aspect))
         heat = heat or HeatMap(camera.analysis_wh)
         expected = source.expected_frames(part)
-        with closing(segmented_frames(source, part, camera, notices, depth=0, skips_frames=True)) as frames:
+        with closing(segmented_frames(source, part, camera, notices, depth=0)) as frames:
             for count, frame in enumerate(frames):
                 heat.add(frame)
                 seconds += frame.seconds
@@ -82,7 +85,7 @@ def survey_camera(
     cause = "it sends no pictures"
     rendering = Rendering()
     with Feed(address, access) as feed:
-        analysis = LiveAnalysis(feed, settings, lambda _: None, notices, skips_frames=True)
+        analysis = LiveAnalysis(feed, settings, lambda _: None, notices)
         for step in analysis.steps(threading.Event()):
             if isinstance(step, Connected):
                 aspect = float(step.pixel_aspect)

@@ -27,7 +27,7 @@ _LEAN = {
 }
 _FINE_TANGENTS = (-1.0, -0.75, -0.5, -0.25, 0.25, 0.5, 0.75, 1.0)
 CUT_ERROR = (0.25 / 2) ** 2  # the most by which they underestimate an entry's cost
-_COARSE_TANGENTS = (-0.8, -0.4, 0.4, 0.8)
+_COARSE_TANGENTS = (-0.8, -0.4, 0.4, 0.8)  # they can underestimate an entry's cost by 0.04
 STEP_BOUND = 0.5  # in τ: how far one step may move any entry of Uθ
 STEP_GAP = 0.5  # of the cost of one outlier
 SOLVE_WORK = 40  # what any solve costs, in simplex iterations

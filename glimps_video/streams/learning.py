@@ -6,9 +6,10 @@ import av
 import numpy as np
 
 from ..background.model import Model
+from ..engine.engine import Engine
 from ..errors import GlimpsError, Notices
 from ..learning.trainer import Trainer
-from ..settings import Selection, Settings
+from ..settings import Selection
 from ..video.source import NoFrames, Source
 from .plates import read_plate
 from .progress import Progress, no_progress
@@ -18,12 +19,12 @@ _LEAST_FRAMES = 10
 
 
 def learn_around(
-    source: Source, selection: Selection, settings: Settings, notices: Notices, progress: Progress = no_progress
+    source: Source, selection: Selection, engine: Engine, notices: Notices, progress: Progress = no_progress
 ) -> Model:
     """From a wider range than the selection, since a short one may never show what stands behind its foreground."""
     wider = Selection(start=max(selection.start - _CONTEXT, 0.0), end=selection.end and selection.end + _CONTEXT)
     try:
-        return learn_from(source, wider, settings, notices, progress)
+        return learn_from(source, wider, engine, notices, progress)
     except NoFrames:
         raise NoFrames.of(source, selection) from None
 
@@ -31,13 +32,13 @@ def learn_around(
 def learn_from(
     source: Source,
     selection: Selection,
-    settings: Settings,
+    engine: Engine,
     notices: Notices,
     progress: Progress = no_progress,
     report_damage: bool = False,
 ) -> Model:
     """`report_damage` is for callers that will not read the clip again themselves."""
-    trainer = _trainer_for(source, settings)
+    trainer = _trainer_for(source, engine)
     damage = notices if report_damage else Notices()
     expected = source.expected_frames(selection)
     for decoded in source.samples(selection, trainer.wanted, damage, lambda done: progress("reading", done, expected)):
@@ -56,7 +57,7 @@ def learn_from(
 def learn_across(
     sources: list[Source],
     selection: Selection,
-    settings: Settings,
+    engine: Engine,
     notices: Notices,
     progress: Progress = no_progress,
     report_damage: bool = False,
@@ -64,12 +65,12 @@ def learn_across(
     """From that range of each clip, as if they were joined in this order."""
     first = sources[0]
     if len(sources) == 1:
-        return learn_from(first, selection, settings, notices, progress, report_damage)
+        return learn_from(first, selection, engine, notices, progress, report_damage)
     for source in sources:
         if source.size_wh != first.size_wh:
             sizes = *source.size_wh, first.path, *first.size_wh
             raise GlimpsError("{}: the frames are {}×{}, but those of {} are {}×{}".format(source.path, *sizes))
-    trainer = _trainer_for(first, settings)
+    trainer = _trainer_for(first, engine)
     lengths = [source.frame_count(selection) for source in sources]
     ends = np.cumsum([0, *lengths])
     counts = np.diff(np.rint(ends * min(trainer.wanted / max(ends[-1], 1), 1))).astype(int).tolist()
@@ -83,10 +84,10 @@ def learn_across(
     return _model(trainer, first, selection, notices)
 
 
-def _trainer_for(source: Source, settings: Settings) -> Trainer:
+def _trainer_for(source: Source, engine: Engine) -> Trainer:
     is_bt709 = source.converter.rendering.is_bt709
-    plate = read_plate(settings.plate, source.size_wh, is_bt709, float(source.pixel_aspect))
-    return Trainer(source.size_wh, settings, plate=plate)
+    plate = read_plate(engine.settings.plate, source.size_wh, is_bt709, float(source.pixel_aspect))
+    return engine.trainer(source.size_wh, plate=plate)
 
 
 def _spread(source: Source, selection: Selection, length: int, count: int, damage: Notices) -> Iterator[av.VideoFrame]:

@@ -6,7 +6,7 @@ from pathlib import Path
 import cv2
 
 from ..errors import GlimpsError
-from ..learning.plate import Plate
+from ..learning.repair.plate import Plate
 from ..pixels.masks import above, grown, mask_of
 from ..pixels.matrices import as_stored
 from ..pixels.picture import Picture, Size, pad_even

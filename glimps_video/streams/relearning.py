@@ -6,13 +6,12 @@ from concurrent.futures import Future
 from typing import Protocol
 
 from ..background.view import Placement, View
-from ..camera.camera import Camera
-from ..camera.segmentation import Segmentation
+from ..engine.camera import Camera
+from ..engine.results.segmentation import Segmentation
 from ..errors import Notices, cause_of
 from ..learning.paced import PacedLearning
-from ..learning.trainer import FRUGAL, Trainer
+from ..learning.trainer import Trainer
 from ..pixels.picture import Picture
-from ..settings import Settings
 
 _PERIODS = (40.0, 240.0, 1200.0)  # seconds; the last is repeated
 _LONGEST_DELAY = 60.0  # seconds for which a new model waits for an empty frame
@@ -46,11 +45,8 @@ class ThreadedLearning:
 class Relearner:
     """Samples a stretch of frames, has it learned, and gives the camera the result at a quiet moment."""
 
-    def __init__(
-        self, camera: Camera, settings: Settings, notices: Notices, learn: Callable[[Trainer, Notices], Learning]
-    ) -> None:
+    def __init__(self, camera: Camera, notices: Notices, learn: Callable[[Trainer, Notices], Learning]) -> None:
         self._camera = camera
-        self._settings = settings
         self._notices = notices
         self._learn = learn
         self._scene = 0
@@ -80,7 +76,7 @@ class Relearner:
         return False
 
     def _sample(self, picture: Picture, placement: Placement, time: float) -> None:
-        trainer = self._trainer or Trainer(self._camera.size_wh, self._settings, self._camera.analysis_wh, FRUGAL)
+        trainer = self._trainer or self._camera.new_trainer()
         trainer.offer(picture, lambda ready: ready, placement)
         period = _PERIODS[min(self._round, len(_PERIODS) - 1)]
         self._next_sample_at = time + period / trainer.wanted

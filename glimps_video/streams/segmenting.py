@@ -3,14 +3,13 @@
 from collections.abc import Generator
 from contextlib import closing
 
-from ..camera.camera import Camera
+from ..engine.camera import Camera
 from ..errors import Notices
 from ..objects.detections import Detections
 from ..objects.segmented_frame import SegmentedFrame
 from ..pixels.picture import Picture
 from ..settings import Selection
 from ..threads import ahead
-from ..video.decoding.dispensable import SkipPermit
 from ..video.formats.convert import Converter
 from ..video.source import Frame, NoFrames, Source
 
@@ -20,44 +19,32 @@ _LONGEST_STEP_SECONDS = 1.0
 
 
 class FrameSegmenter:
-    """With `skips_frames`, a frame that cannot update the model is not converted, and repeats the one before.
-    `skips_idle` does that only while the camera idles.
+    """It converts and segments the frames that the camera's schedule does not skip."""
 
-    While the camera idles, dispensable frames never update it. A decoder that is given the `permit` skips them.
-    """
-
-    def __init__(
-        self, camera: Camera, converter: Converter, interval: float, skips_frames: bool, skips_idle: bool = False
-    ) -> None:
+    def __init__(self, camera: Camera, converter: Converter, interval: float) -> None:
         self.camera = camera
         self._converter = converter
-        self._skips_frames = skips_frames
-        self._skips_idle = skips_idle
         self._longest_step = max(_LONGEST_STEP_FRAMES * interval, _LONGEST_STEP_SECONDS)
         self.last: SegmentedFrame | None = None
-        self.permit = SkipPermit()
 
-    def segment(self, frame: Frame, picture: Picture | None = None, passes_over: bool = False) -> SegmentedFrame:
+    def segment(self, frame: Frame, picture: Picture | None = None) -> SegmentedFrame:
         """`picture` is the frame's, if it is converted already."""
         camera = self.camera
         last = self.last
         seconds = 0.0
         if last is not None:
             seconds = min(max(frame.time - last.time, 0.0), self._longest_step)
-        camera.schedule.wait(seconds, is_barred=self._is_spared(frame))
-        updates = camera.schedule.may_update or not frame.is_real
-        skips = self._skips_frames or (self._skips_idle and camera.schedule.is_idle)
-        if last and (passes_over or (skips and not updates)):
+        camera.schedule.wait(seconds, frame.stamp, frame.is_non_reference, frame.is_dropped)
+        if frame.is_real and camera.schedule.skips_frame() and last:
             camera.tally.repeat()
             self.last = last.skipped(frame.index, frame.time, seconds)
             return self.last
+        updates = camera.schedule.may_update or not frame.is_real
         picture = picture or self._converter.picture(frame.decoded)
         if frame.is_real:
             segmentation = camera.segment(picture, frame.index + 1, frame.time)
         else:
             segmentation = camera.unseen()
-        if camera.schedule.is_idle and updates and frame.stamp is not None:
-            self.permit.renew(frame.stamp)
         if last and segmentation is last.segmentation:
             seen = last.detections
         else:
@@ -75,19 +62,16 @@ class FrameSegmenter:
         )
         return self.last
 
-    def _is_spared(self, frame: Frame) -> bool:
-        """Whether it need not have been decoded. So it makes no difference whether it was."""
-        return frame.is_skipped or (frame.is_dispensable and self.permit.covers(frame.stamp or 0.0))
-
 
 def segmented_frames(
-    source: Source, selection: Selection, camera: Camera, notices: Notices, depth: int, skips_frames: bool = False
+    source: Source, selection: Selection, camera: Camera, notices: Notices, depth: int
 ) -> Generator[SegmentedFrame, None, None]:
     """Each selected frame with its segmentation. Decoding runs up to `depth` frames ahead."""
     converter = source.converter
-    segmenter = FrameSegmenter(camera, converter, selection.every / source.rate, skips_frames)
-    timed = source.frames(selection, notices, segmenter.permit if skips_frames else None)
-    decoded = ((each, None if skips_frames else converter.picture(each.decoded)) for each in timed)
+    segmenter = FrameSegmenter(camera, converter, selection.every / source.rate)
+    timed = source.frames(selection, notices, camera.schedule.may_drop)
+    converts_all = camera.schedule.takes_every_frame
+    decoded = ((each, converter.picture(each.decoded) if converts_all else None) for each in timed)
     with closing(ahead(decoded, depth)) as frames:
         for frame, picture in frames:
             yield segmenter.segment(frame, picture)

@@ -1,21 +1,18 @@
 """A camera that began with a model of one frame learns again and again from all its frames so far."""
 
-from ..camera.camera import Camera
-from ..camera.segmentation import Segmentation
+from ..engine.camera import Camera
+from ..engine.results.segmentation import Segmentation
 from ..errors import Notices
 from ..learning.paced import PacedLearning
-from ..learning.trainer import FRUGAL, Trainer
 from ..pixels.picture import Picture
-from ..settings import Settings
 
 _ROUNDS = (2, 4, 8, 16, 32, 64, 256, 1024)  # the frames after which one begins; later ones cost more and gain less
 _ROUNDS_AFTER_A_CUT = _ROUNDS[-2:]  # the camera has learned the new view from a few seconds already
 
 
 class WarmUp:
-    def __init__(self, camera: Camera, settings: Settings) -> None:
+    def __init__(self, camera: Camera) -> None:
         self._camera = camera
-        self._settings = settings
         self._learning: PacedLearning | None = None
         self._scene = 0
         self._begin(_ROUNDS)
@@ -41,6 +38,6 @@ class WarmUp:
             self._learning = None
 
     def _begin(self, rounds: tuple[int, ...]) -> None:
-        self._trainer = Trainer(self._camera.size_wh, self._settings, self._camera.analysis_wh, FRUGAL)
+        self._trainer = self._camera.new_trainer()
         self._rounds = list(rounds)
         self._learning = None

@@ -16,7 +16,7 @@ from ..errors import GlimpsError, Notices, reading
 from ..pixels.picture import BLACK, WHITE, check_size
 from ..settings import Selection
 from .decoding.clock import Clock
-from .decoding.dispensable import SkipPermit
+from .decoding.non_reference import MayDrop, drop_none
 from .decoding.video_file import VideoFile
 from .formats.colour import ColourTags, matrix_notices
 from .formats.convert import DEEP_WHITE, Converter, deep_levels, is_deep, is_grey
@@ -52,8 +52,8 @@ class Frame:
     """False for what the decoder invents before the first key frame."""
     stamp: float | None = None
     """The file's own, in seconds."""
-    is_dispensable: bool = False
-    is_skipped: bool = False
+    is_non_reference: bool = False
+    is_dropped: bool = False
     """These two are as for `Stamped`."""
 
 
@@ -154,9 +154,9 @@ class Source:
         return max(step, _A_WEEK if self.footage.is_duration_a_guess else self.duration or 0)
 
     def frames(
-        self, selection: Selection, notices: Notices | None = None, permit: SkipPermit | None = None
+        self, selection: Selection, notices: Notices | None = None, may_drop: MayDrop = drop_none
     ) -> Generator[Frame, None, None]:
-        """Every selected frame that can be decoded. With a permit, some are not."""
+        """Every selected frame that can be decoded. One that is dropped has a stand-in."""
         notices = notices or Notices()
         self.report_opening(notices)
         with reading(self.path):
@@ -169,8 +169,8 @@ class Source:
 
         layout = None
         in_range = 0
-        with reading(self.path), closing(self.footage.frames(report, key, permit)) as frames:
-            for decoded, stamp, is_real, is_dispensable, is_skipped in frames:
+        with reading(self.path), closing(self.footage.frames(report, key, may_drop)) as frames:
+            for decoded, stamp, is_real, is_non_reference, is_dropped in frames:
                 previous = layout
                 layout = f"{decoded.width}×{decoded.height} {decoded.format.name}"
                 if previous not in (None, layout):
@@ -181,7 +181,7 @@ class Source:
                     return
                 if clock.time >= selection.start - _ROUNDING:
                     if in_range % selection.every == 0:
-                        yield Frame(clock.index, clock.time, decoded, is_real, stamp, is_dispensable, is_skipped)
+                        yield Frame(clock.index, clock.time, decoded, is_real, stamp, is_non_reference, is_dropped)
                     in_range += 1
 
     def report_opening(self, notices: Notices) -> None:

@@ -12,7 +12,8 @@ from training.recipe import FOLD_WEIGHTS, weights_for
 from walkers import spans_in
 
 from glimps_video import Model
-from glimps_video.camera.camera import Camera
+from glimps_video.engine.camera import Camera
+from glimps_video.engine.engine import Engine
 from glimps_video.errors import Notices
 from glimps_video.runs.clip.one_clip import run_job
 from glimps_video.runs.evaluation import Counts
@@ -54,12 +55,12 @@ def f_measure(masks: Iterable[np.ndarray], truths: Iterable[np.ndarray]) -> floa
 
 def model_of(scene: Path, settings: Settings) -> Model:
     """As the command learns it."""
-    return learn_from(Source(scene / "input.mp4"), Selection(), settings, Notices())
+    return learn_from(Source(scene / "input.mp4"), Selection(), Engine.of(settings), Notices())
 
 
 def score_of(scene: Path, settings: Settings, model: Model | None = None) -> float:
     """The F-measure of the masks that the command would write."""
-    camera = Camera(model or model_of(scene, settings), settings, None, Notices())
+    camera = Camera(model or model_of(scene, settings), Engine.of(settings), None, Notices())
     frames = segmented_frames(Source(scene / "input.mp4"), Selection(), camera, Notices(), depth=0)
     return f_measure((frame.mask for frame in frames), truths_of(scene))
 

@@ -6,7 +6,8 @@ import cv2
 import numpy as np
 from synthetic import read_video, shoot, write_video
 
-from glimps_video.camera.camera import Camera
+from glimps_video.engine.camera import Camera
+from glimps_video.engine.engine import Engine
 from glimps_video.errors import Notices
 from glimps_video.pixels.masks import doubled, grown, mask_of
 from glimps_video.runs.evaluation import Counts
@@ -40,7 +41,7 @@ def _row(seen, truth, generator):
     aligned = analysis.aligned
     background = analysis.labels.residual.background
     mask = analysis.labels.mask
-    fine, coarse = analysis.state.model.labeller.noise
+    fine, coarse = analysis.state.model.noise
     previous = seen[max(len(seen) - 1 - generator.choice(_GAPS), 0)].aligned.picture.luma
     if previous.shape != background.luma.shape:  # the camera has gone over to another view
         previous = background.luma
@@ -64,13 +65,14 @@ def dump(clip, truths, path, generator, settings, selection=None, training=None)
     source = Source(clip)
     notices = Notices()
     selection = selection or Selection()
-    model = (learn_from if training else learn_around)(source, training or selection, settings, notices)
+    engine = Engine.of(settings)
+    model = (learn_from if training else learn_around)(source, training or selection, engine, notices)
     count = source.frame_count(selection)
     wanted = _chosen(truths, generator) if truths else set(generator.permutation(count)[:FRAMES])
     nothing = np.zeros(source.size_wh[::-1], np.uint8)
 
     seen = deque(maxlen=max(_GAPS) + 1)
-    camera = Camera(model, settings, None, notices, on_analysis=seen.append)
+    camera = Camera(model, engine, None, notices, on_analysis=seen.append)
     rows = []
     counts = Counts()
     last = None

@@ -68,7 +68,7 @@ def crisp_box(crop, generator):
     lay(crop, Thing(inside, cover, planes), step_xy)
 
 
-def half_step(crop, generator):
+def small_shift(crop, generator):
     """Someone whom the background holds has shifted by less than their own width, and uncovered only a sliver."""
     height = log_uniform(generator, 30, 1.6 * crop.side)
     scale_xy = np.array([generator.uniform(0.8, 1.6), 1]) * height / shapes.SIDE
@@ -262,7 +262,7 @@ def codec_trail(crop, generator):
 
 _ALL = (
     crisp_box,
-    half_step,
+    small_shift,
     abreast,
     shoal,
     fine_rain,

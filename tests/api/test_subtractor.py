@@ -13,6 +13,7 @@ from synthetic import write_video
 
 from glimps_video import BackgroundSubtractor, GlimpsError, Segmenter, segment, train
 from glimps_video.api.own_frames import OwnFrames
+from glimps_video.engine.engine import Engine
 from glimps_video.learning.paced import PacedLearning
 from glimps_video.settings import Settings
 
@@ -249,7 +250,7 @@ def test_track_numbers_are_the_same_whether_read_at_once_late_or_now_and_then(mo
 
 
 def test_what_has_used_highs_can_be_pickled(footage, model):
-    own = OwnFrames(model, Settings(solver="milp"), 25)
+    own = OwnFrames(model, Engine.of(Settings(solver="milp")), 25)
     own.segment(footage[0][0])
     twin = pickle.loads(pickle.dumps(own))
     for frame in footage[0][1:4]:

@@ -16,6 +16,7 @@ SAVINGS = {
     "UTF-16 without a mark": lambda text: text.encode("utf-16-le"),
     "UTF-16, big-endian": lambda text: f"\ufeff{text}".encode("utf-16-be"),
     "CR alone": lambda text: text.replace("\n", "\r").encode(),
+    "padded": lambda text: text.encode() + b"\x1a\0\0",
     "backslashes": lambda text: text.replace('"yard/clip.mp4"', r"'yard\clip.mp4'").encode(),
 }
 

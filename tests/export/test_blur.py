@@ -6,7 +6,7 @@ import pytest
 from clips import SCENE, box_mask, masks_of
 from synthetic import read_video, shoot, write_video
 
-from glimps_video.camera.camera import Camera
+from glimps_video.engine.camera import Camera
 
 SIDE = 40
 FACE = np.kron(np.indices((10, 10)).sum(axis=0) % 2, np.ones((4, 4)))[..., None] * np.float32([40, 150, 150]) + 30

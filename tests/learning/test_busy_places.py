@@ -7,8 +7,8 @@ from synthetic import shoot
 
 from glimps_video import train
 from glimps_video.background.basis import Basis
-from glimps_video.learning.crowds import borrow_noise
-from glimps_video.learning.never_uncovered import filled_in
+from glimps_video.learning.empty_scene.crowds import borrow_noise
+from glimps_video.learning.repair.never_uncovered import filled_in
 from glimps_video.pixels.picture import Picture
 
 HEIGHT, WIDTH = 120, 160

@@ -5,7 +5,7 @@ import pytest
 from camera_moves import looking_at, seen_by
 from synthetic import shoot, textured_scene
 
-from glimps_video.camera.motion_watch import MotionWatch
+from glimps_video.engine.reporting.motion_watch import MotionWatch
 from glimps_video.motion.registration import Registrar
 from glimps_video.motion.search import Features
 from glimps_video.pixels.homography import IDENTITY, Homography, grid_over

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from synthetic import read_video, write_video
 
 from glimps_video import segment
-from glimps_video.camera.segmentation import GivenSegmentation
+from glimps_video.engine.results.segmentation import GivenSegmentation
 from glimps_video.objects.assignment import cheapest_pairs
 from glimps_video.objects.detections import Detections
 from glimps_video.objects.tracker import Tracker

@@ -255,9 +255,9 @@ def test_a_speck_that_lay_where_a_visitor_comes_does_not_start_the_event(scan):
     assert_events(scan(yard(260, (DARK, speck), (DARK, walker(200)))), [(20, 23)])
 
 
-@pytest.mark.parametrize(("travel", "is_crumb"), [(0, True), (12, True), (20, False)])
-def test_a_speck_that_only_hopped_to_the_next_one_is_still_a_crumb(travel, is_crumb):
+@pytest.mark.parametrize(("travel", "is_fragment"), [(0, True), (12, True), (20, False)])
+def test_a_speck_that_only_hopped_to_the_next_one_is_still_a_fragment(travel, is_fragment):
     speck = Detection(36, 6, (100, 100, 106, 106), 103 + 103j, 40, 3, 1)
     track = Track(speck, None, 0.0, (640, 360), is_sparse=False)
     track.travel = travel
-    assert track.is_crumb(speck) == is_crumb
+    assert track.is_fragment(speck) == is_fragment

@@ -20,7 +20,7 @@ from processes import start, wait_for
 from servers import take_ctrl_c
 from walkers import as_a_camera_sends, frames_with, rows_of
 
-from glimps_video.camera.camera import Camera
+from glimps_video.engine.camera import Camera
 from glimps_video.runs.folders import drafts
 from glimps_video.runs.processes.signals import unwind_on
 from glimps_video.threads import ahead

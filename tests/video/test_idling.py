@@ -11,12 +11,13 @@ from synthetic import write_video
 from walkers import rows_of
 
 from glimps_video import train
-from glimps_video.camera.camera import Camera
+from glimps_video.engine.camera import Camera
+from glimps_video.engine.engine import Engine
+from glimps_video.engine.scheduling.schedule import Schedule
 from glimps_video.errors import Notices
 from glimps_video.pixels.picture import Picture
 from glimps_video.settings import Selection, Settings
 from glimps_video.streams.segmenting import segmented_frames
-from glimps_video.video.decoding.dispensable import SkipPermit
 from glimps_video.video.source import Source
 
 PYRAMID = {"g": "50", "x264-params": "b-adapt=0:bframes=3"}
@@ -29,9 +30,8 @@ ENCODINGS = {
 }
 
 
-class Always(SkipPermit):
-    def covers(self, stamp):
-        return True
+def drop_all(stamp):
+    return True
 
 
 def visit(t):
@@ -53,44 +53,44 @@ def test_skipping_changes_no_other_frame_and_no_number_or_time(frames, tmp_path,
     suffix, options = ENCODINGS[encoding]
     source = Source(write_video(tmp_path / f"clip.{suffix}", frames[387:], options=options))
     whole = list(source.frames(Selection()))
-    spared = list(source.frames(Selection(), permit=Always()))
+    spared = list(source.frames(Selection(), may_drop=drop_all))
     assert [(each.index, each.time) for each in spared] == [(each.index, each.time) for each in whole]
-    assert [each.is_skipped for each in spared] == [each.is_dispensable for each in whole]
-    assert np.diff([each.index for each in spared if not each.is_skipped]).max() <= 3
-    assert sum(each.is_skipped for each in spared) > 30
+    assert [each.is_dropped for each in spared] == [each.is_non_reference for each in whole]
+    assert np.diff([each.index for each in spared if not each.is_dropped]).max() <= 3
+    assert sum(each.is_dropped for each in spared) > 30
     for ours, theirs in zip(spared, whole, strict=True):
-        assert ours.is_skipped or (ours.decoded.to_ndarray() == theirs.decoded.to_ndarray()).all()
+        assert ours.is_dropped or (ours.decoded.to_ndarray() == theirs.decoded.to_ndarray()).all()
 
 
 @pytest.mark.parametrize(("name", "options"), [("clip.mp4", {"bf": "0"}), ("clip.avi", PYRAMID)])
-def test_nothing_is_skipped_without_b_frames_that_have_true_stamps(frames, tmp_path, name, options):
+def test_nothing_is_dropped_without_b_frames_that_have_true_stamps(frames, tmp_path, name, options):
     source = Source(write_video(tmp_path / name, frames[:30], options=options))
-    assert [each.is_skipped for each in source.frames(Selection(), permit=Always())] == [False] * 30
+    assert [each.is_dropped for each in source.frames(Selection(), may_drop=drop_all)] == [False] * 30
 
 
 def test_a_broken_packet_is_still_reported(frames, tmp_path):
     path = write_video(tmp_path / "clip.mp4", frames[:30], options=PYRAMID)
     overwrite(path, packet_spans(path)[7][0], b"\x7f\xff\xff\xff")
     notices = Notices()
-    assert any(each.is_skipped for each in list(Source(path).frames(Selection(), notices, Always())))
+    assert any(each.is_dropped for each in list(Source(path).frames(Selection(), notices, drop_all)))
     assert [notice.code for notice in notices.all()] == ["skipped-packet"]
 
 
-def updates_in(clip, depth, skips_frames):
-    camera = Camera(train(film(30, nothing)[0]), Settings(), None, Notices())
-    segmented = segmented_frames(Source(clip), Selection(), camera, Notices(), depth, skips_frames)
+def updates_in(clip, depth, skipping):
+    camera = Camera(train(film(30, nothing)[0]), Engine.of(Settings()), None, Notices(), schedule=Schedule(skipping))
+    segmented = segmented_frames(Source(clip), Selection(), camera, Notices(), depth)
     return {frame.index: frame.mask.tobytes() for frame in segmented if frame.updates_model}
 
 
 def test_the_same_frames_update_the_model_however_many_were_decoded(quiet_clip):
-    updates = updates_in(quiet_clip, 0, skips_frames=False)
-    assert updates == updates_in(quiet_clip, 0, skips_frames=True) == updates_in(quiet_clip, 32, skips_frames=True)
+    updates = updates_in(quiet_clip, 0, "never")
+    assert updates == updates_in(quiet_clip, 0, "always") == updates_in(quiet_clip, 32, "always")
     assert sum(280 <= number < 400 for number in updates) <= 60
     assert {*range(240), *range(420, 440)} <= set(updates)
 
 
 def test_a_still_and_empty_scene_updates_the_model_only_every_two_seconds():
-    camera = Camera(train(film(30, nothing)[0]), Settings(), None, Notices())
+    camera = Camera(train(film(30, nothing)[0]), Engine.of(Settings()), None, Notices())
     updates = []
     for number, frame in enumerate(film(500, nothing)[0]):
         camera.schedule.wait(1 / 25)
@@ -108,7 +108,7 @@ def test_a_scan_skips_decoding_and_finds_the_events_of_segment(cli, quiet_clip, 
 
     def counting(*arguments):
         for frame in real(*arguments):
-            skipped.append(frame.is_skipped)
+            skipped.append(frame.is_dropped)
             yield frame
 
     monkeypatch.setattr(Source, "frames", counting)

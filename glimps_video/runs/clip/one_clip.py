@@ -7,7 +7,8 @@ from time import perf_counter
 import av
 
 from ...background.model import Model
-from ...camera.camera import require_size
+from ...engine.camera import require_size
+from ...engine.engine import Engine
 from ...errors import GlimpsError, Notices, cause_of
 from ...export.destination import Destination
 from ...streams.learning import learn_around, learn_from
@@ -71,16 +72,17 @@ def _run(job: Job, progress: Progress) -> Outcome:
     if given:
         require_size(given, source.size_wh, f"{job.source} (with {recipe.model})")
 
+    engine = Engine.of(recipe.settings)
     with staged(job) as draft:
         folder = draft.folder
         progress("starting", 0, None)
         learn = learn_from if recipe.training else learn_around
-        model = given or learn(source, recipe.training or recipe.selection, recipe.settings, notices, progress)
+        model = given or learn(source, recipe.training or recipe.selection, engine, notices, progress)
         learned = perf_counter()
         clock = ClipClock(source, recipe, notices)
         layout = _layout(job, source)
         to = Destination(folder, source, layout, notices, clock.at, recipe.selection, recipe.video, watched)
-        work = ClipPipeline(job, source, model, watched, to)
+        work = ClipPipeline(job, source, engine, model, watched, to)
         work.run(progress)
         detector = work.detector
         tally = work.camera.tally

@@ -10,8 +10,10 @@ from typing import Any
 import numpy as np
 
 from ...background.model import Model
-from ...camera.camera import Camera
-from ...camera.zones import Zones
+from ...engine.camera import Camera
+from ...engine.engine import Engine
+from ...engine.scheduling.schedule import Schedule
+from ...engine.views.zones import Zones
 from ...errors import Notices
 from ...export.blur import blurred
 from ...export.clips import clip_names, write_clips
@@ -48,7 +50,9 @@ Frames = Generator[SegmentedFrame, None, None]
 class ClipPipeline:
     """Call `run`, and then `write_events`."""
 
-    def __init__(self, job: Job, source: Source, model: Model, watched: np.ndarray | None, to: Destination) -> None:
+    def __init__(
+        self, job: Job, source: Source, engine: Engine, model: Model, watched: np.ndarray | None, to: Destination
+    ) -> None:
         recipe = job.recipe
         self._job = job
         self._source = source
@@ -60,10 +64,14 @@ class ClipPipeline:
         """The numbers of the first and the last frame."""
 
         zones = Zones.of(watched, watches_beyond=not recipe.roi)
-        self.camera = Camera(model, recipe.settings, zones, to.notices, idles=recipe.events.may_idle)
+        skips = self._scans and NEED_EVERY_FRAME.isdisjoint(recipe.exports)
+        schedule = Schedule("always" if skips else "never", recipe.events.may_idle)
+        self.camera = Camera(model, engine, zones, to.notices, schedule=schedule)
         self._never_absorbing = None
         if "blur" in recipe.exports:
-            self._never_absorbing = Camera(model, replace(recipe.settings, absorb_after=NEVER), zones, Notices())
+            # A second analysis keeps whoever stops blurred, and leaves the other results as they would be without it.
+            never_absorbing = replace(engine, settings=replace(recipe.settings, absorb_after=NEVER))
+            self._never_absorbing = Camera(model, never_absorbing, zones, Notices())
         is_untimed = isinstance(source.footage, Stills) and recipe.fps is None
         self.detector = EventDetector(recipe.events, 1 / to.layout.rate, is_untimed)
         self.rows = ClipRows(self.detector, source.size_wh, to.clock_of)
@@ -108,9 +116,8 @@ class ClipPipeline:
         if self._job.cores > 1:
             frames_that_fit = _QUEUED_PIXELS // math.prod(source.size_wh)
             depth = min(max(frames_that_fit, 1), _MOST_QUEUED_FRAMES)
-        skips = self._scans and NEED_EVERY_FRAME.isdisjoint(recipe.exports)
-        decoded_ahead = depth * (_WHEN_SKIPPING if skips else 1)
-        frames = segmented_frames(source, recipe.selection, self.camera, self._to.notices, decoded_ahead, skips)
+        decoded_ahead = depth * (1 if self.camera.schedule.takes_every_frame else _WHEN_SKIPPING)
+        frames = segmented_frames(source, recipe.selection, self.camera, self._to.notices, decoded_ahead)
         if self._scans:
             return frames
         return ahead(_written(ahead(frames, depth), stack.enter_context(masks(self._to))), depth)

@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ...background.model import Model
+from ...engine.engine import Engine
 from ...errors import GlimpsError, Notices
 from ...pixels.picture import Size
 from ...settings import Selection
@@ -29,13 +30,14 @@ def train_shared_models(job: Job, progress: Progress) -> None:
             source = Source(path, job.recipe.fps)
             sizes[source.size_wh].append(source)
         progress("opening", sum(map(len, sizes.values())), None)
+    engine = Engine.of(job.recipe.settings)
     job.target.mkdir(exist_ok=True)
     for size_wh, sources in sizes.items():
         notices = Notices()
         if len(sizes) > 1:
             message = "the folder has clips of {} sizes; the model is shared by those of {}×{}"
             notices.add("same-camera", message.format(len(sizes), *size_wh))
-        model = learn_across(sources, job.recipe.training or Selection(), job.recipe.settings, notices, progress)
+        model = learn_across(sources, job.recipe.training or Selection(), engine, notices, progress)
         warnings = [(notice.code, notice.message) for notice in notices.all()]
         _path(job.target, size_wh).with_suffix(".json").write_text(json.dumps(warnings))
         model.save(_path(job.target, size_wh))

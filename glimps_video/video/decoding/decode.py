@@ -16,7 +16,7 @@ from ...pixels.picture import MOST_PIXELS, SIZE_LIMIT, check_size
 from ...settings import DEFAULT_FPS, is_frame_rate
 from ..formats.files import PIXEL_LIMIT, open_container
 from .clock import Restamper
-from .dispensable import DispensableFrames, SkipPermit
+from .non_reference import MayDrop, NonReferenceFrames, drop_none
 from .packets import Packets, Place, Report, unreported
 
 _NO_TIMESTAMPS = 0x80  # AVFMT_NOTIMESTAMPS
@@ -35,10 +35,10 @@ class Stamped(NamedTuple):
     """In seconds."""
     is_real: bool = True
     """False for what the decoder invents before the first key frame."""
-    is_dispensable: bool = False
-    """Whether a `SkipPermit` could have kept it from being decoded."""
-    is_skipped: bool = False
-    """Whether one did, so that `frame` is another that stands in for it."""
+    is_non_reference: bool = False
+    """Whether it could have been dropped."""
+    is_dropped: bool = False
+    """Whether it was, so that `frame` is another that stands in for it."""
 
 
 def _pixels_of(stream: av.VideoStream) -> int:
@@ -151,22 +151,21 @@ class Decoder:
             pass
         self.stream.codec_context.flush_buffers()
 
-    def frames(self, report: Report = unreported, permit: SkipPermit | None = None) -> Generator[Stamped, None, None]:
-        """With a permit, some are not decoded."""
+    def frames(self, report: Report = unreported, may_drop: MayDrop = drop_none) -> Generator[Stamped, None, None]:
         codec = self.stream.codec_context
         opening = _Opening(codec.name)
-        dispensable = DispensableFrames(codec, self.rate or DEFAULT_FPS)
+        non_reference = NonReferenceFrames(codec, self.rate or DEFAULT_FPS)
 
-        def skips(packet: av.Packet) -> bool:
+        def drops(packet: av.Packet) -> bool:
             stamp = self.seconds_of(packet.pts)
-            return dispensable.skips(packet, permit is not None and stamp is not None and permit.covers(stamp))
+            return non_reference.drops(packet, stamp is not None and may_drop(stamp))
 
         def stand_ins(frame: av.VideoFrame, is_last: bool = False) -> Iterator[Stamped]:
-            for ticks in dispensable.skipped_before(None if is_last else frame):
-                yield Stamped(frame, self.seconds_of(ticks), is_dispensable=True, is_skipped=True)
+            for ticks in non_reference.dropped_before(None if is_last else frame):
+                yield Stamped(frame, self.seconds_of(ticks), is_non_reference=True, is_dropped=True)
 
         frame = None
-        for frame in self._in_order(opening, report, skips):
+        for frame in self._in_order(opening, report, drops):
             if not opening.is_over:
                 if self._is_midway and not _is_intra(frame):
                     continue  # it leans on frames before the key frame
@@ -175,7 +174,7 @@ class Decoder:
             if frame.is_corrupt and opening.is_over:
                 report("damaged-frame", "the frame is damaged, and the decoder filled in what was missing")
             stamp = self.seconds_of(frame.pts) if self.has_timestamps else None
-            yield Stamped(frame, stamp, opening.is_over, dispensable.was_dispensable(frame))
+            yield Stamped(frame, stamp, opening.is_over, non_reference.was_droppable(frame))
         if frame is not None:
             yield from stand_ins(frame, is_last=True)
         self.packets.check_end(report)
@@ -188,7 +187,7 @@ class Decoder:
                 yield stamped, *tag
 
     def _in_order(
-        self, opening: "_Opening", report: Report, skips: Callable[[av.Packet], bool]
+        self, opening: "_Opening", report: Report, drops: Callable[[av.Packet], bool]
     ) -> Iterator[av.VideoFrame]:
         """The frames as they are shown. A packet that cannot be decoded is reported and passed over."""
         codec = self.stream.codec_context
@@ -199,7 +198,7 @@ class Decoder:
                     packet.opaque = self.packets.place_of(packet), packet.is_keyframe
                 packet.pts = self.ticks_of(packet)
             try:
-                frames = [] if packet is not None and skips(packet) else codec.decode(packet)
+                frames = [] if packet is not None and drops(packet) else codec.decode(packet)
             except av.FFmpegError as error:
                 frames = []
                 if packet is not None and (opening.had_key or opening.is_over or packet.is_keyframe):

@@ -17,8 +17,8 @@ from ...settings import DEFAULT_FPS, Selection
 from ...threads import ahead, has_spare_cores
 from .clock import DEEPEST_REORDER
 from .decode import Decoder, Stamped
-from .dispensable import SkipPermit
 from .keys import Key, KeyIndex, Offsets, TimedPacket, decoded_packets, index_keys, noting_offsets, timed_packets
+from .non_reference import MayDrop, drop_none
 from .packets import Report
 
 _BOTTOM_FIELD_FIRST = (3, 5)  # AV_FIELD_BB and AV_FIELD_BT
@@ -77,12 +77,12 @@ class VideoFile:
         return next((key for key in reversed(index.keys) if key.time <= time and key.index), None)
 
     def frames(
-        self, report: Report, key: Key | None = None, permit: SkipPermit | None = None
+        self, report: Report, key: Key | None = None, may_drop: MayDrop = drop_none
     ) -> Generator[Stamped, None, None]:
         with self.decoder() as decoder:
             if key:
                 decoder.go_to(key.place)
-            yield from decoder.frames(report, permit)
+            yield from decoder.frames(report, may_drop)
 
     def samples(
         self, selection: Selection, count: int, damage: Notices, progress: Callable[[int], None]

@@ -49,7 +49,7 @@ class Stills:
     def key_before(self, time: float) -> None:
         """Only reading an image shows whether it counts as a frame."""
 
-    def frames(self, report: Report, key: object = None, permit: object = None) -> Generator[Stamped, None, None]:
+    def frames(self, report: Report, key: object = None, may_drop: object = None) -> Generator[Stamped, None, None]:
         return (Stamped(frame, None) for frame in self._read(self._images, report))
 
     def samples(

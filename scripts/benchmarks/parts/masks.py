@@ -15,6 +15,7 @@ from synthetic import read_video
 from glimps_video import Model
 from glimps_video.api.arrays import learn_from_arrays
 from glimps_video.api.own_frames import OwnFrames
+from glimps_video.engine.engine import Engine
 from glimps_video.errors import Notices
 from glimps_video.runs.job import Recipe
 from glimps_video.settings import DEFAULT_FPS
@@ -41,7 +42,7 @@ def peer_passes(name: str, scene: Path, truths: list[np.ndarray]) -> list[float]
 
 def frame_by_frame(scene: Path, model: Model | None, truths: list[np.ndarray]) -> float:
     """As `Segmenter` works, which cannot be given other weights."""
-    stream = OwnFrames(model, held_out(scene), DEFAULT_FPS)
+    stream = OwnFrames(model, Engine.of(held_out(scene)), DEFAULT_FPS)
     return f_measure((stream.segment(frame).mask for frame in read_video(scene / "input.mp4")), truths)
 
 
@@ -64,7 +65,7 @@ def scores_of(scene: Path) -> dict[str, Any]:
         scores["solving"] = record["solver"] | {"improved": record["highs_improved"]}
 
     opening = islice(read_video(scene / "input.mp4"), min(OPENING_FRAMES, len(truths) // 4))
-    scores["past-only"] = frame_by_frame(scene, learn_from_arrays(opening, settings, Notices()), truths)
+    scores["past-only"] = frame_by_frame(scene, learn_from_arrays(opening, Engine.of(settings), Notices()), truths)
     scores["no model"] = frame_by_frame(scene, None, truths)
     for name in OPENCV_PEERS:
         passes = peer_passes(name, scene, truths)

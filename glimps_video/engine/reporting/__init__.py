@@ -1,0 +1,1 @@
+"""Notice what a camera should warn of, and count how its frames were solved."""

@@ -1,0 +1,1 @@
+"""What is known of a frame, in the frame's own position."""

@@ -1,0 +1,1 @@
+"""Which frames are skipped, which are analysed, and which update the model."""

@@ -1,0 +1,1 @@
+"""What a camera takes in from a frame that has been analysed."""

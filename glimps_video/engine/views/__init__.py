@@ -1,0 +1,1 @@
+"""What is remembered of each view between frames, and the tools that are fitted to it."""

@@ -1,0 +1,1 @@
+"""U by SVD of the pixels that show the background, and the noise that it leaves."""

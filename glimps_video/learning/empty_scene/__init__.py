@@ -1,0 +1,1 @@
+"""An estimate of the empty scene, from the samples alone."""

@@ -1,0 +1,1 @@
+"""Where each sample was looking, and so which view it belongs to."""
