@@ -7,24 +7,25 @@ from statistics import fmean
 from tempfile import TemporaryDirectory
 from typing import Any, get_args
 
+import av
 import numpy as np
 from planting import TONES, Mover, cut_outs, empty_footage, planted
 from synthetic import write_video
 
 from glimps_video.settings import Sensitivity
 
-from ..bench import Bench, recorded
+from ..bench import Bench, Missing, recorded
 from ..pages import Figures, table
 from ..scoring import Verdict, events_in, judge
 
 # Each clip, and the seconds of it in which nobody comes.
 EMPTY = {
-    "night-gate.mp4": "120-175",
-    "nest-atv.mp4": "0-22",
-    "quiet-clock.avi": "0-5",
-    "trail-leaf.avi": "0-60",
-    "trail-night-cat.mp4": "11-60",
-    "trail-gorilla.avi": "19-60",
+    "night-gate.mp4": (120, 175),
+    "nest-atv.mp4": (0, 22),
+    "quiet-clock.avi": (0, 5),
+    "trail-leaf.avi": (0, 60),
+    "trail-night-cat.mp4": (11, 60),
+    "trail-gorilla.avi": (19, 60),
 }
 WIDTH = 640
 RATES = (25, 12, 5)
@@ -37,6 +38,14 @@ LENGTH = LEAD_IN + VISITS * SPACING
 GROUPS = {"plain": "≥24 px, ≥1 s", "tiny": "12 px", "brief": "0.5 s"}
 
 Poses = list[np.ndarray]
+
+
+def stretch_of(clip: Path, start: int, end: int) -> str:
+    """As `empty_footage` takes it."""
+    with av.open(clip) as container:
+        if (container.duration or 0) <= start * av.time_base:
+            raise Missing(f"more than {start} s of {clip}")
+    return f"{clip}@{start}-{end}"
 
 
 def groups_of(mover: Mover) -> list[str]:
@@ -87,13 +96,13 @@ def false_events_an_hour(clips: list[dict[str, Any]], level: str) -> float:
 
 
 def measure(bench: Bench) -> Figures:
-    footage = {name: bench.file(f"footage/{name}") for name in EMPTY}
+    stretches = [stretch_of(bench.file(f"footage/{name}"), *seconds) for name, seconds in EMPTY.items()]
     people = [poses for scene in bench.scenes() for poses in cut_outs(scene)]
     tasks = {}
     for rate in RATES:
-        for source, seconds in EMPTY.items():
-            name = f"{source}@{seconds}-{rate}.mp4"
-            tasks[name] = partial(judged_clip, name, f"{footage[source]}@{seconds}", rate, people)
+        for stretch in stretches:
+            name = f"{Path(stretch).name}-{rate}.mp4"  # it seeds the planting
+            tasks[name] = partial(judged_clip, name, stretch, rate, people)
     clips = list(bench.side_by_side(tasks).values())
 
     levels = get_args(Sensitivity)

@@ -21,7 +21,7 @@ from ..timing import cost_of_command, cost_of_decoding
 SETTLING = 55  # seconds, which hold two learnings. Later ones come every 4, and then 20, minutes.
 MEASURED = 30  # seconds
 SAMPLING = 0.1  # seconds
-AS_A_CAMERA_SENDS = {"b": "4M", "g": "50", "bf": "0"}
+AS_A_CAMERA_SENDS = {"b": "4M", "crf": "-1", "g": "50", "bf": "0"}  # a CRF would override the bit rate
 
 
 def cpu_seconds(process: psutil.Process) -> float:
