@@ -41,7 +41,7 @@ def test_it_writes_a_table_resumes_and_skips_what_lacks_data(clip, footage, tmp_
     before, printed, after = run_on_fresh_pages()
     assert printed[0] == f"coverage: skipped, for want of {tmp_path / 'data/scenes/lobby/input.mp4'}"
     assert printed[1] == "masks: 1 results measured, 0 kept from before"
-    row = re.search(r"\| square \| \S+ \| (\S+) \| \S+ \|\n\nProcessor: (.*)\.", after)
+    row = re.search(r"\| square \| \S+ \| (\S+) \|\n\nProcessor: (.*)\.", after)
     assert float(row[1]) > 0.9 and row[2] == processor()
     own = PARTS["masks"].tables + PARTS["masks"].headlines
     assert without(own, after) == without(own, before)

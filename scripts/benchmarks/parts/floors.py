@@ -49,21 +49,27 @@ def command_costs(command: str, clip: Path, out: Path, sides: list[Path]) -> lis
     return in_turns([partial(cost_of_command, command, clip, out, code=code) for code in sides], TURNS)
 
 
+def verdict(holds: bool) -> str:
+    return "holds" if holds else "**fails**"
+
+
 def measure(bench: Bench) -> Figures:
     clips = {name: bench.file(path) for name, path in CLIPS.items()}
     release = code_of_release(bench)
     release_digest = digest_of(files_under(release / "glimps_video"))
     sides = [ROOT, release]
-    rows = []
+    speeds = []
     for size, (clip, frames) in highways(bench).items():
         segmenters = [Subtractor("Segmenter", clip, frames, code) for code in sides]
         ours, theirs = bench.kept(f"apply {size} {release_digest}", partial(frame_milliseconds, segmenters, PASSES))
-        verdict = "holds" if theirs / ours >= LEAST_SPEED else "**fails**"
-        rows.append([f"`apply`, {size}", f"{theirs / ours:.2f}× speed", verdict])
+        speeds.append(theirs / ours)
+    small, large = (f"{speed:.2f}×" for speed in speeds)
+    rows = [["`apply` speed", "–", small, "–", large, verdict(min(speeds) >= LEAST_SPEED)]]
     for command in ("scan", "segment"):
+        ratios = []
         for name, clip in clips.items():
             task = partial(command_costs, command, clip, bench.folder / "out", sides)
             ours, theirs = (Cost(*cost).cpu for cost in bench.kept(f"{command} {name} {release_digest}", task))
-            verdict = "holds" if ours / theirs <= MOST_CPU else "**fails**"
-            rows.append([f"`{command}`, {name}", f"{ours / theirs:.2f}× CPU", verdict])
-    return {"floors": table(["what", "over the release's", "floor"], rows)}
+            ratios.append(ours / theirs)
+        rows.append([f"`{command}` CPU", *(f"{ratio:.2f}×" for ratio in ratios), verdict(max(ratios) <= MOST_CPU)])
+    return {"floors": table(["over release", *CLIPS, "floor"], rows)}

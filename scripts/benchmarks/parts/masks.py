@@ -83,7 +83,7 @@ def mean_of(scenes: dict[str, dict[str, Any]], column: str, decimals: int = 3) -
 
 def scene_row(name: str, scores: dict[str, Any]) -> list[str]:
     best_peer = max(scores[peer] for peer in PEERS if peer in scores)
-    return [name, f"{best_peer:.2f}", f"{scores['default']:.3f}", f"{scores['past-only']:.3f}"]
+    return [name, f"{best_peer:.2f}", f"{scores['default']:.3f}"]
 
 
 def measure(bench: Bench) -> Figures:
@@ -101,7 +101,7 @@ def measure(bench: Bench) -> Figures:
     errors = [scores["background error"] for scores in scenes.values() if scores["background error"] is not None]
     return {
         "methods": table(["mean F", "glimps-video", *PEERS], methods),
-        "scenes": table(["F", "best peer", "whole clip", "past-only"], [scene_row(*each) for each in scenes.items()]),
+        "scenes": table(["F", "best peer", "whole clip"], [scene_row(*each) for each in scenes.items()]),
         "solving": table(
             [*(f"`{step}`" for step in SOLVER_STEPS), "improved by HiGHS"],
             [[f"{solving[step]:,}" for step in (*SOLVER_STEPS, "improved")]],

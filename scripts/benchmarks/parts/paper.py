@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import astuple, dataclass, replace
 from functools import cache, partial
 from pathlib import Path
-from statistics import fmean, median
+from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -22,8 +22,8 @@ SEED = 2026
 PAPER_PENALTY = 1000.0
 NO_NODE_LIMIT = 2**31 - 1
 METHODS = ("greedy", "greedy-l1", "milp", "glimps", "auto")
-TABLED_SHARES = (0.6, 0.7, 0.76, 0.8, 0.84, 0.88, 0.9)
-HARD_SHARES = TABLED_SHARES[:5]
+HARD_SHARES = (0.6, 0.7, 0.76, 0.8, 0.84)
+TABLED_SHARES = (0.7, 0.8, 0.84, 0.9)
 MINUTE_SHARES = (0.7, 0.76, 0.8)
 RECOVERED_BELOW = {0.0: 1e-6, 1e-3: 0.01, 0.1: 0.05}  # the error, for each level of noise
 PLOTTED = {"error": "error of θ", "misclassified": "misclassified / true inliers", "seconds": "seconds"}
@@ -54,7 +54,7 @@ RECOVERY = (
 )
 # For each plot, each curve's cases.
 CURVES = {
-    "methods": {method: [Case(method, p) for p in (0.2, 0.4, *TABLED_SHARES)] for method in METHODS},
+    "methods": {method: [Case(method, p) for p in (0.2, 0.4, *HARD_SHARES, 0.88, 0.9)] for method in METHODS},
     "erased": {
         f"{erase:.0%} erased": [Case("glimps", p, erase=erase) for p in HARD_SHARES] for erase in (0.3, 0.4, 0.5)
     },
@@ -105,14 +105,13 @@ def recovery_row(case: Case, trials_of: Trials) -> list[object]:
         f"{case.outliers:.0%}",
         f"{len(solvable) - len(missed)}/{len(solvable)}",
         sum(trial["matched"] for trial in missed),
-        f"{median(trial['seconds'] for trial in solvable):.2f}",
     ]
 
 
 def methods_table(trials_of: Trials) -> str:
     in_the_paper = recorded("peers.toml")["paper"]
     rows = []
-    for method in METHODS:
+    for method in (*in_the_paper, "auto"):
         if method in in_the_paper:
             rows.append([f"paper's {method}", *(f"{error:.2f}" for error in in_the_paper[method])])
         errors = (mean_of(trials_of(Case(method, p)), "error") for p in TABLED_SHARES)
@@ -146,7 +145,7 @@ def measure(bench: Bench) -> Figures:
 
     recovery = [recovery_row(case, trials_of) for case in RECOVERY]
     figures = {
-        "recovery": table(["d×r", "σ", "outliers", "recovered", "wrongly `matched`", "median s"], recovery),
+        "recovery": table(["d×r", "σ", "outliers", "recovered", "wrongly `matched`"], recovery),
         "paper-methods": methods_table(trials_of),
         "paper-minute": minute_table(trials_of),
     }
