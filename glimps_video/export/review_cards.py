@@ -1,4 +1,4 @@
-"""Rows on record, as the cards of the review page."""
+"""Rows on record, as the videos and pictures of the review page's cards."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ..store.rows import EventRow, FileKind
 from .page import link_to
-from .review_page import Card, Stretch, Video
+from .review_page import Stretch, Video
 
 
 class SourceLinks(NamedTuple):
@@ -42,34 +42,6 @@ def stretches_of(
         path = "" if stretches else row.path
         stretches.append(Stretch(round(offset + start - row.start, 3), round(end - start, 3), path, videos))
     return stretches
-
-
-def card_for(
-    row: EventRow,
-    *,
-    camera: str,
-    clip: str,
-    picture: Path | None,
-    file: Path | None,
-    stretches: list[Stretch],
-    cells: list[str],
-    page_folder: Path,
-) -> Card:
-    """With links that lead from `page_folder`."""
-    return Card(
-        camera=camera,
-        clip=clip,
-        started_at=row.started_at,
-        start=row.start,
-        seconds=row.end - row.start,
-        score=1.0 if row.score is None else row.score,
-        size=row.size,
-        reason=row.reason,
-        picture=link_to(picture, page_folder) if picture else None,
-        file=link_to(file, page_folder) if file else None,
-        stretches=stretches,
-        cells=cells,
-    )
 
 
 def path_of(row: EventRow, folder: Path, *kinds: FileKind) -> Path | None:

@@ -1,11 +1,13 @@
 """The review page: a timeline for each camera and day, and a card for each event. It is one offline file."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
+from pathlib import Path
 from typing import Any, NamedTuple
 
-from .page import page
+from ..store.rows import EventRow
+from .page import link_to, page
 
 _DAY = 86_400.0
 
@@ -29,22 +31,21 @@ class Span:
     """A time at which a camera was recorded. Without a clock time, it is placed within its clip."""
 
     camera: str
-    clip: str
+    clip: str = ""
     started_at: datetime | None
-    start: float
+    start: float = 0.0
     seconds: float
 
 
 @dataclass(frozen=True, kw_only=True)
-class Card(Span):
+class Card:
     """An event, or a row of dismissed activity."""
 
-    score: float
-    size: float
-    """The share of the frame that its main object's box takes."""
-    reason: str | None
-    picture: str | None
-    file: str | None
+    row: EventRow
+    camera: str
+    clip: str = ""
+    picture: Path | None
+    file: Path | None
     stretches: list[Stretch]
     cells: list[str]
     """Its row for the download."""
@@ -54,6 +55,8 @@ class Card(Span):
 class Contents:
     """All that one page shows."""
 
+    folder: Path
+    """The page's own, from which its links lead."""
     columns: Sequence[str]
     recorded: list[Span] = field(default_factory=list)
     cards: list[Card] = field(default_factory=list)
@@ -81,18 +84,17 @@ class _Lanes:
         self._numbers: dict[tuple[str, str, str], int] = {}
         self.all: list[dict[str, Any]] = []
 
-    def place_of(self, span: Span) -> tuple[int, float]:
-        at = span.started_at
-        key = (span.camera, f"{at:%Y-%m-%d}", "") if at else (span.camera, "", span.clip)
+    def place_of(self, camera: str, clip: str, at: datetime | None, start: float) -> tuple[int, float]:
+        key = (camera, f"{at:%Y-%m-%d}", "") if at else (camera, "", clip)
         if key not in self._numbers:
             self._numbers[key] = len(self.all)
             lane = {"camera": key[0], "day": key[1], "clip": key[2], "zone": _zone_of(at) if at else ""}
             self.all.append({**lane, "recorded": [], "gaps": []})
-        return self._numbers[key], round(_of_day(at) if at else span.start, 2)
+        return self._numbers[key], round(_of_day(at) if at else start, 2)
 
     def add(self, kind: str, span: Span) -> None:
         for part in _by_day(span):
-            number, start = self.place_of(part)
+            number, start = self.place_of(part.camera, part.clip, part.started_at, part.start)
             periods = self.all[number][kind]
             end = round(start + part.seconds, 2)
             if periods and kind == "recorded" and periods[-1][0] <= start <= periods[-1][1] + 2:
@@ -108,10 +110,10 @@ def _by_day(span: Span) -> Iterator[Span]:
     at = span.started_at
     left = span.seconds
     while at and left > (rest := _DAY - _of_day(at)):
-        yield Span(camera=span.camera, clip=span.clip, started_at=at, start=0.0, seconds=rest)
+        yield replace(span, started_at=at, seconds=rest)
         at = at + timedelta(seconds=rest)
         left = left - rest
-    yield Span(camera=span.camera, clip=span.clip, started_at=at, start=span.start, seconds=left)
+    yield replace(span, started_at=at, seconds=left)
 
 
 def review_page(title: str, contents: Contents, template: str = "review.html", **values: object) -> bytes:
@@ -125,14 +127,14 @@ def review_page(title: str, contents: Contents, template: str = "review.html", *
                 lanes.add("gaps", part)
     events = [
         (
-            *lanes.place_of(card),
-            round(card.seconds, 2),
-            card.score,
-            round(card.size, 5),
-            card.reason,
+            *lanes.place_of(card.camera, card.clip, card.row.started_at, card.row.start),
+            round(card.row.end - card.row.start, 2),
+            1.0 if card.row.score is None else card.row.score,
+            round(card.row.size, 5),
+            card.row.reason,
             card.clip,
-            card.picture,
-            card.file,
+            card.picture and link_to(card.picture, contents.folder),
+            card.file and link_to(card.file, contents.folder),
             card.stretches,
             card.cells,
         )

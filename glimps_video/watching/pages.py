@@ -15,7 +15,7 @@ from ..clock_time import clock_text
 from ..errors import GlimpsError, cause_of
 from ..export.page import has_signature, link_to
 from ..export.review import SCENE
-from ..export.review_cards import card_for, path_of, stretches_of
+from ..export.review_cards import path_of, stretches_of
 from ..export.review_page import Card, Contents, Span, review_page
 from ..ledger import Ledger
 from ..store import database
@@ -88,16 +88,16 @@ class ReviewPages:
             if path.name not in ledger:  # its release kept none
                 ledger.enter(path.name)
         start, end = (datetime.combine(day, datetime.min.time()).astimezone() for day in (first, last + timedelta(1)))
-        contents = Contents(_COLUMNS)
+        contents = Contents(path.parent, _COLUMNS)
         for folder in folders:
             if (folder / database.NAME).exists():
-                _add_camera(contents, folder, start, end, path.parent)
-        contents.cards.sort(key=lambda card: card.started_at or start)
+                _add_camera(contents, folder, start, end)
+        contents.cards.sort(key=lambda card: card.row.started_at or start)
         path.parent.mkdir(exist_ok=True)
         ledger.publish(path.name, review_page(title, contents), self._warn, is_durable=False)
 
 
-def _add_camera(contents: Contents, folder: Path, start: datetime, end: datetime, page_folder: Path) -> None:
+def _add_camera(contents: Contents, folder: Path, start: datetime, end: datetime) -> None:
     try:
         with EventStore(folder, _STORE_SECONDS) as store:
             state = store.watch_state()
@@ -108,8 +108,8 @@ def _add_camera(contents: Contents, folder: Path, start: datetime, end: datetime
             raise  # the page that is there is better than one without this camera
         contents.notes.append(f"The events of {folder.name} cannot be read: {cause_of(error)}")
         return
-    contents.scenes[folder.name] = link_to(folder / SCENE, page_folder)
-    contents.cards += [_card(row, folder, page_folder) for row in rows]
+    contents.scenes[folder.name] = link_to(folder / SCENE, contents.folder)
+    contents.cards += [_card(row, folder, contents.folder) for row in rows]
     gaps = [(outage.started_at, outage.ended_at) for outage in outages]
     for spans, times in ((contents.recorded, _watched(state, outages)), (contents.gaps, gaps)):
         for since, until in times:
@@ -117,7 +117,7 @@ def _add_camera(contents: Contents, folder: Path, start: datetime, end: datetime
             until = min(until, end)
             if since < until:
                 seconds = (until - since).total_seconds() - 1e-3  # so that it ends before midnight
-                spans.append(Span(camera=folder.name, clip="", started_at=since, start=0.0, seconds=seconds))
+                spans.append(Span(camera=folder.name, started_at=since, seconds=seconds))
 
 
 def _watched(state: WatchState | None, outages: list[Outage]) -> Iterator[tuple[datetime, datetime]]:
@@ -132,13 +132,11 @@ def _watched(state: WatchState | None, outages: list[Outage]) -> Iterator[tuple[
 
 def _card(row: EventRow, folder: Path, page_folder: Path) -> Card:
     """An event that was cut short by a kill has no picture but its snapshot."""
-    return card_for(
-        row,
+    return Card(
+        row=row,
         camera=folder.name,
-        clip="",
         picture=path_of(row, folder, "card", "snapshot"),
         file=path_of(row, folder, "clip"),
         stretches=stretches_of(row, folder, page_folder),
         cells=[*event_cells(row), as_cell(folder.name), clock_text(row.ended_at), row.reason or ""],
-        page_folder=page_folder,
     )

@@ -12,6 +12,7 @@ from servers import Watch
 from walkers import as_a_camera_sends, frames_with, rows_of
 
 from glimps_video.export.review_page import Card, Contents, Span, Stretch, review_page
+from glimps_video.store.rows import EventRow
 
 VIDEO = "document.getElementById('video')"
 BOX = "document.querySelector('#boxes rect')"
@@ -75,24 +76,14 @@ def test_a_live_cameras_page_plays_its_clips(recordings, tmp_path):
 
 @needs_chromium
 def test_ten_thousand_events_make_few_elements_and_fit_a_phone(tmp_path):
-    contents, first = Contents(["event"]), datetime(2025, 3, 10)
+    contents, first = Contents(tmp_path, ["event"]), datetime(2025, 3, 10)
     for number in range(10_000):
-        place = {
-            "camera": f"camera {number % 4}",
-            "clip": "",
-            "started_at": first + timedelta(minutes=number),
-            "start": 0,
-        }
-        contents.recorded.append(Span(**place, seconds=240))
-        facts = {
-            "score": number / 1e4,
-            "size": 0.1,
-            "reason": None,
-            "picture": None,
-            "file": None,
-            "cells": [str(number)],
-        }
-        contents.cards.append(Card(**place, **facts, seconds=5, stretches=[Stretch(0, 5, "A" * 550, [])]))
+        camera, at = f"camera {number % 4}", first + timedelta(minutes=number)
+        contents.recorded.append(Span(camera=camera, started_at=at, seconds=240))
+        row, stretches = row_of(at, 0, 5, score=number / 1e4), [Stretch(0, 5, "A" * 550, [])]
+        contents.cards.append(
+            Card(row=row, camera=camera, picture=None, file=None, stretches=stretches, cells=[str(number)])
+        )
     (tmp_path / "a.html").write_bytes(review_page("Events", contents))
     with browser_of("chromium", tmp_path) as page:
         page.page.set_viewport_size({"width": 360, "height": 740})
@@ -103,15 +94,20 @@ def test_ten_thousand_events_make_few_elements_and_fit_a_phone(tmp_path):
         assert len(page.texts(".card")) == 5
 
 
+def row_of(at, start, seconds, score=0.9, reason=None):
+    unshown = dict.fromkeys(("number", "peak", "start_frame", "end_frame", "peak_frame", "peak_area"), 1)
+    return EventRow(started_at=at, start=start, end=start + seconds, score=score, size=0.1, reason=reason, **unshown)
+
+
 def card(day, clock, seconds=5.0, **facts):
     """Without a day, `clock` is the seconds into a clip that has no clock time."""
     at = day and datetime.fromisoformat(f"2025-03-{day} {clock}")
-    usual = {"score": 0.9, "size": 0.1, "reason": None, "picture": None, "file": None, "cells": [], "stretches": []}
-    return Card(camera="yard", clip="clip", started_at=at, start=0 if day else clock, seconds=seconds, **usual | facts)
+    row = row_of(at, 0 if day else clock, seconds, **facts)
+    return Card(row=row, camera="yard", clip="clip", picture=None, file=None, stretches=[], cells=[])
 
 
 def page_of(folder, *cards):
-    contents = Contents(["event"], cards=list(cards))
+    contents = Contents(folder, ["event"], cards=list(cards))
     contents.recorded.append(
         Span(camera="yard", clip="", started_at=datetime(2025, 3, 10, 6), start=0, seconds=108_000)
     )

@@ -6,7 +6,7 @@ from pathlib import Path
 from ...clock_time import clock_text
 from ...export import review
 from ...export.page import link_to
-from ...export.review_cards import SourceLinks, card_for, path_of, stretches_of
+from ...export.review_cards import SourceLinks, path_of, stretches_of
 from ...export.review_page import Card, Contents, Span
 from ...store.cells import EVENT_COLUMNS, as_cell, event_cells, outage_cells
 from ...store.rows import EventRow, Recording
@@ -30,7 +30,7 @@ def tables_of(out: Path, timeline: Timeline) -> dict[str, list[list[str]]]:
 
 def contents_of(out: Path, timeline: Timeline) -> Contents:
     """For OUT's index.html."""
-    contents = Contents((*COLUMNS[EVENTS], "reason"))
+    contents = Contents(out, (*COLUMNS[EVENTS], "reason"))
     if timeline.zone_warning:
         contents.notes.append(timeline.zone_warning)
     for each in timeline.recordings:
@@ -79,13 +79,12 @@ def _card(out: Path, number: int, event: TimelineEvent, source_links: dict[Recor
     for recording, own, offset, _ in event.pieces:
         since_start = offset + own.start - row.start
         stretches += stretches_of(own, out / recording.folder, out, since_start, source_links[recording])
-    return card_for(
-        row,
+    return Card(
+        row=row,
         camera=event.first.recording.camera,
         clip=str(event.first.recording.folder),
         picture=event.picture or path_of(largest.row, out / largest.recording.folder, "card"),
         file=_clip_of(out, event),
         stretches=stretches,
         cells=[*_cells(out, event, row), row.reason or ""],
-        page_folder=out,
     )
