@@ -86,6 +86,10 @@ def reading(name: object) -> Iterator[None]:
         raise GlimpsError(f"{name}: cannot read it: {cause_of(error)}") from error
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
 def cause_of(error: BaseException) -> str:
     """One line on why something failed, without errno or file name."""
     text = getattr(error, "strerror", None) or str(error) or type(error).__name__

@@ -10,6 +10,7 @@ from typing import Any
 
 import typer
 
+from ..errors import counted
 from ..runs.job import CameraRecipe, Job, Outcome, Recipe
 from ..runs.processes.process import import_for_good
 from ..store.timeline import Timeline
@@ -79,18 +80,14 @@ def _tell_of_trouble(terminal: Terminal, outcome: Outcome, debug: bool) -> None:
 
 def _tell_of_cameras(terminal: Terminal, jobs: list[Job]) -> None:
     clips = Counter(job.camera for job in jobs)
-    listed = ", ".join(f"{camera} ({_counted(count, 'clip')})" for camera, count in sorted(clips.items()))
-    terminal.say(f"Found {_counted(len(clips), 'camera')}: {listed}.")
+    listed = ", ".join(f"{camera} ({counted(count, 'clip')})" for camera, count in sorted(clips.items()))
+    terminal.say(f"Found {counted(len(clips), 'camera')}: {listed}.")
 
 
 def _tell_of_gaps(terminal: Terminal, timeline: Timeline) -> None:
     if timeline.gaps:
         minutes = sum(gap.seconds for _, gap in timeline.gaps) / 60
-        terminal.say(f"The recordings have {_counted(len(timeline.gaps), 'gap')}, of {minutes:.1f} min. See gaps.csv.")
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+        terminal.say(f"The recordings have {counted(len(timeline.gaps), 'gap')}, of {minutes:.1f} min. See gaps.csv.")
 
 
 def _sum_up(terminal: Terminal, outcomes: list[Outcome], out: Path) -> None:
@@ -104,7 +101,7 @@ def _sum_up(terminal: Terminal, outcomes: list[Outcome], out: Path) -> None:
         verb = "Scanned" if first.job.recipe.command == "scan" else "Segmented"
         if not statuses["done"]:
             verb = "Skipped, as already finished (--force redoes it):"
-        terminal.say(f"{verb} {first.frames} frames. Results are in {first.job.target}")
+        terminal.say(f"{verb} {counted(first.frames, 'frame')}. Results are in {first.job.target}")
     if statuses["failed"]:
         raise typer.Exit(1)
 

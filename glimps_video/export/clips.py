@@ -11,6 +11,7 @@ from itertools import chain, groupby
 from pathlib import Path
 from typing import Any
 
+from ..errors import counted
 from ..settings import Selection
 from ..video.copying.cuts import Cut, joined
 from ..video.copying.cutting import Cutter
@@ -46,7 +47,8 @@ def write_clips(
             paths = dict(cutter.copy(path_of))
             if failed := [cut for cut in cuts if cut not in paths]:
                 cause = cutter.faults.get(failed[0], "no container takes it")
-                to.notices.add("clips-encoded", f"{len(failed)} clips are encoded anew, since a copy fails: {cause}")
+                message = f"{counted(len(failed), 'clip')} had to be encoded anew, since a copy fails: {cause}"
+                to.notices.add("clips-encoded", message)
                 sound = stack.enter_context(SoundFeed(file, tracks, cutter.offsets or [(0, 0.0)]))
         if left := [cut for cut in cuts if cut not in paths]:
             paths |= _encoded(to, left, path_of, sound, tags)

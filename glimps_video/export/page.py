@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 from urllib.parse import quote
 
+from ..errors import counted
+
 if TYPE_CHECKING:
     from jinja2 import Environment
 
@@ -51,7 +53,7 @@ def _templates() -> "Environment":
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    templates.filters.update(clock=clock, data_url=data_url)
+    templates.filters.update(clock=clock, counted=counted, data_url=data_url)
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return templates
 

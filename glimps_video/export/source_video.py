@@ -7,6 +7,7 @@ from contextlib import ExitStack, contextmanager
 import av
 import numpy as np
 
+from ..errors import counted
 from ..video.decoding.sound import SoundTrack, readable_tracks
 from ..video.decoding.video_file import VideoFile
 from ..video.encoding.encodings import Encoding
@@ -60,5 +61,5 @@ def source_video(to: Destination, name: str, encoding: Encoding) -> Iterator[Sho
         yield show
         feed.pass_on(video.sound, 0.0, end)
         if video.sound.lost_packets:
-            message = f"{video.sound.lost_packets} packets of its sound are damaged, and are left out of {name}"
+            message = f"{name} leaves out {counted(video.sound.lost_packets, 'damaged packet')} of its sound"
             to.notices.add("sound-dropped", message)

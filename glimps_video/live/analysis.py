@@ -14,7 +14,7 @@ from ..engine.camera import Camera
 from ..engine.engine import Engine
 from ..engine.scheduling.schedule import LAGGING, Schedule, Skipping
 from ..engine.views.zones import Zones
-from ..errors import GlimpsError, Notice, Notices
+from ..errors import GlimpsError, Notice, Notices, counted
 from ..learning.trainer import FRUGAL, Trainer
 from ..objects.segmented_frame import SegmentedFrame
 from ..pixels.picture import Size, check_size
@@ -221,7 +221,7 @@ class LiveAnalysis:
         """Make the model, and then segment the frames that it was learned from."""
         assert self._connected is not None and self._converter is not None
         if opening.frames < _LEAST_FRAMES:
-            self._notices.add("too-short", f"too short to learn a background from: {opening.frames} frames")
+            self._notices.add("too-short", f"too short to learn a background from: {counted(opening.frames, 'frame')}")
         model = opening.trainer.model(self._notices, self._converter.rendering.is_bt709)
         self._opening = None
         yield self._start(model, opening.interval or 1 / self._connected.rate, opening.seconds)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import GlimpsError, Notices
+from ..errors import GlimpsError, Notices, counted
 from ..settings import Selection
 from ..video.source import Source
 
@@ -77,6 +77,6 @@ def evaluate(masks: Path, truth: Path) -> Counts:
             counts.add(mask, labels)
     if extra_masks or extra_truths:
         raise GlimpsError(
-            f"{masks}: {counts.frames + extra_masks} frames, but {truth} has {counts.frames + extra_truths}"
+            f"{masks}: {counted(counts.frames + extra_masks, 'frame')}, but {truth} has {counts.frames + extra_truths}"
         )
     return counts

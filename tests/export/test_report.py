@@ -24,6 +24,10 @@ def out(cli, clip, tmp_path):
     return tmp_path / "out"
 
 
+def test_one_clip_is_counted_in_the_singular(out):
+    assert ">1 clip. Click a heading" in (out / "index.html").read_text()
+
+
 def test_names_stay_text_and_nothing_is_fetched(out):
     for page in (out / "index.html", out / NAME / "report.html"):
         html = page.read_text()

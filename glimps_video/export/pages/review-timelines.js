@@ -34,7 +34,7 @@ class Timelines {
     }
     byId("lanes").replaceChildren(...sections.values());
     if (visible.length > MOST_LANES) {
-      const advice = `Choose a camera or a day to see the other ${visible.length - MOST_LANES} timelines.`;
+      const advice = `Choose a camera or a day to see ${counted(visible.length - MOST_LANES, "more timeline")}.`;
       byId("lanes").append(element("p", {className: "muted"}, advice));
     }
 

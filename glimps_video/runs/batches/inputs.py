@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from ...errors import counted
 from ...video.formats.files import is_video_name, natural_key
 from ...video.images.series import is_image_name, series_in
 from ..folders.record import read_record
@@ -43,7 +44,7 @@ def clips_of(path: Path, out: Path, warn: Callable[[str], object]) -> list[tuple
         passed_over = images
     if passed_over and (videos or len(passed_over) < len(images)):
         remedy = "name a folder of images, or a video beside them, as an input of its own"
-        warn(f"{path}: passing over {len(passed_over)} files such as {passed_over[0]}; {remedy}")
+        warn(f"{path}: passing over {counted(len(passed_over), 'file')} such as {passed_over[0]}; {remedy}")
     return clips
 
 

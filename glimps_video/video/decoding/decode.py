@@ -11,7 +11,7 @@ from av.container import InputContainer
 from av.stream import Disposition
 from av.video.frame import PictureType
 
-from ...errors import GlimpsError, cause_of
+from ...errors import GlimpsError, cause_of, counted
 from ...pixels.picture import MOST_PIXELS, SIZE_LIMIT, check_size
 from ...settings import DEFAULT_FPS, is_frame_rate
 from ..formats.files import PIXEL_LIMIT, open_container
@@ -235,4 +235,4 @@ class _Opening:
         if self.is_over:
             earlier = sum(stamp is not None and frame.pts is not None and stamp < frame.pts for stamp in self._stamps)
             if lost := max(earlier, self._keyless * self.had_key):
-                report("no-key-frame", f"{lost} frames before the first key frame cannot be decoded")
+                report("no-key-frame", f"{counted(lost, 'frame')} before the first key frame cannot be decoded")
