@@ -35,8 +35,12 @@ def test_a_night_mode_that_clips_the_highlights():
     def night(t, picture):
         return LIGHTS["night mode"](picture) + 35 if t >= 30 else picture
 
-    frames, truth = film(60, lambda t: box_mask(40 + 3 * t // 2, 40), bars, night, colour=(255, 255, 255))
-    assert f_measure(whole_clip_masks(frames), truth) > 0.93
+    def score(seed):
+        frames, truth = film(60, lambda t: box_mask(40 + 3 * t // 2, 40), bars, night, colour=(255,) * 3, seed=seed)
+        return f_measure(whole_clip_masks(frames), truth)
+
+    # White on a clipped bar is a toss-up, which the sensor's noise moves by 0.02 either way.
+    assert np.mean([score(seed) for seed in range(6)]) > 0.94
 
 
 def test_the_light_is_followed_behind_a_crowd(model):

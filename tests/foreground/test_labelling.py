@@ -32,7 +32,7 @@ def test_a_cast_shadow_is_foreground_only_on_request(model, keep):
     frames, truth = film(30, scene=lambda t: SCENE * (1 - 0.22 * shadows[t, ..., None]))
     masks = apply_all(Segmenter(model, keep_shadows=keep), frames) > 0
     assert masks[truth].mean() > 0.95
-    assert masks[shadows].mean() > 0.9 if keep else masks[shadows].mean() < 0.12
+    assert masks[shadows].mean() > 0.9 if keep else masks[shadows].mean() < 0.1
 
 
 def test_a_plain_grey_object_shows_by_the_texture_that_it_hides():
@@ -80,9 +80,8 @@ def test_a_sliver_in_a_frame_analysed_small_is_one_object():
         20, lambda t: box_mask(30 + 27 * t, 201 + t, 36, 6, size_wh), lambda t: tank, size_wh=size_wh, colour=(70,) * 3
     )
     masks = apply_all(Segmenter(train(frames, scale=0.25)), frames)
-    assert f_measure(masks, truth) > 0.75
-    counts = [cv2.connectedComponents(mask)[0] - 1 for mask in masks]
-    assert max(counts) == 1 and sum(counts) > len(masks) / 2
+    assert f_measure(masks, truth) > 0.8
+    assert {cv2.connectedComponents(mask)[0] - 1 for mask in masks} == {1}
 
 
 def test_a_plain_thing_that_fills_a_zone_is_found():

@@ -24,7 +24,7 @@ def shaded(t):
 def test_a_deep_shadow_is_left_out_unless_it_is_asked_for():
     frames, truth = film(100, walker, shaded)
     shadows = np.array([shadow(t) for t in range(100)])
-    assert f_measure(whole_clip_masks(frames), truth) > 0.87
+    assert f_measure(whole_clip_masks(frames), truth) > 0.9
     assert f_measure(whole_clip_masks(frames, keep_shadows=True), truth | shadows) > 0.93
 
 

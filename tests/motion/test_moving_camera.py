@@ -141,7 +141,7 @@ def test_each_frames_homography_lays_it_on_the_panorama(segmented, pan, pan_clip
     for number, row in enumerate(rows):
         to_panorama = np.array([[float(row[f"h{i}{j}"]) for j in "123"] for i in "123"])
         shown = seen_by(np.linalg.inv(to_panorama), panorama, FRAME_WH)
-        assert error_of(shown[4:-4, 4:-4], pan.empty(number)[4:-4, 4:-4]) < 7
+        assert error_of(shown[4:-4, 4:-4], pan.empty(number)[4:-4, 4:-4]) < 6
         # Without drift, all frames agree on where the world lies in the panorama.
         world_to_panorama = to_panorama @ pan.to_frames[number]
         in_world = cv2.perspectiveTransform(corners, np.linalg.inv(pan.to_frames[number]))
@@ -266,28 +266,53 @@ def test_memory_is_bounded_on_a_tour_without_end():
     assert MOST_VIEW_AREA / 2 < sum(view.area for view in segmenter._frames.camera.views()) <= MOST_VIEW_AREA
 
 
-def travelling_frames(count=60):
-    """The ground slides past ever faster below a far wall, and a box keeps up with the camera."""
-    generator = np.random.default_rng(0)
-    street = textured_scene(6, (700, 180))
+STREET, FENCE = (textured_scene(seed, (700, 180)) for seed in (6, 7))
+
+
+def past_a_fence(t):
+    """A far wall and a near fence slide past at different speeds."""
+    picture = STREET[:, t : t + 240].copy()
+    picture[115:] = FENCE[115:, 5 * t : 5 * t + 240]
+    return picture
+
+
+def over_the_ground(t):
+    """The ground slides past ever faster below a far wall."""
     rows, columns = np.mgrid[:180, :240].astype(np.float32)
     speeds = 1 + np.maximum(rows - 100, 0) / 20
+    return cv2.remap(STREET, columns + 150 + speeds * (t - 30), rows, cv2.INTER_CUBIC)
+
+
+def travelling_frames(scene=over_the_ground):
+    """A box keeps up with the camera."""
+    generator = np.random.default_rng(0)
     frames = []
     truth = []
-    for t in range(count):
-        picture = cv2.remap(street, columns + 150 + speeds * (t - count / 2), rows, cv2.INTER_CUBIC)
+    for t in range(60):
+        picture = scene(t)
         truth.append(box_mask(90 + t, 45 + 12 * np.sin(t / 5), 34, 40, (240, 180)))
         picture[truth[-1]] = np.float32(RED) + 0.5 * (OTHER_SCENE[:40, :34].reshape(-1, 3) - 125)
         frames.append(shoot(picture, generator))
     return frames, np.array(truth)
 
 
-def test_a_camera_that_travels_is_told_with_its_frames_and_its_object_is_found(segmented, tmp_path):
-    frames, truth = travelling_frames()
-    result = segmented(write_video(tmp_path / "travel.mkv", frames, "ffv1"))
+@pytest.mark.parametrize(
+    ("scene", "name", "codec", "told_before"),
+    [
+        (past_a_fence, "travel.mp4", "libx264", 10),
+        # No landmark is found on that ground. Only dense flow shows its parallax: three probes, eight frames apart.
+        (over_the_ground, "travel.mkv", "ffv1", 25),
+    ],
+)
+def test_a_camera_that_travels_is_told_and_its_object_is_found(segmented, tmp_path, scene, name, codec, told_before):
+    frames, truth = travelling_frames(scene)
+    result = segmented(write_video(tmp_path / name, frames, codec))
     (warning,) = (each for each in record_of(result)["warnings"] if each["code"] == "parallax")
-    assert warning["frame"] < 25 and f"frames {warning['frame']} to 60" in warning["message"]
-    assert f_measure(masks_of(result)[10:], truth[10:]) > 0.6
+    assert warning["frame"] < told_before and f"frames {warning['frame']} to 60" in warning["message"]
+    masks = masks_of(result)[10:]
+    assert masks[truth[10:]].mean() > 0.9 * 255
+    # The box is found whole. F stays low since parallax makes near things foreground too, as the warning says.
+    assert f_measure(masks, truth[10:]) > 0.6
 
 
 def test_a_camera_that_travels_is_told_from_the_past_alone():
