@@ -1,5 +1,7 @@
 """Thumbnails: pictures at half size with their three planes interleaved, which is how samples are compared."""
 
+from functools import reduce
+
 import cv2
 import numpy as np
 
@@ -7,7 +9,6 @@ from ..pixels.jit import F, pixel_kernel
 from ..pixels.masks import eroded, grown, halved
 from ..pixels.picture import Picture
 
-_EQUAL_PLANES = np.ones((1, 3), np.float32)
 _PIECE = 1024  # pixels that stay in the first-level cache
 
 
@@ -15,14 +16,18 @@ def thumbnail_of(picture: Picture) -> np.ndarray:
     return cv2.merge([halved(picture.luma), *picture.chroma])
 
 
+def _summed(thumbnail: np.ndarray) -> np.ndarray:
+    return reduce(cv2.add, cv2.split(thumbnail))
+
+
 def distance(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """In levels, summed over the planes."""
-    return cv2.transform(cv2.absdiff(first, second), _EQUAL_PLANES)
+    return _summed(cv2.absdiff(first, second))
 
 
 def steepness(thumbnail: np.ndarray) -> np.ndarray:
     """The range of levels around each pixel, summed over the planes."""
-    return cv2.transform(grown(thumbnail, 1) - eroded(thumbnail, 1), _EQUAL_PLANES)
+    return _summed(grown(thumbnail, 1) - eroded(thumbnail, 1))
 
 
 @pixel_kernel

@@ -18,8 +18,6 @@ LONGEST_SIDE = 16384
 MOST_PIXELS = 8192 * 4608
 SIZE_LIMIT = f"the limit is {MOST_PIXELS:,} pixels (8192×4608) and {LONGEST_SIDE} on a side"
 
-_OPENCVS_STEP = 128  # the most pixels that it converts to BGR at once
-
 Size = tuple[int, int]  # width, height
 
 _LUMA_OF_GREY = np.rint(BLACK + np.arange(256) * LEVELS_PER_GREY).astype(np.uint8)
@@ -105,20 +103,8 @@ class Picture:
         if grey:
             image = cv2.LUT(self.luma, _GREY_OF_LUMA)
         else:
-            wide = self._widened_for_opencv()
-            image = cv2.cvtColor(wide.data.reshape(-1, wide.size_wh[0]), cv2.COLOR_YUV2BGR_I420)
+            image = cv2.cvtColor(self.data.reshape(-1, self.size_wh[0]), cv2.COLOR_YUV2BGR_I420)
         return np.ascontiguousarray(image[: size_wh[1], : size_wh[0]])
-
-    def _widened_for_opencv(self) -> "Picture":
-        """With spare columns, which are left as they come. Pixels beyond whole steps take ten times as long."""
-        width, height = self.size_wh
-        spare = -width % _OPENCVS_STEP
-        if not spare:
-            return self
-        wide = Picture.empty((width + spare, height))
-        wide.luma[:, :width] = self.luma
-        wide.chroma[..., : width // 2] = self.chroma
-        return wide
 
     def resized(self, size_wh: Size) -> "Picture":
         if size_wh == self.size_wh:

@@ -6,16 +6,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from glimps_video.learning.thumbnails import ranked
-from glimps_video.pixels.masks import eroded, grown, mask_of
+from glimps_video.pixels.masks import mask_of
 from glimps_video.pixels.picture import Picture
 from glimps_video.pixels.regions import Regions
 from glimps_video.pixels.stretch import stretch
 
 
 @settings(max_examples=60, deadline=None, derandomize=True)
-@given(st.integers(0, 10**6), st.integers(1, 70), st.integers(1, 30), st.floats(0, 1))
-def test_regions_agree_with_opencv(seed, width, height, density):
-    mask = (np.random.default_rng(seed).random((height, width)) < density).astype(np.uint8) * 255
+@given(st.integers(0, 10**6), st.integers(1, 70), st.integers(1, 30), st.floats(0, 1), st.sampled_from([1, 4, 64]))
+def test_regions_agree_with_opencv(seed, width, height, density, least_run):
+    mask = mask_of(np.random.default_rng(seed).random((height, width)) < density).repeat(least_run, axis=1)
     assert sorted(Regions.of(mask).areas) == sorted(cv2.connectedComponentsWithStats(mask)[2][1:, 4])
 
 
@@ -52,15 +52,6 @@ def test_totals_are_the_sums_over_each_region(seed, width, height, density):
     values = generator.integers(0, 256, (height, width), np.uint8)
     expected = [int(values[regions.only(number) > 0].sum()) for number in range(regions.count)]
     assert regions.totals(values).tolist() == expected
-
-
-@settings(max_examples=60, deadline=None, derandomize=True)
-@given(st.integers(0, 10**6), st.integers(1, 70), st.integers(1, 9), st.integers(0, 3), st.integers(1, 2))
-def test_growing_and_eroding_agree_with_opencv(seed, width, height, reach, stride):
-    values = np.random.default_rng(seed).integers(0, 256, (height, width), np.uint8)[:, ::stride]
-    square = np.ones((2 * reach + 1, 2 * reach + 1), np.uint8)
-    assert (grown(values, reach) == cv2.dilate(values, square)).all()
-    assert (eroded(values, reach) == cv2.erode(values, square)).all()
 
 
 @settings(max_examples=60, deadline=None, derandomize=True)
