@@ -11,8 +11,8 @@ from av.container import InputContainer
 from ..addresses import CameraAddress
 from ..errors import GlimpsError, Notice
 from ..video.copying.parameter_sets import ParameterSets
-from ..video.decoding.decode import footage_streams
 from ..video.decoding.sound import stamp_of
+from ..video.formats.headers import footage_streams
 from . import hls
 from .access import Access
 from .backlog import Backlog
@@ -90,7 +90,7 @@ class Feed:
 
     def _read(self, container: InputContainer) -> None:
         """Queue one connection's packets. Sound that comes before the first picture is dropped."""
-        picture = _picture_stream(container)
+        picture = footage_streams(container)[0]
         times = ConnectionTimes(self.address, self._access, container, picture)
         if self._connector.is_hls and self._times:
             times = self._times  # its stamps go on from one connection to the next
@@ -186,15 +186,6 @@ class Feed:
         self._wall_clock.forget_offset()
         message = f"its stamps run at {speed:.3g} times the clock's speed, so its pictures are timed as they arrive"
         self._backlog.put(Notice("camera-clock", message))
-
-
-def _picture_stream(container: InputContainer) -> av.VideoStream:
-    picture = next(iter(footage_streams(container)), None)
-    if picture is None:
-        raise GlimpsError("it has no video stream")
-    if picture.codec_context is None:
-        raise GlimpsError("FFmpeg has no decoder for its video")
-    return picture
 
 
 def _sound(arrival: Arrival, times: ConnectionTimes) -> LivePacket:

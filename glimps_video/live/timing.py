@@ -2,19 +2,18 @@
 
 import math
 import time
-from fractions import Fraction
 
 import av
 from av.container import InputContainer
 
 from ..addresses import CameraAddress
-from ..settings import DEFAULT_FPS, is_frame_rate
+from ..settings import DEFAULT_FPS
+from ..video.formats.headers import has_timestamps, stated_rate
 from .access import Access
 
 EARLY_SECONDS = 3.0  # ahead of its time, from which a packet is not live
 _SLOWEST_RATE = 1.0  # that a camera is taken to have, where its stamps do not tell
 _FASTEST_RATE = 60.0
-_NO_TIMESTAMPS = 0x80  # AVFMT_NOTIMESTAMPS
 _JUMP = 3.0  # seconds by which a stamp may differ from what is due
 _SETTLING = 10.0  # seconds: a connection begins with a burst
 _WINDOW = 30.0  # seconds over which later delays are judged
@@ -92,14 +91,9 @@ class ConnectionTimes:
     """The times of one connection's packets."""
 
     def __init__(self, address: CameraAddress, access: Access, source: InputContainer, picture: av.VideoStream) -> None:
-        name = source.format.name
-        are_stills = name in ("mpjpeg", "mjpeg") or name.endswith("_pipe")  # FFmpeg stamps them at 25 a second
-        self.has_stamps = not are_stills and not source.format.flags & _NO_TIMESTAMPS
+        self.has_stamps = has_timestamps(source)
         self.is_by_arrival = not (self.has_stamps or access.fps or address.path)
-        stated: list[Fraction | None] = [picture.codec_context.framerate]
-        if self.has_stamps:
-            stated = [picture.average_rate, picture.guessed_rate]
-        self.rate = next((float(rate) for rate in stated if rate and is_frame_rate(rate)), DEFAULT_FPS)
+        self.rate = stated_rate(picture, self.has_stamps) or DEFAULT_FPS
         if access.fps and not self.has_stamps:
             self.rate = access.fps
         self._address = address

@@ -7,20 +7,18 @@ from pathlib import Path
 from typing import NamedTuple, cast
 
 import av
-from av.container import InputContainer
-from av.stream import Disposition
+from av.format import Flags
 from av.video.frame import PictureType
 
-from ...errors import GlimpsError, cause_of, counted
+from ...errors import cause_of, counted
 from ...pixels.picture import MOST_PIXELS, SIZE_LIMIT, check_size
-from ...settings import DEFAULT_FPS, is_frame_rate
+from ...settings import DEFAULT_FPS
 from ..formats.files import PIXEL_LIMIT, open_container
+from ..formats.headers import footage_streams, has_timestamps, stated_rate
 from .clock import Restamper
 from .non_reference import MayDrop, NonReferenceFrames, drop_none
 from .packets import Packets, Place, Report, unreported
 
-_NO_TIMESTAMPS = 0x80  # AVFMT_NOTIMESTAMPS
-_CLOCK_MAY_JUMP = 0x200  # AVFMT_TS_DISCONT
 _RATE_ONLY = ("yuv4mpegpipe", "dv")  # these state a rate, from which FFmpeg makes the stamps
 _PACKETS_WORTH_A_SEEK = 200
 
@@ -41,17 +39,6 @@ class Stamped(NamedTuple):
     """Whether it was, so that `frame` is another that stands in for it."""
 
 
-def _pixels_of(stream: av.VideoStream) -> int:
-    codec = stream.codec_context
-    return codec.width * codec.height if codec else 0
-
-
-def footage_streams(container: InputContainer) -> list[av.VideoStream]:
-    """The video streams, largest first. Cover art is not footage."""
-    streams = [stream for stream in container.streams.video if not stream.disposition & Disposition.attached_pic]
-    return sorted(streams, key=_pixels_of, reverse=True)
-
-
 def is_oversize(error: av.FFmpegError, codec: av.VideoCodecContext) -> bool:
     """A decoder refuses a size over its limit as an invalid argument, where other damage is invalid data."""
     return isinstance(error, av.error.ArgumentError) and not 0 < codec.width * codec.height <= MOST_PIXELS
@@ -68,35 +55,28 @@ class Decoder:
         self._path = path
         self._timed = timed
         self._open()
-        kind = self.container.format
-        self.clock_may_jump = bool(kind.flags & _CLOCK_MAY_JUMP)
-        self.states_only_a_rate = kind.name in _RATE_ONLY
         self._can_seek = self.has_timestamps and not self.clock_may_jump
         self._is_midway = False
 
     def _open(self) -> None:
         self.container = container = open_container(self._path)
         try:
-            streams = footage_streams(container)
-            if not streams:
-                raise GlimpsError(f"{self._path}: no video stream")
+            streams = footage_streams(container, error_prefix=f"{self._path}: ")
             self.stream = stream = streams[0]
-            if (codec := stream.codec_context) is None:
-                raise GlimpsError(f"{self._path}: FFmpeg has no decoder for its video")
+            codec = stream.codec_context
             if codec.width and codec.height:
                 check_size((codec.width, codec.height), str(self._path))
         except BaseException:
             container.close()
             raise
-        stream.codec_context.options = dict(PIXEL_LIMIT)
-        stream.codec_context.thread_count = 1  # what threads make of a damaged packet varies from run to run
+        codec.options = dict(PIXEL_LIMIT)
+        codec.thread_count = 1  # what threads make of a damaged packet varies from run to run
         self.stream_count = len(streams)
         self._tick = stream.time_base or Fraction(0)
-        name = container.format.name
-        are_stills = name.endswith("_pipe") or name.startswith("image2")  # FFmpeg stamps them at 25 a second
-        self.has_timestamps = self._timed and not are_stills and not container.format.flags & _NO_TIMESTAMPS
-        self._stores_dts = name == "avi"
-        self._may_lack_pts = not container.format.flags & _CLOCK_MAY_JUMP
+        self.has_timestamps = self._timed and has_timestamps(container)
+        self.clock_may_jump = bool(container.format.flags & Flags.ts_discont.value)
+        self.states_only_a_rate = container.format.name in _RATE_ONLY
+        self._stores_dts = container.format.name == "avi"
         self.packets = Packets(container, stream, self.rate, self.has_timestamps)
 
     def __enter__(self) -> "Decoder":
@@ -107,11 +87,7 @@ class Decoder:
 
     @property
     def rate(self) -> float | None:
-        stream = self.stream
-        rates: list[Fraction | None] = [stream.codec_context.framerate]
-        if self.has_timestamps:
-            rates = [stream.average_rate, stream.guessed_rate]
-        return next((float(rate) for rate in rates if rate and is_frame_rate(rate)), None)
+        return stated_rate(self.stream, self.has_timestamps)
 
     @property
     def duration(self) -> float | None:
@@ -129,7 +105,7 @@ class Decoder:
     def ticks_of(self, packet: av.Packet) -> int | None:
         if not self.has_timestamps:
             return None
-        if self._stores_dts or (packet.pts is None and self._may_lack_pts):
+        if self._stores_dts or (packet.pts is None and not self.clock_may_jump):
             return packet.dts
         return packet.pts
 
