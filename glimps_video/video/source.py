@@ -19,7 +19,7 @@ from .decoding.clock import Clock
 from .decoding.non_reference import MayDrop, drop_none
 from .decoding.video_file import VideoFile
 from .formats.colour import ColourTags, matrix_notices
-from .formats.convert import DEEP_WHITE, Converter, deep_levels, is_deep, is_grey
+from .formats.convert import DEEP_WHITE, Converter, deep_levels
 from .formats.pixel_format import PixelFormat
 from .images.series import series_in
 from .images.stills import Stills
@@ -97,10 +97,10 @@ class Source:
         first = real.frame
         self.first_stamp = opening.stamp
         check_size((first.width, first.height), str(path))
-        self._opening_notices = footage.notices + matrix_notices(first)
 
         self.pixel_format = PixelFormat.of(first.format)
         self.colour = ColourTags.of(first)
+        self._opening_notices = footage.notices + matrix_notices(self.colour.matrix)
         self.is_top_field_first: bool | None = None
         """None for progressive frames."""
         if first.interlaced_frame and isinstance(footage, VideoFile):
@@ -110,7 +110,7 @@ class Source:
         self.size_wh = self.converter.size_wh
         if self.converter.orientation.transposed:
             self.pixel_aspect = 1 / self.pixel_aspect
-        if is_deep(first):
+        if self.pixel_format.bits > 8:
             self.converter.window = self._level_window(first)
 
     def start_time(self) -> StartTime | None:
@@ -202,7 +202,7 @@ class Source:
 
     def _level_window(self, first: av.VideoFrame) -> tuple[float, float] | None:
         """The levels to stretch, where deep footage fills only a sliver of its range, as a thermal camera's does."""
-        sliver = DEEP_WHITE / (4 if is_grey(first) else 16)  # stretching drops the colour
+        sliver = DEEP_WHITE / (4 if self.pixel_format.family == "grey" else 16)  # stretching drops the colour
         samples = self.samples(Selection(), _WINDOW_SAMPLES)
         opening = (frame.decoded for frame in islice(self.frames(Selection(every=_WINDOW_STRIDE)), _WINDOW_OPENING))
         low, high = math.inf, -math.inf
@@ -211,7 +211,6 @@ class Source:
             low, high = min(low, darkest), max(high, brightest)
             if high - low > sliver:
                 return None
-        margin = max(
-            _WINDOW_MARGIN * (high - low), (WHITE - BLACK - (high - low)) / 2
-        )  # never finer than one level a step
+        least_margin = (WHITE - BLACK - (high - low)) / 2  # never finer than one level a step
+        margin = max(_WINDOW_MARGIN * (high - low), least_margin)
         return max(low - margin, 0.0), min(high + margin, DEEP_WHITE)

@@ -28,6 +28,7 @@ class Canvas:
     def __init__(self, source: Source, conversion: Conversion, watched: np.ndarray | None = None) -> None:
         self.encoding = conversion.encoding
         self._format = conversion.planes
+        self.planes_of = conversion.planes.planes_of
         self._takes_pictures = conversion.takes_pictures
         self._converter = source.converter
         self._size_wh = even(source.size_wh) if self.encoding.needs_even_size else source.size_wh
@@ -49,10 +50,6 @@ class Canvas:
                 target[:height, width:] = source[:, -1:]
                 target[height:] = target[height - 1]
         return frame
-
-    def planes_of(self, frame: av.VideoFrame) -> list[np.ndarray]:
-        """Views of its memory."""
-        return [self._format.rows_of(plane)[:, : plane.width] for plane in frame.planes]
 
     def lay(self, frame: av.VideoFrame, fill: Picture, cover: np.ndarray) -> None:
         """Blend `fill` in. `cover` is its weight, from 0 to 255, as a plane of any size."""

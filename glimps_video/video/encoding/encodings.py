@@ -1,7 +1,6 @@
 """The codecs that videos are written in, and the pixel format and colour that each gives a source."""
 
 from dataclasses import dataclass, field, replace
-from functools import cache
 from pathlib import Path
 
 import av
@@ -134,15 +133,11 @@ def _to_ffv1(source: Source) -> Conversion:
         for shift_xy in (own.chroma_shift_xy, (0, 0))
         for bits in range(min(own.bits, 16), 17)
     ]
-    planes = next(each for each in candidates if _PACKED_RGB.get(each.name, each.name) in _ffv1_formats())
+    formats = {each.name for each in av.Codec("ffv1", "w").video_formats or ()}
+    planes = next(each for each in candidates if _PACKED_RGB.get(each.name, each.name) in formats)
     name = _PACKED_RGB.get(planes.name, planes.name)
     options = _ffv1_options(source.size_wh)
     return Conversion(Encoding("ffv1", name, options, source.colour, is_top_field_first=_field_order(source)), planes)
-
-
-@cache
-def _ffv1_formats() -> set[str]:
-    return {each.name for each in av.Codec("ffv1", "w").video_formats or ()}
 
 
 def _upright(source: Source) -> PixelFormat:

@@ -58,19 +58,9 @@ def _stated(number: int) -> int:
     return UNSPECIFIED if number in _RESERVED else number
 
 
-def _has_matrix(frame: av.VideoFrame) -> bool:
-    return len(frame.format.components) >= 3 and not (frame.format.is_rgb or frame.format.is_bayer)
-
-
 def matrix_numbered(number: int) -> Matrix | None:
     """None for BT.601, and where it is not stated."""
     return _MATRICES.get(min(number, BT2020_MATRIX))
-
-
-def matrix_of(frame: av.VideoFrame) -> Matrix | None:
-    if _has_matrix(frame):
-        return matrix_numbered(frame.colorspace)
-    return None
 
 
 def is_hd(width: int, height: int) -> bool:
@@ -79,11 +69,12 @@ def is_hd(width: int, height: int) -> bool:
 
 
 def is_untagged_hd(frame: av.VideoFrame) -> bool:
-    return _has_matrix(frame) and frame.colorspace == UNSPECIFIED and is_hd(frame.width, frame.height)
+    is_yuv = PixelFormat.of(frame.format).family == "yuv"
+    return is_yuv and frame.colorspace == UNSPECIFIED and is_hd(frame.width, frame.height)
 
 
-def matrix_notices(frame: av.VideoFrame) -> list[tuple[str, str]]:
-    if not _has_matrix(frame) or frame.colorspace <= BT2020_MATRIX:
+def matrix_notices(matrix: int) -> list[tuple[str, str]]:
+    if matrix <= BT2020_MATRIX:
         return []
-    message = f"its colour matrix (number {frame.colorspace}) is read as BT.2020, so colours in the stills may be off"
+    message = f"its colour matrix (number {matrix}) is read as BT.2020, so colours in the stills may be off"
     return [("colour-matrix", message)]

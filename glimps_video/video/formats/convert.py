@@ -12,7 +12,8 @@ from ...pixels.jit import F
 from ...pixels.matrices import recolour
 from ...pixels.picture import BLACK, NEUTRAL, WHITE, Picture, Size, even
 from ...pixels.rendering import Rendering
-from .colour import ColourTags, is_untagged_hd, matrix_of
+from .colour import ColourTags, is_untagged_hd, matrix_numbered
+from .pixel_format import YUV420, PixelFormat
 
 DEEP_WHITE = 65535.0
 
@@ -64,19 +65,6 @@ def filtered(frame: av.VideoFrame, name: str, arguments: str | None = None) -> a
     return graph.vpull()
 
 
-def plane_of(frame: av.VideoFrame, number: int) -> np.ndarray:
-    plane = frame.planes[number]
-    return np.frombuffer(memoryview(plane), np.uint8).reshape(-1, plane.line_size)[: plane.height, : plane.width]
-
-
-def is_grey(frame: av.VideoFrame) -> bool:
-    return frame.format.name.startswith(("gray", "ya", "mono"))
-
-
-def is_deep(frame: av.VideoFrame) -> bool:
-    return frame.format.components[0].bits > 8
-
-
 def deep_levels(frame: av.VideoFrame) -> np.ndarray:
     return frame.to_ndarray(format="gray16le")
 
@@ -98,7 +86,8 @@ class Converter:
         """Upright, of even size, and with only the top field of an interlaced frame."""
         picture = Picture.empty(even(self.size_wh))
         width, height = self.size_wh
-        for source, target in zip(self._planes(frame), picture.planes, strict=True):
+        colour = ColourTags.of(frame)
+        for source, target in zip(self._planes(frame, colour), picture.planes, strict=True):
             if frame.interlaced_frame:
                 source = source.copy()
                 deinterlace(source)
@@ -106,7 +95,7 @@ class Converter:
             target[: source.shape[0], : source.shape[1]] = source
         picture.luma[:, width:] = picture.luma[:, width - 1 : width]
         picture.luma[height:] = picture.luma[height - 1]
-        if matrix := matrix_of(frame):
+        if matrix := matrix_numbered(colour.matrix):
             recolour(picture, matrix)
         return picture
 
@@ -114,14 +103,15 @@ class Converter:
         """Upright, from 0 to 255."""
         return self.orientation.apply(frame.to_ndarray(format="rgba")[..., 3].copy())
 
-    def _planes(self, frame: av.VideoFrame) -> list[np.ndarray]:
+    def _planes(self, frame: av.VideoFrame, colour: ColourTags) -> list[np.ndarray]:
         """As limited-range YUV 4:2:0 of the first frame's stored size."""
         width, height = self._stored_wh
+        stored = PixelFormat.of(frame.format)
         limited = frame.color_range == ColorRange.MPEG
         half_shape = ((height + 1) // 2, (width + 1) // 2)
         if limited and frame.format.name == "gray":  # the scaler would take it for full range
             return [cv2.resize(frame.to_ndarray(), self._stored_wh), *np.full((2, *half_shape), NEUTRAL, np.uint8)]
-        if is_deep(frame) and (self.window or is_grey(frame)):
+        if stored.bits > 8 and (self.window or stored.family == "grey"):
             own_range = (BLACK << 8, WHITE << 8) if limited else (0, DEEP_WHITE)
             low, high = self.window or own_range
             levels = (cv2.resize(deep_levels(frame), self._stored_wh) - F(low)) * F((WHITE - BLACK) / (high - low))
@@ -129,10 +119,8 @@ class Converter:
             return [np.clip(levels + F(BLACK + 0.5), BLACK, WHITE).astype(np.uint8), neutral, neutral]
         if frame.format.name == "yuv420p" and frame.planes[0].line_size < 0:  # rows stored bottom-up
             frame = frame.reformat(format="yuv444p")
-        name = frame.format.name
-        is_yuv = not (frame.format.is_rgb or frame.format.has_palette or frame.format.is_bayer)
-        full_range = frame.color_range == ColorRange.JPEG or name.startswith("yuvj") or is_grey(frame) or not is_yuv
-        if name != "yuv420p" or full_range or (frame.width, frame.height) != self._stored_wh:
+        full_range = colour.is_full_range or stored.family != "yuv"
+        if frame.format.name != "yuv420p" or full_range or (frame.width, frame.height) != self._stored_wh:
             frame = self._reformatter.reformat(
                 frame,
                 width,
@@ -145,4 +133,4 @@ class Converter:
                 interpolation=Interpolation.AREA,
                 threads=1,
             )
-        return [plane_of(frame, number) for number in range(3)]
+        return YUV420.planes_of(frame)

@@ -66,5 +66,9 @@ class PixelFormat:
         levels = np.frombuffer(memoryview(plane), np.uint8 if self.bits == 8 else np.dtype("<u2"))
         return levels.reshape(-1, abs(plane.line_size) // levels.itemsize)[: plane.height]
 
+    def planes_of(self, frame: av.VideoFrame) -> list[np.ndarray]:
+        """Views of its memory, without the padding."""
+        return [self.rows_of(plane)[:, : plane.width] for plane in frame.planes]
+
 
 YUV420 = PixelFormat("yuv", 8, (1, 1))
