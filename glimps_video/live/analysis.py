@@ -192,7 +192,7 @@ class LiveAnalysis:
         elif self._segmenter and self._relearner:
             self._index += 1 + dropped
             self._time = max(at, self._time + _LEAST_STEP)
-            frame = self._segmenter.segment(Frame(self._index, self._time, decoded, is_real=True, stamp=at))
+            frame = self._segmenter.segment(Frame(decoded, at, index=self._index, time=self._time))
             yield frame
             if self._relearner.see(frame.picture, frame.segmentation, frame.time, frame.updates_model):
                 yield Relearned()

@@ -1,6 +1,5 @@
 """Read the user's picture of the empty scene."""
 
-from contextlib import closing
 from pathlib import Path
 
 import cv2
@@ -10,7 +9,6 @@ from ..learning.repair.plate import Plate
 from ..pixels.masks import above, grown, mask_of
 from ..pixels.matrices import as_stored
 from ..pixels.picture import Picture, Size, pad_even
-from ..settings import Selection
 from ..video.source import Source
 
 _SAME_SHAPE = 0.01  # by which the ratios of width to height may differ
@@ -23,8 +21,7 @@ def read_plate(path: Path | None, size_wh: Size, is_bt709: bool = False, pixel_a
     if path is None:
         return None
     source = Source(path)
-    with closing(source.frames(Selection())) as frames:
-        decoded = next(frames).decoded
+    decoded = source.first_frame()
     bgr = source.converter.rendering.signal(source.converter.picture(decoded), source.size_wh)
     width, height = source.size_wh
     stretch = (width / height) / (size_wh[0] / size_wh[1])

@@ -16,6 +16,7 @@ from ..errors import GlimpsError, Notices, reading
 from ..pixels.picture import BLACK, WHITE, check_size
 from ..settings import Selection
 from .decoding.clock import Clock
+from .decoding.decode import Stamped
 from .decoding.non_reference import MayDrop, drop_none
 from .decoding.video_file import VideoFile
 from .formats.colour import ColourTags, matrix_notices
@@ -39,22 +40,14 @@ _STRAY_SHARE = 0.001  # of the pixels at each end, which may be dead or hot
 _WINDOW_MARGIN = 0.1  # of the range
 
 
-@dataclass(frozen=True)
-class Frame:
+@dataclass(frozen=True, kw_only=True)
+class Frame(Stamped):
     """A decoded frame with its place in the clip."""
 
     index: int
     """Among the decoded frames, from 0."""
     time: float
     """Seconds since the first frame."""
-    decoded: av.VideoFrame
-    is_real: bool
-    """False for what the decoder invents before the first key frame."""
-    stamp: float | None = None
-    """The file's own, in seconds."""
-    is_non_reference: bool = False
-    is_dropped: bool = False
-    """These two are as for `Stamped`."""
 
 
 class NoFrames(GlimpsError):
@@ -94,7 +87,7 @@ class Source:
         if opening is None or real is None:
             causes = ["there is no key frame"] if opening else problems[:1]
             raise GlimpsError(f"{path}: no frame can be decoded" + "".join(f": {cause}" for cause in causes))
-        first = real.frame
+        first = real.decoded
         self.first_stamp = opening.stamp
         check_size((first.width, first.height), str(path))
 
@@ -170,19 +163,24 @@ class Source:
         layout = None
         in_range = 0
         with reading(self.path), closing(self.footage.frames(report, key, may_drop)) as frames:
-            for decoded, stamp, is_real, is_non_reference, is_dropped in frames:
+            for stamped in frames:
+                decoded = stamped.decoded
                 previous = layout
                 layout = f"{decoded.width}×{decoded.height} {decoded.format.name}"
                 if previous not in (None, layout):
                     check_size((decoded.width, decoded.height), str(self.path))
                     report("format-changed", f"frames change from {previous} to {layout}; outputs keep the first size")
-                clock.advance(stamp, report)
+                clock.advance(stamped.stamp, report)
                 if selection.end is not None and clock.time >= selection.end - _ROUNDING:
                     return
                 if clock.time >= selection.start - _ROUNDING:
                     if in_range % selection.every == 0:
-                        yield Frame(clock.index, clock.time, decoded, is_real, stamp, is_non_reference, is_dropped)
+                        yield Frame(**vars(stamped), index=clock.index, time=clock.time)
                     in_range += 1
+
+    def first_frame(self) -> av.VideoFrame:
+        with closing(self.frames(Selection())) as frames:
+            return next(frames).decoded
 
     def report_opening(self, notices: Notices) -> None:
         """What was guessed or left out on opening."""

@@ -33,10 +33,10 @@ def fault_of(path: Path, expected: Expected) -> str:
     try:
         with Decoder(path) as decoder:
             first = next(decoder.frames(), None)
-            if first is None or first.stamp is None or not first.is_real or first.frame.is_corrupt:
+            if first is None or first.stamp is None or not first.is_real or first.decoded.is_corrupt:
                 return "its first frame does not decode"
             shape = decoder.pixel_aspect / expected.pixel_aspect
-            if Orientation.of(first.frame) != expected.orientation or abs(shape - 1) > _SAME_SHAPE:
+            if Orientation.of(first.decoded) != expected.orientation or abs(shape - 1) > _SAME_SHAPE:
                 return "it loses the picture's rotation or shape"
         with Decoder(path) as decoder:
             stamps = (decoder.seconds_of(decoder.ticks_of(packet)) for packet in decoder.packets.read())

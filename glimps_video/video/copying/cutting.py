@@ -63,7 +63,7 @@ class Cutter:
             self.cuts = at_key_frames(noting_offsets(file.packets_as_shown(decoder), self.offsets), cuts)
             hidden = {number: decoder.seconds_of(ticks) or 0.0 for number, ticks in decoder.packets.hidden.items()}
         with file.decoder() as decoder:
-            first = next(decoder.frames()).frame
+            first = next(decoder.frames()).decoded
             self._orientation = Orientation.of(first)
             self._has_palette = first.format.has_palette
             self._schedules = {cut: self._schedule(cut, hidden, decoder) for cut in self.cuts}

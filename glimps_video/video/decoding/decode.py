@@ -1,10 +1,11 @@
 """Decode a file's frames, with their true stamps, from its start or from a key frame."""
 
 from collections.abc import Callable, Generator, Iterator
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import chain, islice
 from pathlib import Path
-from typing import NamedTuple, cast
+from typing import Self, cast
 
 import av
 from av.format import Flags
@@ -25,10 +26,11 @@ _PACKETS_WORTH_A_SEEK = 200
 TOO_LARGE = f"its frames are too large, or their size is damaged; {SIZE_LIMIT}"
 
 
-class Stamped(NamedTuple):
+@dataclass(frozen=True)
+class Stamped:
     """A decoded frame with the file's own stamp for it."""
 
-    frame: av.VideoFrame
+    decoded: av.VideoFrame
     stamp: float | None
     """In seconds."""
     is_real: bool = True
@@ -36,7 +38,7 @@ class Stamped(NamedTuple):
     is_non_reference: bool = False
     """Whether it could have been dropped."""
     is_dropped: bool = False
-    """Whether it was, so that `frame` is another that stands in for it."""
+    """Whether it was, so that `decoded` is another that stands in for it."""
 
 
 def is_oversize(error: av.FFmpegError, codec: av.VideoCodecContext) -> bool:
@@ -79,7 +81,7 @@ class Decoder:
         self._stores_dts = container.format.name == "avi"
         self.packets = Packets(container, stream, self.rate, self.has_timestamps)
 
-    def __enter__(self) -> "Decoder":
+    def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -114,6 +116,11 @@ class Decoder:
             return None
         return ticks * self._tick.numerator / self._tick.denominator
 
+    def rewind(self) -> None:
+        """By opening the file again, so `container`, `stream` and `packets` are new."""
+        self.container.close()
+        self._open()
+
     def go_to(self, key: Place) -> None:
         """To a key frame's packet. Where seeking fails or cannot be trusted, the packets before it are read."""
         ahead = key.number - self.packets.count
@@ -121,8 +128,7 @@ class Decoder:
         if not 0 <= ahead <= _PACKETS_WORTH_A_SEEK and (self._can_seek or ahead < 0):
             self._can_seek = self._can_seek and self.packets.seek(key)
             if not self._can_seek:
-                self.container.close()
-                self._open()
+                self.rewind()
         for _ in islice(self.packets.read(), key.number - self.packets.count):
             pass
         self.stream.codec_context.flush_buffers()
@@ -159,7 +165,7 @@ class Decoder:
         """Each with the place of its packet, and whether that is marked as a key frame."""
         self.stream.codec_context.copy_opaque = True
         for stamped in self.frames():
-            if tag := cast(tuple[Place, bool] | None, stamped.frame.opaque):
+            if tag := cast(tuple[Place, bool] | None, stamped.decoded.opaque):
                 yield stamped, *tag
 
     def _in_order(

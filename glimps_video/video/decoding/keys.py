@@ -1,7 +1,7 @@
 """Where a file's key frames are, and their numbers and times, from its packets alone: quick beside decoding."""
 
 import heapq
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -72,20 +72,6 @@ def noting_offsets(packets: Iterator[TimedPacket], offsets: Offsets) -> Iterator
         if not offsets or packet.offset != offsets[-1][1]:
             offsets.append((packet.number, packet.offset))
         yield packet
-
-
-def index_keys(
-    packets: Callable[[KeyIndex], Iterator[TimedPacket]], until: float, progress: Callable[[int], None]
-) -> KeyIndex:
-    index = KeyIndex(until)
-    for _, time, key, _ in packets(index):
-        if time > until:
-            break
-        index.frames += 1
-        if key:
-            index.add(key)
-            progress(index.frames)
-    return index
 
 
 def timed_packets(

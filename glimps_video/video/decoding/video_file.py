@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, closing
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import cycle, islice
@@ -17,7 +18,7 @@ from ...settings import DEFAULT_FPS, Selection
 from ...threads import ahead, has_spare_cores
 from .clock import DEEPEST_REORDER
 from .decode import Decoder, Stamped
-from .keys import Key, KeyIndex, Offsets, TimedPacket, decoded_packets, index_keys, noting_offsets, timed_packets
+from .keys import Key, KeyIndex, Offsets, TimedPacket, decoded_packets, noting_offsets, timed_packets
 from .non_reference import MayDrop, drop_none
 from .packets import Report
 
@@ -34,6 +35,14 @@ _PAST_THE_KEY = 8  # frames among which a sample is taken, since a key frame's n
 
 def assumed_rate(rate: float) -> tuple[str, str]:
     return "assumed-rate", f"no timestamps; assuming {rate:g} frames a second (set the rate with --fps)"
+
+
+@dataclass
+class _FirstFrames:
+    first_stamp: float | None = None
+    has_b_frames: bool = False
+    are_plain: bool = True
+    """Whether each is real, and has a packet to itself."""
 
 
 class VideoFile:
@@ -71,8 +80,8 @@ class VideoFile:
         if time * self.rate < _FRAMES_WORTH_AN_INDEX:
             return None
         index = self.keys(time)
-        is_plain = all(is_plain for _, _, is_plain in self._opening)
-        if not (index.counts_frames and is_plain and (index.reorders or not self.has_b_frames)):
+        opening = self._opening
+        if not (index.counts_frames and opening.are_plain and (index.reorders or not opening.has_b_frames)):
             return None
         return next((key for key in reversed(index.keys) if key.time <= time and key.index), None)
 
@@ -125,25 +134,33 @@ class VideoFile:
                 decoder.go_to(key.place)
                 reports: list[tuple[str, str]] = []
                 frames = decoder.frames(lambda *report, to=reports: to.append(report))
-                yield from (each.frame for each in islice(frames, chosen.start, chosen.stop, chosen.step))
+                yield from (each.decoded for each in islice(frames, chosen.start, chosen.stop, chosen.step))
                 yield from (message for code, message in reports if code == "damaged-frame")  # the index has the rest
                 yield None
 
     def keys(self, until: float, progress: Callable[[int], None] = lambda _: None) -> KeyIndex:
         if until > self._index.until:
-            self._index = index_keys(self._timed_packets, until, progress)
+            index = KeyIndex(until)
+            for packet in self._timed_packets(index):
+                if packet.time > until:
+                    break
+                index.frames += 1
+                if packet.key:
+                    index.add(packet.key)
+                    progress(index.frames)
+            self._index = index
         return self._index
 
     def packets_as_shown(self, decoder: Decoder) -> Iterator[TimedPacket]:
         """With their frames' true times, even if that takes decoding them."""
         with self.decoder() as probe:
             stamps = [probe.ticks_of(packet) for packet in islice(probe.packets.read(), 4 * DEEPEST_REORDER)]
-            may_reorder = probe.stream.codec_context.has_b_frames or self.has_b_frames
+            may_reorder = probe.stream.codec_context.has_b_frames or self._opening.has_b_frames
         known = [stamp for stamp in stamps if stamp is not None]
         stamps_tell = len(known) == len(stamps) and known != sorted(known)
-        if (may_reorder and not stamps_tell) or not all(is_plain for _, _, is_plain in self._opening):
+        if (may_reorder and not stamps_tell) or not self._opening.are_plain:
             return decoded_packets(decoder, 1 / self.rate)
-        return timed_packets(decoder, 1 / self.rate, self._first_stamp, KeyIndex(math.inf))
+        return timed_packets(decoder, 1 / self.rate, self._opening.first_stamp, KeyIndex(math.inf))
 
     def clock_offsets(self, until: float) -> Offsets:
         """How its stamps turn into times, up to that time. From the packets alone."""
@@ -151,25 +168,19 @@ class VideoFile:
         for packet in noting_offsets(self._timed_packets(KeyIndex(until)), offsets):
             if packet.time > until:
                 break
-        return offsets or [(0, self._first_stamp or 0.0)]
+        return offsets or [(0, self._opening.first_stamp or 0.0)]
 
     def _timed_packets(self, index: KeyIndex) -> Iterator[TimedPacket]:
         with self.decoder() as decoder:
-            yield from timed_packets(decoder, 1 / self.rate, self._first_stamp, index)
-
-    @property
-    def _first_stamp(self) -> float | None:
-        return self._opening[0][0] if self._opening else None
-
-    @property
-    def has_b_frames(self) -> bool:
-        return any(kind == PictureType.B for _, kind, _ in self._opening)
+            yield from timed_packets(decoder, 1 / self.rate, self._opening.first_stamp, index)
 
     @cached_property
-    def _opening(self) -> list[tuple[float | None, int, bool]]:
-        """Of the first frames: the stamp, the type, and whether it is real and has a packet to itself."""
+    def _opening(self) -> _FirstFrames:
+        opening = _FirstFrames()
         with self.decoder() as decoder:
-            frames = islice(decoder.frames(), DEEPEST_REORDER)
-            return [
-                (each.stamp, each.frame.pict_type, each.is_real and not each.frame.interlaced_frame) for each in frames
-            ]
+            for number, each in enumerate(islice(decoder.frames(), DEEPEST_REORDER)):
+                if number == 0:
+                    opening.first_stamp = each.stamp
+                opening.has_b_frames |= each.decoded.pict_type == PictureType.B
+                opening.are_plain &= each.is_real and not each.decoded.interlaced_frame
+        return opening

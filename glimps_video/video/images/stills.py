@@ -104,4 +104,4 @@ def _first_frame(path: Path, report: Report) -> av.VideoFrame:
         raise GlimpsError(f"{path}: {TOO_LARGE if is_too_large else 'it is damaged'}")
     if len(frames) > 1:
         report("images-left-out", f"{path.name} holds more than one picture; only the first is used")
-    return frames[0].frame
+    return frames[0].decoded

@@ -1,7 +1,6 @@
 """Zones, drawn into the mask of pixels where foreground is wanted."""
 
 from collections.abc import Callable
-from contextlib import closing
 
 import cv2
 import numpy as np
@@ -9,7 +8,6 @@ import numpy as np
 from ...errors import GlimpsError, Notices
 from ...pixels.masks import mask_of
 from ...pixels.picture import BLACK, Size
-from ...settings import Selection
 from ..source import Source
 from .shapes import Zone
 
@@ -24,8 +22,7 @@ def _of_image(source: Source) -> np.ndarray:
     """On a transparent layer the zone is what was painted, in any colour; otherwise it is what is bright."""
     width, height = source.size_wh
     converter = source.converter
-    with closing(source.frames(Selection())) as frames:
-        decoded = next(frames).decoded
+    decoded = source.first_frame()
     luma = converter.picture(decoded).luma[:height, :width]
     alpha = converter.alpha(decoded)
     painted = alpha > alpha.max() // 2
