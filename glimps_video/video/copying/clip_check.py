@@ -23,9 +23,8 @@ class Expected:
     """Of its last frame, from its first."""
     pixel_aspect: Fraction
     orientation: Orientation
-    copied_sound: dict[int, float]
-    """The time of the first packet, for the sound tracks that have one, by their place among the clip's."""
-    encoded_sound: frozenset[int] = frozenset()
+    first_sounds: dict[int, float | None]
+    """For the sound tracks that have a packet, by their place among the clip's: its time, or None if it is encoded."""
 
 
 def fault_of(path: Path, expected: Expected) -> str:
@@ -43,12 +42,9 @@ def fault_of(path: Path, expected: Expected) -> str:
             last = max(stamp for stamp in stamps if stamp is not None) - first.stamp
         if abs(last - expected.last_time) > _SLACK:
             return f"it lasts {last:.2f} s, not {expected.last_time:.2f} s"
-        for place in expected.copied_sound.keys() | expected.encoded_sound:
+        for place, due in expected.first_sounds.items():
             heard = _first_sound(path, place)
-            if (
-                heard is None
-                or abs(expected.copied_sound.get(place, heard - first.stamp) + first.stamp - heard) > _SLACK
-            ):
+            if heard is None or (due is not None and abs(due + first.stamp - heard) > _SLACK):
                 return "its sound is missing or out of step"
     except (GlimpsError, av.FFmpegError, ValueError):
         return "it does not open"

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
@@ -109,9 +109,7 @@ class Cutter:
     def _copied(
         self, schedules: dict[Cut, Schedule], wrapping: Wrapping, path_of: Callable[[Cut, str], Path]
     ) -> Iterator[tuple[Cut, Path]]:
-        with ExitStack() as stack:
-            sound = stack.enter_context(SoundFeed(self._file, self._tracks, self.offsets))
-            pictures = stack.enter_context(_Pictures(self._file))
+        with SoundFeed(self._file, self._tracks, self.offsets) as sound, _Pictures(self._file.path) as pictures:
             for cut, schedule in schedules.items():
                 path = path_of(cut, wrapping.suffix)
                 try:
@@ -146,39 +144,29 @@ class Cutter:
                     output.write_picture(data, shown, decoded_at, duration, is_key)
                     sound.pass_on(output.sound, cut.start, cut.start + decoded_at)
             sound.pass_on(output.sound, cut.start, cut.start + last + 1 / self._file.rate)
-        places = {each.index: place for place, each in enumerate(sound.streams) if each.index in output.sound.first}
-        copied = {place: output.sound.first[index] for index, place in places.items() if index not in wrapping.encoded}
-        encoded = frozenset(places.values()) - copied.keys()
-        return Expected(last, self._file.pixel_aspect, self._orientation, copied, encoded)
+        heard = {
+            place: None if each.index in wrapping.encoded else output.sound.first[each.index]
+            for place, each in enumerate(sound.streams)
+            if each.index in output.sound.first
+        }
+        return Expected(last, self._file.pixel_aspect, self._orientation, heard)
 
 
-class _Pictures:
-    """A file's video packets, for one cut after another. A context manager."""
-
-    def __init__(self, file: VideoFile) -> None:
-        self._file = file
-        self._open()
+class _Pictures(Decoder):
+    """A file's video packets, for one cut after another."""
 
     def _open(self) -> None:
-        self._decoder = self._file.decoder()
-        self.stream = self._decoder.stream
-        codec = self._decoder.stream.codec_context
+        super()._open()
+        codec = self.stream.codec_context
         self.parameter_sets = ParameterSets(codec.name, codec.extradata)
 
-    def __enter__(self) -> "_Pictures":
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._decoder.container.close()
-
     def between(self, first: int, last: int) -> Iterator[tuple[int, av.Packet]]:
-        if first < self._decoder.packets.count:  # its lead-in reaches back into the cut before
-            self._decoder.container.close()
-            self._open()
-        for packet in self._decoder.packets.read():
+        if first < self.packets.count:  # its lead-in reaches back into the cut before
+            self.rewind()
+        for packet in self.packets.read():
             if packet.is_keyframe:
                 self.parameter_sets.see(bytes(packet))
-            if (number := self._decoder.packets.count - 1) >= first:
+            if (number := self.packets.count - 1) >= first:
                 yield number, packet
             if number >= last:
                 return

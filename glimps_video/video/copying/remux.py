@@ -1,7 +1,7 @@
 """Write packets that were read elsewhere to a file of their own, at new times."""
 
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
@@ -26,8 +26,8 @@ class Wrapping:
     """The numbers of those streams."""
 
 
-class Remuxer:
-    """One output, and a context manager. A container that cannot take what it is given raises one of REFUSALS."""
+class Remuxer(AbstractContextManager["Remuxer"]):
+    """One output. A container that cannot take what it is given raises one of REFUSALS."""
 
     def __init__(
         self,
@@ -74,9 +74,6 @@ class Remuxer:
         elif ("mp4" in family and suffix in QUICKTIME) or (family == "avi" and suffix == ".avi"):
             with suppress(ValueError):  # it is not four letters
                 codec.codec_tag = old.codec_tag
-
-    def __enter__(self) -> "Remuxer":
-        return self
 
     def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
         if failure is not None:

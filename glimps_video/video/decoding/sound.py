@@ -1,13 +1,14 @@
 """A file's sound: which of it can be read, and its packets on the picture's clock."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Generator
+from collections.abc import Generator
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice, pairwise
 from pathlib import Path
 
 import av
+import numpy as np
 
 from .decode import Decoder
 from .keys import Offsets
@@ -95,14 +96,11 @@ def timed_sound(decoder: Decoder, tracks: list[SoundTrack], offsets: Offsets) ->
         if stamp is not None and (frames is None or track.index not in due):
             # Around a jump of the clock, a packet may belong to either side.
             place = max(bisect_right(offsets, decoder.packets.count, key=lambda entry: entry[0]) - 1, 0)
-            time = min((stamp - offset for _, offset in offsets[max(place - 1, 0) : place + 2]), key=_from(time))
+            times = [stamp - offset for _, offset in offsets[max(place - 1, 0) : place + 2]]
+            time = times[np.abs(np.subtract(times, time)).argmin()]
         if frames is None:
             length = float((packet.duration or 0) * (packet.time_base or 0))
         else:
             length = _length(frames)
         due[track.index] = time + length
         yield TimedSound(time, packet, frames)
-
-
-def _from(time: float) -> Callable[[float], float]:
-    return lambda other: abs(other - time)

@@ -1,13 +1,15 @@
 """A file's sound, dealt out to the videos that are made of it."""
 
+from contextlib import AbstractContextManager
+
 from ..decoding.keys import Offsets
 from ..decoding.sound import SoundTrack, TimedSound, timed_sound
 from ..decoding.video_file import VideoFile
 from .sound_writer import SoundWriter
 
 
-class SoundFeed:
-    """A context manager. It reads the file once, from start to end."""
+class SoundFeed(AbstractContextManager["SoundFeed"]):
+    """It reads the file once, from start to end."""
 
     def __init__(self, file: VideoFile, tracks: list[SoundTrack], offsets: Offsets) -> None:
         self._decoder = file.decoder()
@@ -17,9 +19,6 @@ class SoundFeed:
         """The streams that cannot be copied, since their stamps are wrong."""
         self._packets = timed_sound(self._decoder, tracks, offsets)
         self._next: TimedSound | None = next(self._packets, None)
-
-    def __enter__(self) -> "SoundFeed":
-        return self
 
     def __exit__(self, *_: object) -> None:
         self._packets.close()

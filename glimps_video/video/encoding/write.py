@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
-from typing import Self, cast
+from typing import cast
 
 import av
 import cv2
@@ -56,8 +56,8 @@ def _ticks_a_second(layout: VideoLayout, suffix: str) -> int:
     return next((ticks for ticks in choices if layout.longest_gap * ticks < _LONGEST_FRAME), choices[-1])
 
 
-class VideoWriter:
-    """A context manager.
+class VideoWriter(AbstractContextManager["VideoWriter"]):
+    """One video that is being encoded.
 
     Args:
         tags: those of time 0. They are moved on to the first frame.
@@ -118,9 +118,6 @@ class VideoWriter:
         if self._is_matroska and layout.pixel_aspect != 1:
             stream.metadata["title"] = matroska.ROOM
         return stream
-
-    def __enter__(self) -> Self:
-        return self
 
     def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
         if failure is not None:

@@ -3,7 +3,7 @@
 import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from fractions import Fraction
 
 import av
@@ -87,7 +87,7 @@ class TimeTags:
     def write_to(self, picture: av.VideoStream) -> None:
         """To an output's video stream and its container, before the header is written."""
         if self.created:
-            picture.container.metadata["creation_time"] = _for_ffmpeg(self.created)
+            picture.container.metadata["creation_time"] = self.created.isoformat()  # local time, if it has no zone
         if self.timecode:
             picture.metadata["timecode"] = str(self.timecode)
             # QuickTime's timecode track counts at the picture's stated rate.
@@ -95,10 +95,3 @@ class TimeTags:
 
 
 NO_TAGS = TimeTags()
-
-
-def _for_ffmpeg(at: datetime) -> str:
-    """It takes a time without a zone for a local one."""
-    if at.tzinfo is None:
-        return at.isoformat()
-    return at.astimezone(UTC).isoformat(timespec="microseconds").replace("+00:00", "Z")
