@@ -3,7 +3,6 @@
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 
 import av
@@ -163,18 +162,16 @@ class LiveAnalysis:
             may_drop = self._segmenter.camera.schedule.may_drop(float(coded.pts * TICK))
             if self._non_reference.drops(coded, may_drop):
                 return []
-        with suppress(av.EOFError):
-            try:
-                return self._connected.picture.codec_context.decode(coded)
-            except av.InvalidDataError:
-                if self._segmenter and self._kept[:1] and self._kept[0].is_key:
-                    self._notices.add_once(
-                        "damaged-frame", "some packets cannot be decoded; is the network dropping them?"
-                    )
-            except av.FFmpegError as error:
-                if is_oversize(error, self._connected.picture.codec_context):
-                    raise GlimpsError(f"{self._feed.address.label}: {TOO_LARGE}") from None
-                self._needs_key = True
+        codec = self._connected.picture.codec_context
+        try:
+            return codec.decode(coded)
+        except av.InvalidDataError:
+            if self._segmenter and self._kept[:1] and self._kept[0].is_key:
+                self._notices.add_once("damaged-frame", "some packets cannot be decoded; is the network dropping them?")
+        except av.FFmpegError as error:  # among them the end of a decoder that was flushed
+            if is_oversize(error, codec):
+                raise GlimpsError(f"{self._feed.address.label}: {TOO_LARGE}") from None
+            self._needs_key = True
         return []
 
     def _see(self, decoded: av.VideoFrame) -> Iterator[Step]:

@@ -26,6 +26,8 @@ class Arrival(NamedTuple):
     stamp: float | None
     at: float
     """On the monotonic clock."""
+    steady: float | None = None
+    """A picture's stamp without its jumps, once `_steadied` has seen it."""
 
 
 class _Sample(NamedTuple):
@@ -81,69 +83,52 @@ class CameraClock:
 
     def checked(self, arrivals: Iterator[Arrival]) -> Iterator[Arrival]:
         """One connection's packets, with stamps that keep the clock's pace."""
-        stamps = _SteadyStamps()
-        with_steady = ((arrival, stamps.of(arrival.stamp) if arrival.is_picture else None) for arrival in arrivals)
-        held: list[tuple[Arrival, float | None]] = []
+        arrivals = _steadied(arrivals)
+        held: list[Arrival] = []
         if self.speed is None:
-            yield from self._while_believed(with_steady, held)
+            yield from self._while_believed(arrivals, held)
         if self.speed is not None:
             retimer = _Retimer(self.speed)
-            for arrival, steady in chain(retimer.backdated(held) if held else (), with_steady):
-                yield retimer.retimed(arrival, steady)
+            yield from map(retimer.retimed, chain(retimer.backdated(held) if held else (), arrivals))
 
-    def _while_believed(
-        self, arrivals: Iterator[tuple[Arrival, float | None]], held: list[tuple[Arrival, float | None]]
-    ) -> Iterator[Arrival]:
+    def _while_believed(self, arrivals: Iterator[Arrival], held: list[Arrival]) -> Iterator[Arrival]:
         """The first connection's first packets wait in `held`, and stay there if their stamps prove wrong."""
         tests = _DriftTest(window=1.0, tolerance=0.2), _DriftTest(window=20.0, tolerance=0.008)
-        opening = _Opening()
-        for arrival, steady in arrivals:
-            held.append((arrival, steady))
-            if steady is not None:
-                sample = _Sample(arrival.at - steady, arrival.at)
+        first: _Sample | None = None
+        for arrival in arrivals:
+            held.append(arrival)
+            if arrival.steady is not None:
+                sample = _Sample(arrival.at - arrival.steady, arrival.at)
                 speeds = [speed for test in tests if (speed := test.wrong_speed(sample)) is not None]
                 if speeds:
                     self.speed = max(speeds[0], 0.0)
                     self._on_wrong_speed(self.speed)
                     return
-                self._has_opened |= opening.is_over(sample)
-            if self._has_opened or arrival.at - held[0][0].at > _LONGEST_WAIT:
+                first = first or sample
+                passed = sample.at - first.at
+                if passed < _BURST_SECONDS:
+                    first = first._replace(delay=min(first.delay, sample.delay))
+                stamps_agree = abs(sample.delay - first.delay) < _AGREEMENT * passed
+                self._has_opened |= passed >= _AGREEING_SECONDS and stamps_agree
+            if self._has_opened or arrival.at - held[0].at > _LONGEST_WAIT:
                 self._has_opened = True
-                yield from (each for each, _ in held)
+                yield from held
                 held.clear()
-        yield from (each for each, _ in held)
+        yield from held
 
 
-class _Opening:
-    """The first seconds of a connection, until its stamps look right."""
-
-    def __init__(self) -> None:
-        self._first: _Sample | None = None
-
-    def is_over(self, sample: _Sample) -> bool:
-        first = self._first = self._first or sample
-        passed = sample.at - first.at
-        if passed < _BURST_SECONDS:
-            self._first = first._replace(delay=min(first.delay, sample.delay))
-        return passed >= _AGREEING_SECONDS and abs(sample.delay - first.delay) < _AGREEMENT * passed
-
-
-class _SteadyStamps:
-    """A connection's stamps, in which each jump is replaced by the step before it."""
-
-    def __init__(self) -> None:
-        self._last: float | None = None
-        self._step = 0.0
-        self._steady = 0.0
-
-    def of(self, stamp: float | None) -> float | None:
-        if stamp is None:
-            return None
-        if self._last is not None and abs(stamp - self._last) < _JUMP_SECONDS:
-            self._step = stamp - self._last
-        self._last = stamp
-        self._steady += self._step
-        return self._steady
+def _steadied(arrivals: Iterator[Arrival]) -> Iterator[Arrival]:
+    """Each jump of the pictures' stamps is replaced by the step before it."""
+    last: float | None = None
+    step = steady = 0.0
+    for arrival in arrivals:
+        if arrival.is_picture and arrival.stamp is not None:
+            if last is not None and abs(arrival.stamp - last) < _JUMP_SECONDS:
+                step = arrival.stamp - last
+            last = arrival.stamp
+            steady += step
+            arrival = arrival._replace(steady=steady)
+        yield arrival
 
 
 class _Retimer:
@@ -156,20 +141,18 @@ class _Retimer:
         """The latest picture's stamp, and its new time on the monotonic clock."""
         self._sound_due: dict[int, float] = {}
 
-    def retimed(self, arrival: Arrival, steady: float | None) -> Arrival:
-        time = self._of_picture(arrival.at, steady) if arrival.is_picture else self._of_sound(arrival)
+    def retimed(self, arrival: Arrival) -> Arrival:
+        time = self._of_picture(arrival.at, arrival.steady) if arrival.is_picture else self._of_sound(arrival)
         return arrival._replace(stamp=time)
 
-    def backdated(self, held: list[tuple[Arrival, float | None]]) -> list[tuple[Arrival, float | None]]:
+    def backdated(self, held: list[Arrival]) -> Iterator[Arrival]:
         """With the arrivals that they would have had, but for the wait while connecting. The last is a picture."""
-        last, last_steady = held[-1]
-        if self._speed < _LEAST_SPEED or last_steady is None:
-            return held
-        backdated = []
-        for arrival, steady in held:
-            at = arrival.at if steady is None else last.at - (last_steady - steady) / self._speed
-            backdated.append((arrival._replace(at=min(at, arrival.at)), steady))
-        return backdated
+        last = held[-1]
+        for arrival in held:
+            if self._speed >= _LEAST_SPEED and last.steady is not None and arrival.steady is not None:
+                at = last.at - (last.steady - arrival.steady) / self._speed
+                arrival = arrival._replace(at=min(at, arrival.at))
+            yield arrival
 
     def _of_picture(self, at: float, steady: float | None) -> float:
         """Its new time: a scaled step from the last, pulled gently towards its arrival."""

@@ -150,8 +150,9 @@ class Feed:
 
     def _picture(self, arrival: Arrival, times: ConnectionTimes, sets: ParameterSets) -> LivePacket:
         """With its times. A file's picture waits until it is due."""
-        packet, _, stamp, now = arrival
-        at = times.of_picture(stamp, now, self._wall_clock.elapsed(now))
+        packet = arrival.packet
+        now = arrival.at
+        at = times.of_picture(arrival.stamp, now, self._wall_clock.elapsed(now))
         step = max(at - self._latest, 0.0)
         ahead = at - (now - (self._first_arrival or now))
         if self.address.path:  # played at its own pace

@@ -3,7 +3,6 @@
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
-from typing import Protocol
 
 from ..background.view import Placement, View
 from ..engine.camera import Camera
@@ -18,11 +17,6 @@ _LONGEST_DELAY = 60.0  # seconds for which a new model waits for an empty frame
 _ONE_AT_A_TIME = threading.Lock()  # among all cameras, since learning takes most of their memory
 
 
-class Learning(Protocol):
-    def advance(self) -> list[View] | None:
-        """Called at each frame, until it gives the views that were learned."""
-
-
 class ThreadedLearning:
     """For a live camera, whose frames cannot wait. Which frame the new model comes at depends on the load."""
 
@@ -32,6 +26,7 @@ class ThreadedLearning:
         threading.Thread(target=self._learn, args=(learning,), daemon=True, name="learner").start()
 
     def advance(self) -> list[View] | None:
+        """Called at each frame, until it gives the views that were learned."""
         return self._view.result() if self._view.done() else None
 
     def _learn(self, learning: PacedLearning) -> None:
@@ -40,6 +35,9 @@ class ThreadedLearning:
                 self._view.set_result(learning.finish())
             except Exception as error:
                 self._view.set_exception(error)
+
+
+Learning = PacedLearning | ThreadedLearning
 
 
 class Relearner:
