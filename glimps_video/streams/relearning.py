@@ -67,7 +67,11 @@ class Relearner:
         if self._learning:
             self._advance(self._learning)
         if self._learned:
-            return self._take_up(self._learned, segmentation, time)
+            if segmentation.regions.count and time < self._sampled_until + _LONGEST_DELAY:
+                return False
+            self._camera.renew(self._learned)
+            self._learned = None
+            return True
         shows_the_view = not (circumstances.is_occluded or circumstances.camera_moved or circumstances.is_travelling)
         if not self._learning and is_update and shows_the_view and time >= self._next_sample_at:
             self._sample(picture, segmentation.placement, time)
@@ -93,10 +97,3 @@ class Relearner:
             self._learning = None
         if self._learned:
             self._learning = None
-
-    def _take_up(self, views: list[View], segmentation: Segmentation, time: float) -> bool:
-        if segmentation.regions.count and time < self._sampled_until + _LONGEST_DELAY:
-            return False
-        self._camera.renew(views)
-        self._learned = None
-        return True

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Self, cast
 
 import av
-from av.format import Flags
 from av.video.frame import PictureType
 
 from ...errors import cause_of, counted
@@ -20,6 +19,7 @@ from .clock import Restamper
 from .non_reference import MayDrop, NonReferenceFrames, drop_none
 from .packets import Packets, Place, Report, unreported
 
+_CLOCK_MAY_JUMP = 0x200  # AVFMT_TS_DISCONT
 _RATE_ONLY = ("yuv4mpegpipe", "dv")  # these state a rate, from which FFmpeg makes the stamps
 _PACKETS_WORTH_A_SEEK = 200
 
@@ -76,7 +76,7 @@ class Decoder:
         self.stream_count = len(streams)
         self._tick = stream.time_base or Fraction(0)
         self.has_timestamps = self._timed and has_timestamps(container)
-        self.clock_may_jump = bool(container.format.flags & Flags.ts_discont.value)
+        self.clock_may_jump = bool(container.format.flags & _CLOCK_MAY_JUMP)
         self.states_only_a_rate = container.format.name in _RATE_ONLY
         self._stores_dts = container.format.name == "avi"
         self.packets = Packets(container, stream, self.rate, self.has_timestamps)

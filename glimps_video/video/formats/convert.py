@@ -18,10 +18,6 @@ from .pixel_format import YUV420, PixelFormat
 DEEP_WHITE = 65535.0
 
 
-def _step_for(factor: int) -> int:
-    return -1 if factor < 0 else 1
-
-
 @dataclass(frozen=True)
 class Orientation:
     """What a player does to the stored picture: transpose, then flip."""
@@ -36,9 +32,9 @@ class Orientation:
         if side_data is None:
             return cls()
         a, b, _, c, d = np.frombuffer(bytes(side_data), np.int32)[:5].tolist()  # x' = ax + cy, y' = bx + dy
-        if abs(b) > abs(a):
-            return cls(transposed=True, row_step=_step_for(b), column_step=_step_for(c))
-        return cls(transposed=False, row_step=_step_for(d), column_step=_step_for(a))
+        transposed = abs(b) > abs(a)
+        down, across = (b, c) if transposed else (d, a)
+        return cls(transposed, row_step=-1 if down < 0 else 1, column_step=-1 if across < 0 else 1)
 
     def turned(self, size_wh: Size) -> Size:
         return (size_wh[1], size_wh[0]) if self.transposed else size_wh

@@ -2,11 +2,12 @@
 
 import av
 from av.container import InputContainer
-from av.format import Flags
 from av.stream import Disposition
 
 from ...errors import GlimpsError
 from ...settings import is_frame_rate
+
+_NO_TIMESTAMPS = 0x80  # AVFMT_NOTIMESTAMPS
 
 
 def _pixels_of(stream: av.VideoStream) -> int:
@@ -15,7 +16,7 @@ def _pixels_of(stream: av.VideoStream) -> int:
 
 
 def footage_streams(container: InputContainer, error_prefix: str = "") -> list[av.VideoStream]:
-    """The video streams, largest first, of which that one has a decoder. Cover art is not footage."""
+    """The video streams, largest first. That one must have a decoder. Cover art is not footage."""
     streams = [stream for stream in container.streams.video if not stream.disposition & Disposition.attached_pic]
     streams.sort(key=_pixels_of, reverse=True)
     if not streams:
@@ -28,7 +29,7 @@ def footage_streams(container: InputContainer, error_prefix: str = "") -> list[a
 def has_timestamps(container: InputContainer) -> bool:
     name = container.format.name
     are_stills = name.endswith("_pipe") or name.startswith("image2")  # FFmpeg stamps them at 25 a second
-    return not are_stills and not container.format.flags & Flags.no_timestamps.value
+    return not are_stills and not container.format.flags & _NO_TIMESTAMPS
 
 
 def stated_rate(stream: av.VideoStream, is_timed: bool) -> float | None:

@@ -76,12 +76,10 @@ def _in_order(names: list[str]) -> tuple[list[str], str]:
 def _in_order_of_exif(folder: Path, names: list[str]) -> list[str] | None:
     """None unless each has a time, and most differ. Those of one second keep their order."""
     times = list(takewhile(bool, (taken_at(folder / name) for name in names)))
-    if len(times) < len(names) or len(set(times)) < len(names) / _LONGEST_BURST:
+    if len(times) < len(names) or len(set(times)) < max(len(names) / _LONGEST_BURST, 2):
         return None
     seconds = {name: unix_time(time) for name, time in zip(names, times, strict=True) if time}
-    if len(set(times)) > 1:
-        return sorted(names, key=seconds.__getitem__)
-    return None
+    return sorted(names, key=seconds.__getitem__)
 
 
 def _main_series(names: list[str], notices: list[tuple[str, str]]) -> list[str]:

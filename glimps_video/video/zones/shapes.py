@@ -23,11 +23,9 @@ class Zone:
     @classmethod
     def parse(cls, text: str) -> "Zone":
         """From what a user typed. Raises GlimpsError if that is no zone."""
+        words = _number_words(text)
         try:
-            words = _number_words(text)
             numbers = tuple(map(float, words))
-        except GlimpsError:
-            raise
         except ValueError:
             if Path(text).is_file():
                 return cls(text, image=Path(text).absolute())
