@@ -17,7 +17,6 @@ from .basis import EXPOSURE_COLUMNS, Basis
 from .view import MOST_VIEW_AREA, Extent, Placement, View, detail_size
 
 FORMAT_VERSION = 2
-_FIXED_VERSION = 1  # is enough for a fixed camera, and earlier releases read it
 _MOST_STATES = 1024
 _MOST_BYTES = 4 << 30
 _DAMAGE = (zipfile.BadZipFile, zlib.error, KeyError, ValueError, EOFError, RuntimeError, SyntaxError, TokenError)
@@ -27,22 +26,14 @@ _LARGEST_VALUE = 1e6  # a larger one is damage
 
 
 def write_model(path: str | os.PathLike[str], size_wh: Size, views: list[View], is_bt709: bool) -> None:
-    has_moved = any(view.extent or not view.placement.to_scene.is_identity for view in views)
     arrays = {
-        "format_version": np.array(FORMAT_VERSION if has_moved else _FIXED_VERSION, np.int64),
+        "format_version": np.array(FORMAT_VERSION, np.int64),
         "size_wh": np.array(size_wh, np.int64),
         "analysis_wh": np.array(views[0].frame_wh, np.int64),
         "views": np.array(len(views), np.int64),
     }
     for number, view in enumerate(views):
-        for name in ("mean", "components", "states", "variance", "coarse_variance"):
-            arrays[f"{name}_{number}"] = getattr(view.basis, name)
-        if view.basis.usual is not None:
-            arrays[f"usual_{number}"] = np.array(view.basis.usual, np.int64)
-        if view.detail is not None:
-            arrays[f"detail_{number}"] = view.detail.data
-        if has_moved:
-            arrays |= {f"{name}_{number}": array for name, array in _arrays_of_motion(view).items()}
+        arrays |= {f"{name}_{number}": array for name, array in _arrays_of(view).items()}
     if is_bt709:
         arrays["bt709"] = np.array(1, np.int64)
     try:
@@ -52,8 +43,14 @@ def write_model(path: str | os.PathLike[str], size_wh: Size, views: list[View], 
         raise GlimpsError(f"{path}: cannot write the model: {cause_of(error)}") from error
 
 
-def _arrays_of_motion(view: View) -> dict[str, np.ndarray]:
+def _arrays_of(view: View) -> dict[str, np.ndarray]:
     arrays = {"scene": np.array(view.placement.scene, np.int64), "to_scene": _of_unit_size(view.placement.to_scene)}
+    for name in ("mean", "components", "states", "variance", "coarse_variance"):
+        arrays[name] = getattr(view.basis, name)
+    if view.basis.usual is not None:
+        arrays["usual"] = np.array(view.basis.usual, np.int64)
+    if view.detail is not None:
+        arrays["detail"] = view.detail.data
     if extent := view.extent:
         arrays |= {"known": extent.known, "home": _of_unit_size(extent.home)}
         if extent.has_parallax:
@@ -111,7 +108,7 @@ def _read_extent(archive: zipfile.ZipFile, number: int, frame_wh: Size) -> Exten
 
 
 def _read_view(archive: zipfile.ZipFile, number: int, size_wh: Size, analysis_wh: Size) -> View:
-    placement = Placement(number)
+    placement = Placement(number)  # in format 1, each view is a scene
     if f"scene_{number}.npy" in archive.namelist():
         scene = int(_read(archive, f"scene_{number}", np.int64))
         placement = Placement(scene, _read_homography(archive, f"to_scene_{number}"))

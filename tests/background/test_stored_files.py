@@ -53,8 +53,12 @@ def test_a_model_of_format_2_still_works():
     assert segmenter.warnings == []
 
 
-def test_a_fixed_cameras_model_is_still_of_format_1(saved):
-    assert np.load(saved)["format_version"] == 1
+def test_a_model_of_format_1_is_saved_again_whole_as_format_2(tmp_path):
+    Model.load(DATA / "model-format-1.npz").save(tmp_path / "again.npz")
+    old, new = np.load(DATA / "model-format-1.npz"), np.load(tmp_path / "again.npz")
+    assert (old["format_version"], new["format_version"]) == (1, 2)
+    assert all(np.array_equal(old[name], new[name]) for name in old if name != "format_version")
+    assert (Model.load(tmp_path / "again.npz").background == Model.load(DATA / "model-format-1.npz").background).all()
 
 
 @pytest.mark.parametrize(
