@@ -1,17 +1,17 @@
 """`detect`: check and normalise the input, run a method, and say how far to trust the answer."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import require_number
+from ..checks import require, require_number
 from ..errors import GlimpsError
-from .evidence import MATCH_EVIDENCE, SIGMAS, chance_density, refine
+from .evidence import MATCH_EVIDENCE, SIGMAS, Problem, chance_density, evidence, refine
 from .linear import least_squares, objective
-from .methods import METHODS, Problem, Step
+from .methods import METHODS, Options, Step
 
 _EXACT_TOLERANCE = 1e-7  # relative to the typical entry
 
@@ -85,7 +85,7 @@ def _without_copies(problem: Problem, U: np.ndarray) -> Problem:
     if len(np.unique(U, axis=0)) <= 2 * U.shape[1]:
         return problem
     first = np.sort(np.unique(np.column_stack([U, problem.x]), axis=0, return_index=True)[1])
-    return replace(problem, U=problem.U[first], x=problem.x[first], density=problem.density[first])
+    return problem.among(first)
 
 
 def detect(
@@ -121,19 +121,13 @@ def detect(
     basis, basis_rounding = _real_array("U", U)
     values, rounding = _real_array("x", x)
     _check_arrays(basis, values)
-    numbers = {"noise": noise, "erase": erase, "draw_limit": draw_limit, "node_limit": node_limit}
-    for name, value in {**numbers, "penalty": penalty, "time_limit": time_limit, "seed": seed}.items():
-        require_number(value, name, "see help(detect)", lambda _: True, optional=name not in numbers)
-    for valid, complaint in (
-        (isinstance(method, str) and method in METHODS, f"method must be one of {', '.join(METHODS)}, not {method!r}"),
-        (0 <= noise < math.inf, f"noise must be zero or positive, not {noise}"),
-        (0 <= erase < 1, f"erase must be at least 0 and below 1, not {erase}"),
-        (penalty is None or 0 < penalty < math.inf, f"penalty must be positive, not {penalty}"),
-        (min(draw_limit, node_limit, seed) >= 0, "draw_limit, node_limit and seed must not be negative"),
-        (time_limit is None or time_limit > 0, f"time_limit must be positive, not {time_limit}"),
-    ):
-        if not valid:
-            raise GlimpsError(complaint)
+    require(isinstance(method, str) and method in METHODS, "method", f"one of {', '.join(METHODS)}", repr(method))
+    require_number(noise, "noise", "zero or positive", lambda value: 0 <= value < math.inf)
+    require_number(erase, "erase", "at least 0 and below 1", lambda value: 0 <= value < 1)
+    require_number(penalty, "penalty", "positive", lambda value: 0 < value < math.inf, optional=True)
+    require_number(time_limit, "time_limit", "positive", lambda value: value > 0, optional=True)
+    for name, count in (("draw_limit", draw_limit), ("node_limit", node_limit), ("seed", seed)):
+        require_number(count, name, "zero or positive", lambda value: value >= 0)
 
     rank = basis.shape[1]
     used = np.isfinite(values) & basis.any(axis=1)  # a zero row says nothing about θ
@@ -149,17 +143,15 @@ def detect(
     if not exact:
         given = penalty**-0.5 if penalty else SIGMAS * noise
         tau = max(given / scale, 1e-7 * finest)
-    problem = Problem(
-        Q, scaled, chance_density(scaled), tau, exact, erase, draw_limit, int(node_limit), time_limit, seed
-    )
+    problem = Problem(Q, scaled, chance_density(scaled), float(tau), bool(exact))
 
-    answer = METHODS[method](problem)
+    answer = METHODS[method](problem, Options(erase, draw_limit, int(node_limit), time_limit, seed))
     theta = answer.theta
     if method == "auto":
-        theta = refine(Q, scaled, problem.density, theta, tau / SIGMAS)
+        theta = refine(problem, theta)
     elif (agreeing := problem.inliers_of(theta)).sum() > rank:
         theta = least_squares(Q, scaled, agreeing)
-    weight = _without_copies(problem, basis[used]).evidence_for(theta)
+    weight = evidence(_without_copies(problem, basis[used]), theta)
 
     theta = np.linalg.solve(R, theta) * scale
     fitted = basis @ theta

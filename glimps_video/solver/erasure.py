@@ -72,8 +72,8 @@ def _erase_some(
 def erase(U: np.ndarray, x: np.ndarray, count: int, enough: float) -> tuple[np.ndarray, np.ndarray, float]:
     """Drop up to `count` entries, each time the one whose loss makes ‖x̂‖/‖x‖ largest.
 
-    Stops early once the residual sum of squares is below `enough`. Returns weights (1 kept, 0 erased), the
-    least-squares θ of what is kept, and its residual sum of squares.
+    Stops early once the residual sum of squares is below `enough`. Returns which entries are kept, their
+    least-squares θ, and its residual sum of squares.
 
     ‖x̂‖²/‖x‖² is 1 − RSS/‖x‖², and dropping entry i lowers RSS by e²/(1−h), so one fit scores every candidate.
     """
@@ -85,4 +85,4 @@ def erase(U: np.ndarray, x: np.ndarray, count: int, enough: float) -> tuple[np.n
         errors = x.copy()
         refit(U, errors, kept, np.zeros(rank), system)
         left = _erase_some(U, x, errors, system, left, enough, np.empty(size), kept)
-    return kept, *weighted_fit(U, x, kept)
+    return kept > 0, *weighted_fit(U, x, kept)

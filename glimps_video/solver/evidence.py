@@ -1,21 +1,38 @@
 """How much better a θ explains x than chance does.
 
 Chance means that every entry is drawn from the spread of x itself, whatever its row of U. Agreement on a rare value
-therefore counts for more than agreement on a common one. All of this expects U with orthogonal columns of unit mean
-square, and x with a typical size of 1.
+therefore counts for more than agreement on a common one.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from ..pixels.jit import allocating_kernel
-from .linear import fill_residuals, refit
+from .linear import fill_residuals, refit, residuals
 
 SIGMAS = 3.0  # τ in units of σ
 MATCH_EVIDENCE = math.log(100.0)  # chance reaches a Bayes factor of B at most once in B tries
 _BANDWIDTH = 0.45
 _PEAK = 1 / math.sqrt(2 * math.pi)
+
+
+class Problem(NamedTuple):
+    """U has orthogonal columns of unit mean square, and x a typical size of 1."""
+
+    U: np.ndarray
+    x: np.ndarray
+    density: np.ndarray
+    tau: float
+    exact: bool
+    """Whether τ only caps the error, so that agreement is weighed at the precision that it really has."""
+
+    def inliers_of(self, theta: np.ndarray) -> np.ndarray:
+        return np.abs(residuals(self.U, self.x, theta)) <= self.tau
+
+    def among(self, entries: np.ndarray) -> "Problem":
+        return self._replace(U=self.U[entries], x=self.x[entries], density=self.density[entries])
 
 
 def chance_density(x: np.ndarray) -> np.ndarray:
@@ -32,9 +49,7 @@ def chance_density(x: np.ndarray) -> np.ndarray:
 def _memberships(errors: np.ndarray, density: np.ndarray, sigma: float) -> tuple[np.ndarray, float]:
     """Each entry's probability of being an inlier, and the log likelihood ratio of that mixture to chance."""
     size = len(errors)
-    close = 0.0
-    for error in errors:
-        close += abs(error) < 2 * sigma
+    close = (np.abs(errors) < 2 * sigma).sum()
     share = min(max(close, 1.0), size - 0.5) / size
     membership = np.zeros(size)
     ratio = size * math.log(1 - share)
@@ -47,40 +62,33 @@ def _memberships(errors: np.ndarray, density: np.ndarray, sigma: float) -> tuple
 
 
 @allocating_kernel
-def refine(U: np.ndarray, x: np.ndarray, density: np.ndarray, theta: np.ndarray, sigma: float) -> np.ndarray:
+def refine(problem: Problem, theta: np.ndarray) -> np.ndarray:
     """Climb to the nearest peak of the likelihood, from a wide σ because a minimal subset magnifies noise."""
+    U, x, density, tau, _ = problem
     theta = theta.copy()
     errors = np.empty(len(x))
     system = np.empty((3, len(theta), len(theta)))
     for widening in (2.5, 1.6, 1.0, 1.0, 1.0):
         fill_residuals(U, x, theta, errors)
-        refit(U, errors, _memberships(errors, density, sigma * widening)[0], theta, system)
+        refit(U, errors, _memberships(errors, density, tau / SIGMAS * widening)[0], theta, system)
     return theta
 
 
 @allocating_kernel
-def evidence(U: np.ndarray, x: np.ndarray, density: np.ndarray, theta: np.ndarray, sigma: float, exact: bool) -> float:
-    """The log Bayes factor of "some entries follow a θ near this one" against chance, by Laplace's method.
-
-    With `exact`, σ only caps the error, and the agreement is weighed at the precision that it really has.
-    """
+def evidence(problem: Problem, theta: np.ndarray) -> float:
+    """The log Bayes factor of "some entries follow a θ near this one" against chance, by Laplace's method."""
+    U, x, density, tau, exact = problem
     size, rank = U.shape
     errors = np.empty(size)
     system = np.empty((3, rank, rank))
     fill_residuals(U, x, theta, errors)
-    count = 0
-    misfit = 0.0
-    length = 0.0
-    for error in errors:
-        if abs(error) <= SIGMAS * sigma:
-            count += 1
-            misfit += error * error
-    if count <= rank:
+    agreeing = errors[np.abs(errors) <= tau]
+    if len(agreeing) <= rank:
         return -np.inf
-    for value in theta:
-        length += value * value
+    length = np.square(theta).sum()
+    sigma = tau / SIGMAS
     if exact:
-        sigma = max(math.sqrt(misfit / (count - rank)), 2e-16 * (1 + math.sqrt(length)))
+        sigma = max(math.sqrt(np.square(agreeing).sum() / (len(agreeing) - rank)), 2e-16 * (1 + math.sqrt(length)))
     membership, total = _memberships(errors, density, sigma)
     refit(U, errors, membership, theta.copy(), system)  # for its factor
     for j in range(rank):

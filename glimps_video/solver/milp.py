@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import cause_of
 from .linear import least_squares, objective, residuals
-from .program import Numbers, Program, Status
+from .program import Program, Status
 
 # These problems are small and come with a start, so HiGHS's own ways to find or shrink one cost more than they save.
 _LEAN = {
@@ -46,18 +46,6 @@ class MilpResult:
     """Whether a step went as far as it may, so that another might go further."""
 
 
-def _numbers(
-    U: np.ndarray, x: np.ndarray, tau: float, start: np.ndarray, low: np.ndarray, high: np.ndarray, bound: float
-) -> Numbers:
-    errors = residuals(U, x, start)
-    middle = residuals(U, x, (low + high) / 2)
-    reach = (np.abs(U) * (high - low) / 2).sum(axis=1)
-    least = np.maximum(middle - reach, errors - bound)
-    most = np.minimum(middle + reach, errors + bound)
-    error_range = np.array([np.minimum(least, errors), np.maximum(most, errors)])
-    return Numbers(U, errors, np.abs(errors) <= tau, error_range, np.array([low - start, high - start]))
-
-
 def solve_milp(
     U: np.ndarray,
     x: np.ndarray,
@@ -75,8 +63,8 @@ def solve_milp(
     unit = 1.0 if exact else tau
     inside = np.clip(start, low, high)
     try:
-        program = Program(len(x), len(start), () if exact else _FINE_TANGENTS, options)
-        solution = program.solve(_numbers(U / unit, x / unit, tau / unit, inside, low, high, math.inf))
+        program = Program(len(x), len(start), () if exact else _FINE_TANGENTS, math.inf, options)
+        solution = program.solve(U / unit, x / unit, tau / unit, inside, low, high)
     except (RuntimeError, ValueError) as error:
         return MilpResult(start, "failed", cause_of(error))
 
@@ -109,8 +97,8 @@ class SteppingMilp:
         x = x / tau
         start = np.clip(start, low, high)
         try:
-            self._program = self._program or Program(len(x), len(start), _COARSE_TANGENTS, self._options)
-            solution = self._program.solve(_numbers(U, x, 1.0, start, low, high, STEP_BOUND))
+            self._program = self._program or Program(len(x), len(start), _COARSE_TANGENTS, STEP_BOUND, self._options)
+            solution = self._program.solve(U, x, 1.0, start, low, high)
         except (RuntimeError, ValueError) as error:
             return MilpResult(start, "failed", cause_of(error))
         theta = min(start, start + solution.step, key=lambda each: objective(residuals(U, x, each), 1.0))

@@ -9,24 +9,11 @@ from typing import Any, Literal
 
 import numpy as np
 
+from .linear import residuals
+
 Status = Literal["optimal", "limit", "failed"]
 
 _LARGEST = 1e15  # HiGHS leaves a row with a larger coefficient out of the model
-
-
-@dataclass(frozen=True)
-class Numbers:
-    """One problem. In the noisy form, U and the errors are in units of τ."""
-
-    U: np.ndarray
-    errors: np.ndarray
-    """At the warm start."""
-    inliers: np.ndarray
-    """At the warm start."""
-    error_range: np.ndarray
-    """2×n: the least and the most that a step may make each error. These are the row's two Ms."""
-    step_range: np.ndarray
-    """2×r"""
 
 
 @dataclass(frozen=True)
@@ -71,44 +58,57 @@ def _build(size: int, rank: int, tangents: tuple[float, ...]) -> Any:
     return model
 
 
-def _fill(component: Any, values: np.ndarray) -> None:
-    for entry, value in zip(component.values(), values.ravel().tolist(), strict=False):
-        entry._value = value  # set_value's checks would take longer than the solve
-
-
 class Program:
-    """Without `tangents`, the exact form."""
+    """Without `tangents`, the exact form. A step moves no entry of Uθ further than `bound`."""
 
-    def __init__(self, size: int, rank: int, tangents: tuple[float, ...], options: dict[str, Any]) -> None:
+    def __init__(
+        self, size: int, rank: int, tangents: tuple[float, ...], bound: float, options: dict[str, Any]
+    ) -> None:
         from .highs import QuietHighs
 
         self._model = _build(size, rank, tangents)
         self._solver = QuietHighs()
-        self._reach = 1.0 if tangents else 0.0  # of an inlier's error
+        self._step_bound = bound
+        self._tolerance = 1.0 if tangents else 0.0  # of an inlier's error
         self._solver.highs_options = options
 
-    def solve(self, numbers: Numbers) -> Solution:
-        """Raises RuntimeError if HiGHS ends without a solution, which the warm start always is."""
-        model = self._model
-        least, most = numbers.error_range
-        if not max(np.abs(each).max() for each in (numbers.U, numbers.error_range, numbers.step_range)) < _LARGEST:
+    def solve(
+        self, U: np.ndarray, x: np.ndarray, tau: float, start: np.ndarray, low: np.ndarray, high: np.ndarray
+    ) -> Solution:
+        """For θ within [low, high]. In the noisy form, τ must be 1.
+
+        Raises RuntimeError if HiGHS ends without a solution, which the warm start always is.
+        """
+        errors = residuals(U, x, start)
+        inliers = np.abs(errors) <= tau
+        step_range = np.array([low - start, high - start])
+
+        # The least and the most that a step may make each error are its row's two Ms.
+        middle = residuals(U, x, (low + high) / 2)
+        reach = (np.abs(U) * (high - low) / 2).sum(axis=1)
+        least = np.clip(middle - reach, errors - self._step_bound, errors)
+        most = np.clip(middle + reach, errors, errors + self._step_bound)
+        if not max(np.abs(each).max() for each in (U, least, most, step_range)) < _LARGEST:
             raise RuntimeError("the values span more orders of magnitude than it can take")
-        slack = np.where(numbers.inliers, numbers.errors.clip(-1, 1), 0.0)
-        always_out = ((least > self._reach) | (most < -self._reach)) & ~numbers.inliers
-        always_in = (least >= -self._reach) & (most <= self._reach)
+
+        slack = np.where(inliers, errors.clip(-1, 1), 0.0)
+        always_out = ((least > self._tolerance) | (most < -self._tolerance)) & ~inliers
+        always_in = (least >= -self._tolerance) & (most <= self._tolerance)
+        model = self._model
         for component, values in (
-            (model.U, numbers.U),
-            (model.start_error, numbers.errors),
-            (model.error_range, numbers.error_range),
-            (model.step_range, numbers.step_range),
+            (model.U, U),
+            (model.start_error, errors),
+            (model.error_range, np.array([least, most])),
+            (model.step_range, step_range),
             (model.z_range, 1.0 * np.array([always_out, ~always_in])),
-            (model.step, np.zeros(numbers.U.shape[1])),
-            (model.error, numbers.errors),
-            (model.z, 1.0 - numbers.inliers),
+            (model.step, np.zeros(len(start))),
+            (model.error, errors),
+            (model.z, 1.0 - inliers),
             (model.w, slack),
             (model.w_squared, slack**2),
         ):
-            _fill(component, values)
+            for entry, value in zip(component.values(), values.ravel().tolist(), strict=False):
+                entry._value = value  # set_value's checks would take longer than the solve
         results = self._solver.solve(model)
         ending = results.termination_condition.name
         if results.best_feasible_objective is None:

@@ -5,8 +5,7 @@ import math
 import numpy as np
 
 from ..pixels.jit import allocating_kernel
-from .evidence import MATCH_EVIDENCE, SIGMAS, evidence, refine
-from .linear import residuals
+from .evidence import MATCH_EVIDENCE, Problem, evidence, refine
 from .voting import Scratch, propose, scratch_for
 
 _VOTERS = 256  # a longer x is searched through changing subsamples of this size
@@ -16,29 +15,21 @@ _MISS_CHANCE = 1e-3
 
 @allocating_kernel
 def _best_of(
-    U: np.ndarray,
-    x: np.ndarray,
-    density: np.ndarray,
-    worth: np.ndarray,
-    pools: tuple[np.ndarray, np.ndarray],
-    sigma: float,
-    exact: bool,
-    draws: int,
-    state: np.ndarray,
-    scratch: Scratch,
+    problem: Problem, worth: np.ndarray, pools: tuple[np.ndarray, ...], draws: int, state: np.ndarray, scratch: Scratch
 ) -> np.ndarray:
+    U, x, _, tau, _ = problem
     proposal = np.zeros(U.shape[1])
     best = np.zeros(U.shape[1])
     best_evidence = -np.inf
     gate = 0.0  # follows the votes, so that a steady share of proposals is refined
     for draw in range(draws):
-        vote = propose(U, x, worth, pools[draw % 2], 1.5 * SIGMAS * sigma, state, scratch, proposal)
+        vote = propose(U, x, worth, pools[draw % 2], 1.5 * tau, state, scratch, proposal)
         if vote <= gate:
             gate *= 1 - 0.02 * _REFINED_SHARE
             continue
         gate = max(1.02 * gate, 0.5 * vote)
-        theta = refine(U, x, density, proposal, sigma)
-        weight = evidence(U, x, density, theta, sigma, exact)
+        theta = refine(problem, proposal)
+        weight = evidence(problem, theta)
         if weight > best_evidence:
             best = theta
             best_evidence = weight
@@ -54,35 +45,27 @@ def draws_to_find(inliers: float, size: int, rank: int) -> float:
     return math.inf
 
 
-def search(
-    U: np.ndarray,
-    x: np.ndarray,
-    density: np.ndarray,
-    start: np.ndarray,
-    sigma: float,
-    exact: bool,
-    draw_limit: int,
-    seed: int,
-) -> tuple[np.ndarray, float]:
+def search(problem: Problem, start: np.ndarray, draw_limit: int, seed: int) -> tuple[np.ndarray, float]:
     """The best θ found and its evidence.
 
     Stops once that θ beats chance and a larger consensus is unlikely to have been missed, or when one barely larger
     than chance would have been found.
     """
+    U, _, density, tau, exact = problem
     size, rank = U.shape
     generator = np.random.default_rng(seed)
     state = generator.integers(1, 2**63, 1).astype(np.uint64)
-    by_chance = np.minimum(2 * SIGMAS * sigma * density, 1)
+    by_chance = np.minimum(2 * tau * density, 1)
     worth = np.maximum(-np.log(by_chance), 0.1)
     patience = 1 if exact else 3  # with noise, not every draw of inliers points at θ
     hopeless = min(draw_limit, patience * draws_to_find(rank + 1 + by_chance.sum(), size, rank))
-    best = refine(U, x, density, start, sigma)
-    best_evidence = evidence(U, x, density, best, sigma, exact)
+    best = refine(problem, start)
+    best_evidence = evidence(problem, best)
     done = 0
     while True:
         limit = hopeless
         if best_evidence > MATCH_EVIDENCE:
-            inliers = int((np.abs(residuals(U, x, best)) <= SIGMAS * sigma).sum())
+            inliers = int(problem.inliers_of(best).sum())
             limit = min(limit, patience * draws_to_find(inliers + 1, size + 1, rank))
         if done >= limit:
             return best, best_evidence
@@ -92,11 +75,8 @@ def search(
         inverse_frequency = np.minimum(density[voters].max() / density[voters], 40)
         pools = (everyone, np.repeat(everyone, np.rint(inverse_frequency).astype(np.int64)))
         scratch = scratch_for(len(voters), rank)
-        theta = _best_of(
-            U[voters], x[voters], density[voters], worth[voters], pools, sigma, exact, draws, state, scratch
-        )
-        theta = refine(U, x, density, theta, sigma)
-        weight = evidence(U, x, density, theta, sigma, exact)
+        theta = refine(problem, _best_of(problem.among(voters), worth[voters], pools, draws, state, scratch))
+        weight = evidence(problem, theta)
         if weight > best_evidence:
             best = theta
             best_evidence = weight

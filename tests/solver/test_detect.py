@@ -112,6 +112,8 @@ def test_scale_changes_nothing(seed, rank, noise, factor):
         (np.eye(5, 2), np.ones(5), {"noise": -1}, "noise"),
         (np.eye(5, 2), np.ones(5), {"erase": 1}, "erase"),
         (np.eye(5, 2), np.ones(5), {"method": "best"}, "method"),
+        (np.eye(5, 2), np.ones(5), {"seed": None}, "seed"),
+        (np.eye(5, 2), np.ones(5), {"node_limit": np.nan}, "node_limit"),
     ],
 )
 def test_bad_input_is_named(U, x, options, complaint):
