@@ -63,30 +63,13 @@ def _render(
                 target[i] = np.int32(min(max(levels[i], floor), ceiling))
 
 
-@pixel_kernel
-def _fill_rows(mean: np.ndarray, components: np.ndarray, places: np.ndarray, columns: np.ndarray) -> None:
-    luma_end = len(mean) * 2 // 3
-    for i in range(len(places)):
-        place = places[i]
-        if place < luma_end:
-            centred = (mean[place] - PIVOT) / SPAN
-            columns[0, i] = centred
-            columns[1, i] = 1.0
-            columns[2, i] = centred * centred
-        else:
-            first_plane = place < luma_end + luma_end // 4
-            columns[0, i] = (mean[place] - NEUTRAL) / SPAN
-            columns[1, i] = first_plane
-            columns[2, i] = not first_plane
-        for k in range(len(components)):
-            columns[EXPOSURE_COLUMNS + k, i] = components[k, place] / COMPONENT_UNIT
-
-
 def rows_at(mean: np.ndarray, components: np.ndarray, places: np.ndarray) -> np.ndarray:
     """Uᵀ at these places of the flat picture."""
-    columns = np.empty((EXPOSURE_COLUMNS + len(components), len(places)), F)
-    _fill_rows(mean, components, places, columns)
-    return columns
+    is_luma = places < len(mean) * 4 // 6
+    is_last_plane = places >= len(mean) * 5 // 6
+    centred = (mean.take(places) - np.where(is_luma, PIVOT, NEUTRAL)) / SPAN
+    exposure = centred, ~is_last_plane, np.where(is_luma, centred**2, is_last_plane)
+    return np.vstack([*exposure, components.take(places, axis=1) / F(COMPONENT_UNIT)], dtype=F)
 
 
 def contrast_of(theta: np.ndarray) -> np.ndarray:

@@ -14,9 +14,9 @@ from ..solver.milp import SteppingMilp
 from ..solver.program import Status
 from .basis import UNDO_DRIFT, Basis
 from .budget import HighsBudget
-from .consensus import Weighing, best_start, best_supported, refine, trusted_fit
+from .consensus import Sample, Weighing, best_start, best_supported, refine, trusted_fit
 from .limits import HIGHEST, LOWEST, PRECISION, distinct_states, limits_of
-from .sample import SAMPLE_SIZE, Sample, Sites, chroma_places, inverse_frequencies_of, spread_places
+from .sample import SAMPLE_SIZE, Sites, chroma_places, inverse_frequencies_of, spread_places
 
 Step = Literal["proved", "searched", "highs"]
 
@@ -146,7 +146,7 @@ class Fitter:
             chroma = chroma.among(chosen)
 
         sample = luma.sample(picture.data.take(luma.places))
-        steady = self._refined(sample, last.theta[0], 1.0)
+        steady = refine(sample, last.theta[0], self._limits, 1.0)
         best, step, highs, budget = self._climb(sample, steady, last)
         if best is not steady and self._follows_an_occluder(picture, luma, sample, best.theta, steady.theta):
             best = steady
@@ -165,7 +165,7 @@ class Fitter:
         kept, greedy, misfit = sample.erased(count, round(self._settings.erase * count))
         best = steady
         if not sample.distance(greedy, steady.theta) < _SAME_FIT:
-            best = best_supported(steady, self._refined(sample, greedy, _FAR))
+            best = best_supported(steady, refine(sample, greedy, self._limits, _FAR))
 
         # The proof speaks only of the kept pixels, so θ must hold on most of the whole sample too.
         holds = (best.support > _CLEAR_SUPPORT or self._is_plain) and best.inlier_share > _MAJORITY
@@ -173,7 +173,8 @@ class Fitter:
         # In a lasting crowd, the last θ needs no rival for as long as its support stays clear.
         continues = steady.support > max(_CLEAR_SUPPORT / 2, _KEPT_SUPPORT * last.support)
         if not (holds or continues) and self._settings.uses("search"):
-            best = self._searched(sample, best)
+            start = best_start(sample, np.vstack([best.theta, self._trained_states]), self._limits)
+            best = best_supported(best, *(refine(sample, start, self._limits, widening) for widening in (_NEAR, _FAR)))
 
         budget = last.budget.after_frame(is_proved)
         if self._settings.solver == "auto":
@@ -192,7 +193,7 @@ class Fitter:
                 U[kept], x[kept], _MILP_TAU, best.theta, self._limits[LOWEST], self._limits[HIGHEST]
             )
             budget = budget.after_solving(result.work)
-            found = self._refined(sample, result.theta, _NEAR)
+            found = refine(sample, result.theta, self._limits, _NEAR)
             if result.status == "failed" or found.support < best.support + _LEAST_GAIN:
                 break
             best = found
@@ -200,14 +201,6 @@ class Fitter:
                 break
         outcome = HighsOutcome(result.status, improved=best is not start, failure=result.failure)
         return _Rung(best, "highs", outcome, budget)
-
-    def _searched(self, sample: Sample, best: Weighing) -> Weighing:
-        known = np.vstack([best.theta, self._trained_states])
-        start = best_start(sample.columns, sample.x, sample.inverse_frequency, known, self._limits)
-        return best_supported(best, self._refined(sample, start, _NEAR), self._refined(sample, start, _FAR))
-
-    def _refined(self, sample: Sample, start: np.ndarray, widening: float) -> Weighing:
-        return refine(sample.columns, sample.x, sample.inverse_frequency, start, self._limits, widening)
 
     def _follows_an_occluder(
         self, picture: Picture, sites: Sites, sample: Sample, theta: np.ndarray, steady: np.ndarray
@@ -219,8 +212,7 @@ class Fitter:
         if not self.is_textured or sample.distance(theta, steady) < _LEAP:
             return False
         displaced_places = (sites.places + _DISPLACEMENT * (picture.size_wh[0] + 1)) % picture.luma.size
-        displaced_levels = sites.scaled(picture.data[displaced_places])
-        displaced = Sample(sample.columns, displaced_levels, sample.inverse_frequency)
+        displaced = sample._replace(x=sites.scaled(picture.data[displaced_places]))
         texture_matched = sample.agreement(theta) - displaced.agreement(theta)
         texture_matched_by_steady = sample.agreement(steady) - displaced.agreement(steady)
         return texture_matched < texture_matched_by_steady + _LEAST_TEXTURE_GAIN

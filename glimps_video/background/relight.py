@@ -7,7 +7,7 @@ from ..pixels.likeness import same_texture
 from ..pixels.masks import halved
 from ..pixels.picture import Picture
 
-LEAST_TEXTURE_KEPT = 0.4  # of the background's: with less, the cause of a change may be an occluder
+_LEAST_TEXTURE_KEPT = 0.4  # of the background's: with less, the cause of a change may be an occluder
 _LEAST_ERROR = 6.0  # levels
 _LEAST_WRONG = 0.25  # the share of that texture which must be off by so much
 _COARSER_WEIGHT = 0.1  # of a pixel's own, so that it counts only in gaps
@@ -27,16 +27,13 @@ def _spread(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
     return cv2.resize((total + _COARSER_WEIGHT * around) / (weight + _COARSER_WEIGHT), (width, height))
 
 
-def relit(picture: Picture, background: Picture, texture: tuple[np.ndarray, float] | None = None) -> Picture:
-    """The background under the frame's light; the same object if the light does not seem to differ.
-
-    `texture` is their `same_texture` at half size, if that is at hand.
-    """
+def relit(picture: Picture, background: Picture) -> Picture:
+    """The background under the frame's light; the same object if the light does not seem to differ."""
     luma = halved(picture.luma)
     back = halved(background.luma)
-    same, kept = texture or same_texture(luma, back)
+    same, kept = same_texture(luma, back)
     wrong = same & (cv2.absdiff(luma, back) > _LEAST_ERROR)
-    if kept < LEAST_TEXTURE_KEPT or np.count_nonzero(wrong) < _LEAST_WRONG * np.count_nonzero(same):
+    if kept < _LEAST_TEXTURE_KEPT or np.count_nonzero(wrong) < _LEAST_WRONG * np.count_nonzero(same):
         return background
     tint = picture.chroma.astype(np.float32) - background.chroma
     change = np.dstack([np.log((luma + np.float32(1)) / (back + np.float32(1))), *tint])

@@ -2,16 +2,13 @@
 
 import math
 from copy import copy
-from dataclasses import dataclass
 
-import cv2
 import numpy as np
 
 from ..pixels.jit import F, kernel
 from ..pixels.picture import LEVELS_PER_GREY, Size
-from ..solver.erasure import erase
-from .basis import PIVOT, SPAN, Basis, rows_at
-from .consensus import Weighing, errors_of, weigh
+from .basis import Basis, rows_at
+from .consensus import Sample
 
 SAMPLE_SIZE = 1024
 _LEAST_TAU = 5.0
@@ -58,41 +55,6 @@ def inverse_frequencies_of(values: np.ndarray, tau: np.ndarray) -> np.ndarray:
     inverse_frequency = np.empty(len(values), F)
     _count_alike(values, tau, np.zeros(257), inverse_frequency)
     return inverse_frequency
-
-
-@dataclass(frozen=True)
-class Sample:
-    """A frame's sampled levels less the mean, and the matching rows of U, all divided by τ."""
-
-    columns: np.ndarray
-    x: np.ndarray
-    inverse_frequency: np.ndarray
-
-    def weighed(self, theta: np.ndarray, widening: float = 1.0) -> Weighing:
-        return weigh(self.columns, self.x, self.inverse_frequency, theta, widening)
-
-    def distance(self, first: np.ndarray, second: np.ndarray) -> float:
-        """Between the backgrounds that two θs give, on average."""
-        return cv2.norm(errors_of(self.columns, np.zeros(len(self.x), F), first - second), cv2.NORM_L1) / len(self.x)
-
-    def agreement(self, theta: np.ndarray) -> float:
-        """The share of inliers, each counted by how closely it fits."""
-        return float(np.maximum(1 - np.abs(errors_of(self.columns, self.x, theta)), 0).sum()) / len(self.x)
-
-    def leading(self, count: int) -> tuple[np.ndarray, np.ndarray]:
-        """U and x of the first pixels, as the solver takes them."""
-        return np.ascontiguousarray(self.columns[:, :count].T, np.float64), self.x[:count].astype(np.float64)
-
-    def erased(self, count: int, erasures: int, enough: float = 0.0) -> tuple[np.ndarray, np.ndarray, float]:
-        """Greedy erasure of the first `count` pixels: which are kept, their θ, and their misfit.
-
-        Its ratio ‖x̂‖/‖x‖ needs Uθ to dominate x, so it is given the levels themselves. With the mean taken off, next
-        to no signal is left, and the ratio keeps whichever outliers U can bend to.
-        """
-        U, x = self.leading(count)
-        kept, theta, misfit = erase(U, x + SPAN * U[:, 0] + PIVOT * U[:, 1], erasures, enough)
-        theta[:2] -= SPAN, PIVOT  # the mean, in terms of the gain and offset columns
-        return kept > 0, theta, misfit
 
 
 def inlier_threshold(variance: np.ndarray, threshold: float | None) -> np.ndarray:

@@ -77,6 +77,10 @@ class View:
         return self.extent.home if self.extent else IDENTITY
 
     @property
+    def known(self) -> AnalysisMask:
+        return self.extent.known if self.extent else np.full(self.basis.size_wh[::-1], LEARNED, np.uint8)
+
+    @property
     def area(self) -> float:
         """In frames."""
         return float(np.prod(self.basis.size_wh) / np.prod(self.frame_wh))

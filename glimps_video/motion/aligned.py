@@ -22,10 +22,6 @@ class Aligned:
     """The pixels of the view that the frame shows. None means all."""
 
     @classmethod
-    def in_place(cls, frame: Picture) -> "Aligned":
-        return cls(frame, IDENTITY, frame.size_wh)
-
-    @classmethod
     def of(
         cls,
         frame: Picture,
@@ -36,7 +32,7 @@ class Aligned:
     ) -> "Aligned":
         """`burned_in` covers the frame's clocks and logos, which hide the scene."""
         if to_view.is_identity and view_wh == frame.size_wh and burned_in is None:
-            return cls.in_place(frame)
+            return cls(frame, IDENTITY, frame.size_wh)
         shown: np.ndarray = to_view.footprint(frame.size_wh, view_wh)
         if burned_in is not None:
             shown &= ~to_view.warp(burned_in, view_wh, cv2.INTER_NEAREST, outside=0)

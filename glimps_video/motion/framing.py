@@ -6,7 +6,7 @@ from ..background.view import UNSEEN, View
 from ..pixels.homography import Homography, grid_over
 from ..pixels.picture import Size
 
-LARGEST_SIDE = 1.75  # of a view, over a frame's
+_LARGEST_SIDE = 1.75  # of a view, over a frame's
 _LARGEST_AREA = 2.5  # in frames
 _MOST_ZOOM = 1.35  # by which a frame's side may be longer or shorter on its view
 _MOST_OVERHANG = 3.0  # pixels
@@ -22,7 +22,7 @@ def is_to_scale(to_view: Homography, frame_wh: Size, most_zoom: float = _MOST_ZO
 
 def is_small_enough(size_wh: np.ndarray, frame_wh: Size) -> bool:
     sides = size_wh / frame_wh
-    return bool(sides.max() <= LARGEST_SIDE and sides.prod() <= _LARGEST_AREA)
+    return bool(sides.max() <= _LARGEST_SIDE and sides.prod() <= _LARGEST_AREA)
 
 
 def holds(view: View, to_view: Homography) -> bool:

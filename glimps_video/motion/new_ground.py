@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from ..background.basis import Basis
-from ..background.view import LEARNED, ROUGH, UNSEEN, Extent, Placement, View, detail_size
+from ..background.view import ROUGH, UNSEEN, Extent, Placement, View, detail_size
 from ..pixels.homography import Homography, corners_of
 from ..pixels.jit import F
 from ..pixels.masks import AnalysisMask, eroded, grown, halved
@@ -34,7 +34,8 @@ def view_around(view: View, to_view: Homography, full_wh: Size, spare_scene: int
     """
     frame_wh = view.frame_wh
     room = _ROOM_AROUND * np.array(frame_wh)
-    if is_to_scale(to_view, frame_wh, _SAME_PLANE_ZOOM) and is_small_enough(_reach(to_view, frame_wh) + room, frame_wh):
+    reach = np.ptp(to_view.corners(frame_wh), axis=0)
+    if is_to_scale(to_view, frame_wh, _SAME_PLANE_ZOOM) and is_small_enough(reach + room, frame_wh):
         old_to_new, size_wh = _wider_window(view, to_view)
     else:
         corners = corners_of(frame_wh)
@@ -45,22 +46,13 @@ def view_around(view: View, to_view: Homography, full_wh: Size, spare_scene: int
     if _distortion(placement.to_scene, frame_wh) > _MOST_DISTORTION:
         placement = Placement(spare_scene)
     home = old_to_new @ to_view
-    extent = replace(view.extent or Extent(frame_wh, home, _all_learned(view)), home=home, has_parallax=False)
-    known: np.ndarray = old_to_new.warp(extent.known, size_wh, cv2.INTER_NEAREST, outside=UNSEEN)
+    known: np.ndarray = old_to_new.warp(view.known, size_wh, cv2.INTER_NEAREST, outside=UNSEEN)
     if to_view.scales(frame_wh)[1] < 1 / _BLURRING_ZOOM and home.scales(frame_wh)[1] > to_view.scales(frame_wh)[1]:
         known = np.minimum(known, ROUGH)
     basis = _warped(view.basis, old_to_new, size_wh, known)
     detail = _warped_detail(view, old_to_new, size_wh, full_wh)
-    return View(basis, detail, placement, replace(extent, known=known)), home
-
-
-def _all_learned(view: View) -> AnalysisMask:
-    known: np.ndarray = np.full(view.basis.size_wh[::-1], LEARNED, np.uint8)
-    return known
-
-
-def _reach(to_view: Homography, frame_wh: Size) -> np.ndarray:
-    return np.ptp(to_view.corners(frame_wh), axis=0)
+    extent = Extent(frame_wh, home, known, burned_in=view.extent.burned_in if view.extent else None)
+    return View(basis, detail, placement, extent), home
 
 
 def _wider_window(view: View, to_view: Homography) -> tuple[Homography, Size]:

@@ -46,18 +46,12 @@ class Panorama:
         return cls(_painted(views, plane, even((width, height))), plane, kept_share >= _LEAST_KEPT)
 
 
-def _seen(view: View) -> np.ndarray:
-    if view.extent is None:
-        return np.full(view.basis.size_wh[::-1], 255, np.uint8)
-    return above(view.extent.known, UNSEEN)
-
-
 def _in_reach(views: list[View], plane: Placement) -> tuple[np.ndarray, float]:
     """Places all over the views that a panorama on that plane would show, and what share of them that is."""
     frame_wh = np.array(views[0].frame_wh)
     places = []
     for view in views:
-        x, y, width, height = cv2.boundingRect(_seen(view))
+        x, y, width, height = cv2.boundingRect(above(view.known, UNSEEN))
         corners = np.array([(0, 0), (width - 1, 0), (width - 1, height - 1), (0, height - 1)])
         to_plane = view.placement.to(plane)
         assert to_plane is not None
@@ -78,7 +72,7 @@ def _painted(views: list[View], plane: Placement, size_wh: Size) -> Picture:
         assert to_plane is not None
         whole = view.whole()
         from_whole = to_plane @ Homography.stretch(whole.size_wh, view.basis.size_wh)
-        depths = cv2.distanceTransform(np.pad(_seen(view), 1), cv2.DIST_L2, 3)[1:-1, 1:-1]
+        depths = cv2.distanceTransform(np.pad(above(view.known, UNSEEN), 1), cv2.DIST_L2, 3)[1:-1, 1:-1]
         worth = to_plane.warp(depths, size_wh, outside=0) / np.float32(to_plane.scales(view.basis.size_wh)[1] ** 2)
         worth[from_whole.footprint(whole.size_wh, size_wh) == 0] = 0
 
