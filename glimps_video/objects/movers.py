@@ -52,19 +52,27 @@ class MoverFollower:
         if not len(rows):
             return []
 
-        change = self._stillness.change_in(regions, seen.contrasts)
+        changed, changed_twice = self._stillness.change_in(regions, seen.contrasts)
+        luma = frame.picture.luma
         movers = []
         to_park = np.zeros(len(seen), bool)
         for row, key in zip(rows.tolist(), keys.tolist(), strict=True):
             detection = seen.one(row)
-            track = self._track_for(key, frame, regions, row, detection, seconds, is_sparse)
+            track = self._tracks.get(key)
+            if track is None:
+                template = Template.of(regions.runs, row, detection.area, luma)
+                track = self._tracks[key] = Track(detection, template, frame.time, frame.size_wh, is_sparse)
+                self.neighbours.add(track)
+            elif track.see(detection, luma, frame.time, frame.time - seconds):
+                track.renew(detection, Template.of(regions.runs, row, detection.area, luma))
+
             row_in_mask = row
             if seen is not frame.detections:
                 row_in_mask = frame.detections.largest_around(detection.centre)
             whole_area = frame.detections.areas[row_in_mask]
 
             is_new = frame.time - track.began < _NEW_SECONDS
-            changed_pixels = change.now[row] if is_new else change.lasting[row]
+            changed_pixels = changed[row] if is_new else changed_twice[row]
             if changed_pixels >= max(_CHANGED_SHARE * whole_area, min(_CHANGED_PIXELS, detection.area)):
                 track.moved_at = frame.time
             if not is_new and frame.time - track.moved_at > self._still_seconds:
@@ -91,24 +99,3 @@ class MoverFollower:
         if regions is segmentation.regions:
             return regions, frame.detections
         return regions, Detections.of(regions, frame.picture, segmentation)
-
-    def _track_for(
-        self,
-        key: int,
-        frame: SegmentedFrame,
-        regions: Regions,
-        row: int,
-        detection: Detection,
-        seconds: float,
-        is_sparse: bool,
-    ) -> Track:
-        """The track with that key, once it has seen the detection."""
-        luma = frame.picture.luma
-        track = self._tracks.get(key)
-        if track is None:
-            template = Template.of(regions.runs, row, detection.area, luma)
-            track = self._tracks[key] = Track(detection, template, frame.time, frame.size_wh, is_sparse)
-            self.neighbours.add(track)
-        elif track.see(detection, luma, frame.time, frame.time - seconds):
-            track.renew(detection, Template.of(regions.runs, row, detection.area, luma))
-        return track

@@ -22,14 +22,6 @@ _SLIP = 2  # pixels, by which a frame that is laid on another may be off
 _NOT_PARKED = -32768
 
 
-class Change(NamedTuple):
-    """For each region, the pixels that have changed."""
-
-    now: np.ndarray
-    lasting: np.ndarray
-    """In the frame before too, which a raindrop does not do."""
-
-
 @kernel
 def _count_changes(runs: np.ndarray, lumas: tuple[np.ndarray, ...], levels: np.ndarray, counts: np.ndarray) -> None:
     now, before, old, older = lumas
@@ -44,14 +36,6 @@ def _count_changes(runs: np.ndarray, lumas: tuple[np.ndarray, ...], levels: np.n
             twice += changed and abs(float(before[y, x]) - float(older[y, x])) > levels[region]
         counts[0, region] += once
         counts[1, region] += twice
-
-
-@kernel
-def _park(runs: np.ndarray, chosen: np.ndarray, luma: np.ndarray, back: np.ndarray, parked: np.ndarray) -> None:
-    for run in range(len(runs)):
-        y = runs[run, ROW]
-        for x in range(runs[run, START], runs[run, STOP] if chosen[runs[run, REGION]] else 0):
-            parked[y, x] = np.int16(luma[y, x]) - np.int16(back[y, x])
 
 
 @kernel
@@ -141,19 +125,21 @@ class Stillness:
             self._references = [*self._references[-2:], (time, self._frames)]
         self._noise = _LEAST_LEVELS + _NOISE_OVER_QUARTILE * self._references[0][1][0].noise_beside(luma)
 
-    def change_in(self, regions: Regions, contrasts: np.ndarray) -> Change:
+    def change_in(self, regions: Regions, contrasts: np.ndarray) -> np.ndarray:
+        """Two rows: each region's changed pixels, and those changed in the frame before too, as no raindrop's are."""
         frames = (*self._frames, *self._references[0][1])
         box_xywh = regions.box_xywh
         lumas = tuple(each.laid_on(frames[0].luma, box_xywh) for each in frames)
         levels = np.maximum(_OF_CONTRAST * contrasts, self._noise)
         counts = np.zeros((2, regions.count))
         _count_changes(regions.runs, lumas, levels, counts)
-        return Change(*counts)
+        return counts
 
     def park(self, regions: Regions, chosen: np.ndarray, back: np.ndarray) -> None:
         if self._parked is None:
             self._parked = np.full(regions.shape, _NOT_PARKED, np.int16)
-        _park(regions.runs, chosen, self._frames[0].luma, back, self._parked)
+        places = np.nonzero(regions.painted(chosen) > 0)
+        self._parked[places] = self._frames[0].luma[places].astype(np.int16) - back[places]
 
     def without_parked(self, regions: Regions, back: np.ndarray) -> Regions:
         """Whoever passes a parked car is thus an object of their own, and so is the car once it moves."""

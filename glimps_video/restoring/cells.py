@@ -6,26 +6,12 @@ import cv2
 import numpy as np
 
 from ..engine.results.changed_area import ChangedArea
-from ..pixels.jit import F, pixel_kernel
+from ..pixels.jit import F
 from ..pixels.masks import HalfMask, grown, halved
-from ..pixels.picture import quartered
+from ..pixels.picture import Picture, quartered
 
 _MARGIN = 2  # half-size pixels that are replaced around what is disturbed
 _USUAL_RESIDUAL = 20.0  # levels, at which a cell counts half: much more is a ghost, or an object that was missed
-
-
-@pixel_kernel
-def _measure(seen: np.ndarray, expected: np.ndarray, hidden: np.ndarray, residual: np.ndarray, out: np.ndarray) -> None:
-    for y in range(len(hidden)):
-        for x in range(hidden.shape[1]):
-            squares = F(0)
-            for plane in range(3):
-                residual[y, x, plane] = F(seen[y, x, plane]) - F(expected[y, x, plane])
-                squares += residual[y, x, plane] ** 2
-            weight = F(hidden[y, x] == 0) / (F(1) + squares / F(_USUAL_RESIDUAL**2))
-            for plane in range(3):
-                out[y, x, plane] = weight * residual[y, x, plane]
-            out[y, x, 3] = weight
 
 
 class Cells:
@@ -49,24 +35,17 @@ class Cells:
         """Not zero in the cells that do not show the background."""
         return cv2.resize(self.to_replace, self._size_wh)
 
-    @property
+    @cached_property
     def residual(self) -> np.ndarray:
-        """The frame less Uθ: Y, U and V for each cell."""
-        return self._measured[0]
-
-    @property
-    def evidence(self) -> np.ndarray:
-        """The residual times its weight, and that weight, which is zero where the background is hidden."""
-        return self._measured[1]
+        """The frame less Uθ, in planes of Y, U and V."""
+        picture, _, background = self._changed_area.preview
+        return self._levels_of(picture) - self._levels_of(background)
 
     @cached_property
-    def _measured(self) -> tuple[np.ndarray, np.ndarray]:
-        picture, _, background = self._changed_area.preview
-        seen, expected = (
-            cv2.merge([cv2.resize(plane, self._size_wh) for plane in (halved(each.luma), *each.chroma)])
-            for each in (picture, background)
-        )
-        residual = np.empty(seen.shape, F)
-        evidence = np.empty((*self.hidden.shape, 4), F)
-        _measure(seen, expected, self.hidden, residual, evidence)
-        return residual, evidence
+    def evidence(self) -> np.ndarray:
+        """For each cell, the residual times its weight, and that weight, which is zero where it is hidden."""
+        weight = (self.hidden == 0) / (1 + np.square(self.residual).sum(axis=0) / _USUAL_RESIDUAL**2)
+        return cv2.merge([*(weight * self.residual), weight])
+
+    def _levels_of(self, picture: Picture) -> np.ndarray:
+        return np.array([cv2.resize(plane, self._size_wh) for plane in (halved(picture.luma), *picture.chroma)], F)

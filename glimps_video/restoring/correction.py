@@ -30,7 +30,7 @@ def _correction(cells: Cells, neighbours: Sequence[Neighbour]) -> np.ndarray:
     for neighbour in neighbours:
         weight = math.exp(-abs(neighbour.seconds_later) / _MEMORY_SECONDS)
         cv2.scaleAdd(neighbour.cells.evidence, weight, evidence, dst=evidence)
-    correction = cells.residual.copy()
+    correction = cv2.merge(list(cells.residual))
     cv2.copyTo(spread(cv2.blur(evidence, _WINDOW), _LEAST_EVIDENCE), cells.hidden, correction)
     return correction
 
