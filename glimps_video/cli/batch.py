@@ -3,7 +3,6 @@
 import sys
 from collections import Counter
 from collections.abc import Callable, Sequence
-from contextlib import closing
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -35,43 +34,40 @@ def run_batch_command(
         raise typer.BadParameter("give an INPUT, or a --config that names one")
     with terminal_session(options.quiet, options.debug, compiles=not options.scheduler) as terminal:
         import_for_good("glimps_video.runs.batches.batch")
-        from ..runs.batches.batch import Batch, Runner
+        from ..runs.batches.batch import Runner, run_batch
         from ..runs.batches.plan import plan_jobs
         from ..runs.folders.results import Results
         from ..runs.folders.turns import turn_in
         from ..runs.summaries.claims import claim_summaries
 
-        warn = partial(terminal.complain, "warning")
         recipes = [recipe, *(table.recipe for table in tables)]
         wants_store = any("events.csv" in each.entries for each in recipes)
-        with turn_in(out, terminal.note), Results(out, wants_store, warn) as results:
+        with turn_in(out, partial(terminal.complain, "note")), Results(out, wants_store, terminal.warn) as results:
             claim_summaries(results, wants_index=any("report" in each.exports for each in recipes))
-            jobs = plan_jobs(inputs, results, recipe, tables, warn)
+            jobs = plan_jobs(inputs, results, recipe, tables, terminal.warn)
             meter = _Meter(terminal, len(jobs))
-            runner = Runner(at_once=options.jobs, scheduler=options.scheduler, progress_of=meter.of, warn=warn)
-            batch = Batch(jobs, results, runner)
-            outcomes = {}
-            with closing(batch.run(options.force)) as finished:
-                for outcome in finished:
-                    outcomes[outcome.job.target] = outcome
-                    meter.finish(outcome.job)
-                    _tell_of_trouble(terminal, outcome, options.debug)
 
-        in_order = [outcomes[job.target] for job in jobs]
-        show(terminal, out, [outcome for outcome in in_order if outcome.status != "failed"], batch.timeline)
-        with_events = [outcome for outcome in in_order if "events.csv" in outcome.job.recipe.entries]
+            def tell(outcome: Outcome) -> None:
+                meter.finish(outcome.job)
+                _tell_of_trouble(terminal, outcome, options.debug)
+
+            runner = Runner(options.jobs, options.scheduler, meter.advance, terminal.warn)
+            outcomes, timeline = run_batch(jobs, results, runner, options.force, tell)
+
+        show(terminal, out, [outcome for outcome in outcomes if outcome.status != "failed"], timeline)
+        with_events = [outcome for outcome in outcomes if "events.csv" in outcome.job.recipe.entries]
         if len(with_events) > 1 or recipe.same_camera:
             _tell_of_cameras(terminal, jobs)
-        _tell_of_gaps(terminal, batch.timeline)
+        _tell_of_gaps(terminal, timeline)
         _tell_of_dismissed(terminal, with_events, recipe)
-        _sum_up(terminal, in_order, out)
+        _sum_up(terminal, outcomes, out)
 
 
 def _tell_of_trouble(terminal: Terminal, outcome: Outcome, debug: bool) -> None:
     for notice in outcome.warnings:
-        terminal.complain("warning", f"{outcome.job.source}: {notice.message}")
+        terminal.warn(f"{outcome.job.source}: {notice.message}")
     for remark in outcome.remarks:
-        terminal.complain("warning", remark)
+        terminal.warn(remark)
     if outcome.status == "failed":
         if debug:
             sys.stderr.write(outcome.traceback)
@@ -124,10 +120,7 @@ class _Meter:
         self._finished = 0
         self._fractions: dict[Path, float] = {}
 
-    def of(self, job: Job) -> "partial[None]":
-        return partial(self._advance, job)
-
-    def _advance(self, job: Job, stage: str, done: int, expected: int | None) -> None:
+    def advance(self, job: Job, stage: str, done: int, expected: int | None) -> None:
         if self._clips == 1 or job.training_clips:
             self._terminal.progress(stage, done, expected)
         else:

@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import MISSING, dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
@@ -13,7 +13,7 @@ from ..addresses import CameraAddress, is_url
 from ..errors import GlimpsError
 from .config import read_config
 from .options import LearningOptions, as_usage_errors
-from .terminal import printable
+from .terminal import Terminal
 
 Options = TypeVar("Options", bound=LearningOptions)
 
@@ -46,20 +46,17 @@ class CameraOptions(Generic[Options]):
         return False
 
 
-def _warn(message: str) -> None:
-    typer.echo(f"warning: {printable(message)}", err=True)
-
-
 def command(kind: type[Options], run: Callable[[Options, list[CameraOptions[Options]]], None]) -> Callable[..., None]:
     """Flags win over a camera's table, that over the rest of the config file, and that over the defaults."""
 
     def invoke(context: typer.Context, **values: Any) -> None:
         origins = {name: context.get_parameter_source(name) for name in values}
         flags = {name: values[name] for name, origin in origins.items() if origin and origin.name == "COMMANDLINE"}
+        config = values.get("config")
         try:
-            shared, tables = read_config(values["config"], kind, flags, _warn) if values.get("config") else ({}, {})
+            shared, tables = read_config(config, kind, flags, Terminal().warn) if config else ({}, {})
         except GlimpsError as error:
-            typer.echo(f"error: {printable(str(error))}", err=True)
+            Terminal().complain("error", str(error))
             raise typer.Exit(2) from None
         options = kind(**values | shared | flags)
         cameras = [
@@ -70,14 +67,9 @@ def command(kind: type[Options], run: Callable[[Options, list[CameraOptions[Opti
                 each.check()
         run(options, cameras)
 
-    keyword = inspect.Parameter.KEYWORD_ONLY
-    empty = inspect.Parameter.empty
-    parameters = [inspect.Parameter("context", keyword, annotation=typer.Context)]
-    for group in kind.__mro__:  # a command's own options first
-        own = inspect.get_annotations(group).keys() - {parameter.name for parameter in parameters}
-        for field in (field for field in fields(kind) if field.name in own):
-            default = empty if field.default is MISSING else field.default
-            parameters.append(inspect.Parameter(field.name, keyword, default=default, annotation=field.type))
+    declared = inspect.signature(kind).parameters
+    own_first = {name: declared[name] for group in kind.__mro__ for name in inspect.get_annotations(group)}
+    parameters = [inspect.signature(invoke).parameters["context"], *own_first.values()]
     invoke.__dict__["__signature__"] = inspect.Signature(parameters)
     invoke.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     invoke.__name__ = run.__name__

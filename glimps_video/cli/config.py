@@ -4,7 +4,7 @@ import difflib
 import os
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import MISSING, fields
+from dataclasses import MISSING, dataclass, fields
 from datetime import datetime, time
 from functools import cache
 from pathlib import Path
@@ -63,45 +63,43 @@ def read_config(
     return shared, cameras
 
 
+@dataclass(frozen=True)
 class _Reader:
     """Checks a table's keys and values as the command would check its flags."""
 
-    def __init__(self, path: Path, kind: type[LearningOptions], flags: Values, warn: Callable[[str], None]) -> None:
-        self._path = path
-        self._kind = kind
-        self._flags = flags
-        self._warn = warn
-        self._required: Values = {
-            field.name: flags.get(field.name) for field in fields(kind) if field.default is MISSING
-        }
+    path: Path
+    kind: type[LearningOptions]
+    flags: Values
+    warn: Callable[[str], None]
 
     def source(self, table: Values, camera: str) -> str | None:
         source = table.pop("source", None)
-        if source is not None and not isinstance(source, str):
-            raise GlimpsError(f"{self._path}: cameras.{camera}.source: must be text, in quotes")
         try:
+            if not isinstance(source, str | None):
+                raise GlimpsError("must be text, in quotes")
             if source is None or source == "-" or is_url(source):
                 return source
-            return str(_beside(self._path, source))
+            return str(_beside(self.path, source))
         except GlimpsError as error:
-            raise GlimpsError(f"{self._path}: cameras.{camera}.source: {error}") from None
+            raise GlimpsError(f"{self.path}: cameras.{camera}.source: {error}") from None
 
     def values(self, table: Values, camera: str) -> Values:
         """Those that this command takes and no flag overrides. `camera` is empty above the tables."""
         values = {}
-        own = {field.name for field in fields(self._kind)} - self._required.keys()
-        place = f"{self._path}: cameras.{camera}." if camera else f"{self._path}: "
+        required: Values = {field.name: None for field in fields(self.kind) if field.default is MISSING}
+        own = {field.name for field in fields(self.kind)} - required.keys()
+        place = f"{self.path}: cameras.{camera}." if camera else f"{self.path}: "
         spellings: dict[str, str] = {}
         for key, value in table.items():
             name = key.removeprefix("--").replace("-", "_")
             if name in spellings:
-                self._warn(f"{place}{key}: it is the same key as {spellings[name]}, and overrides that")
+                self.warn(f"{place}{key}: it is the same key as {spellings[name]}, and overrides that")
             spellings[name] = key
             try:
                 self._check_key(key, name, camera)
                 converted = self._converted(name, value)
-                if name in own and name not in self._flags:
-                    self._kind(**self._required, **{name: converted}).check()
+                if name in own and name not in self.flags:
+                    self.kind(**required, **{name: converted}).check()
                     values[name] = converted
             except (GlimpsError, typer.BadParameter) as error:
                 raise GlimpsError(f"{place}{key}: {error}") from None
@@ -135,7 +133,7 @@ class _Reader:
             advice = ", without quotes" if isinstance(value, str) else ""
             raise GlimpsError(f"must be {_KINDS[kind]}{advice}")
         if kind is Path:
-            return _beside(self._path, value)
+            return _beside(self.path, value)
         return _unescaped(value) if kind is str else kind(value)
 
     def _item(self, name: str, item: Any) -> str:
@@ -144,7 +142,7 @@ class _Reader:
             raise GlimpsError(f'must be a list of texts, such as ["{example}"]')
         if name == "export" and (unknown := [kind for kind in kinds_in([item]) if kind not in EXPORTS]):
             raise GlimpsError(f"there is no kind {unknown[0]}; did you mean {_nearest(unknown[0], EXPORTS)}?")
-        return zone_beside(self._path, item) if name in KINDS else item
+        return zone_beside(self.path, item) if name in KINDS else item
 
 
 def zone_beside(config: Path, zone: str) -> str:

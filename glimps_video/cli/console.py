@@ -20,10 +20,9 @@ _LAST_SECONDS = 0.5  # for which lines may wait for a reader once watching is st
 class Console:
     """Called from every camera's thread."""
 
-    def __init__(self, terminal: Terminal, as_json: bool, quiet: bool, debug: bool, stop: threading.Event) -> None:
+    def __init__(self, terminal: Terminal, as_json: bool, debug: bool, stop: threading.Event) -> None:
         self._terminal = terminal
         self._as_json = as_json
-        self._quiet = quiet
         self._stop = stop
         self.shows_tracebacks = debug
         warn = partial(self.tell, "warning")
@@ -37,8 +36,7 @@ class Console:
         self._output.submit(partial(self._print, message))
 
     def tell(self, kind: str, line: str) -> None:
-        if kind != "note" or not self._quiet:
-            self._errors.submit(partial(self._terminal.complain, kind, line))
+        self._errors.submit(partial(self._terminal.complain, kind, line))
 
     def close(self) -> bool:
         """Wait for the last lines to be read, unless watching is stopped. Returns whether they were."""

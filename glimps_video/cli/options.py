@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Any
@@ -104,7 +104,10 @@ class LearningOptions:
     debug: Debug = False
 
     def settings(self) -> Settings:
-        return Settings(rank=self.rank, scale=self.scale, camera_motion=self.camera_motion)
+        """Each takes the option of its name, if this command has one and it is given."""
+        options = {field.name: getattr(self, field.name, None) for field in fields(Settings)}
+        given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
+        return Settings(**given)
 
     def check(self) -> None:
         """Raises GlimpsError for a value that is out of range."""
@@ -152,17 +155,6 @@ class AnalysisOptions(LearningOptions):
     event_gap: Annotated[float, seconds_option("Longest lull in an event.")] = EventRules.gap
     clip_margin: Annotated[float, seconds_option("What --export clips keeps around an event.")] = Recipe.clip_margin
     no_sound: Annotated[bool, typer.Option("--no-sound", help="Leave the sound out of videos and event clips.")] = False
-
-    def settings(self) -> Settings:
-        return Settings(
-            rank=self.rank,
-            scale=self.scale,
-            threshold=self.threshold,
-            keep_shadows=self.keep_shadows,
-            absorb_after=absorb_seconds(self.absorb_after, plate=None),
-            labels=self.labels,
-            camera_motion=self.camera_motion,
-        )
 
     def recipe(self) -> Recipe:
         return Recipe(
@@ -213,16 +205,13 @@ class BatchOptions(AnalysisOptions):
     plate: Plate = None
 
     def settings(self) -> Settings:
-        absorb_after = absorb_seconds(self.absorb_after, self.plate)
-        return replace(super().settings(), plate=self.plate, absorb_after=absorb_after)
+        return replace(super().settings(), absorb_after=absorb_seconds(self.absorb_after, self.plate))
 
     def recipe(self) -> Recipe:
         require(self.jobs >= 1, "jobs", "1 or more", self.jobs)
+        is_given = self.train_start is not None or self.train_end is not None
         try:
-            is_given = self.train_start is not None or self.train_end is not None
-            training = None
-            if is_given:
-                training = Selection(start=self.train_start or 0.0, end=self.train_end)
+            training = Selection(start=self.train_start or 0.0, end=self.train_end) if is_given else None
         except GlimpsError as error:
             raise GlimpsError(f"train-{error}") from None
         return replace(

@@ -29,9 +29,6 @@ class SegmentOptions(BatchOptions):
     solver: Annotated[Solver, typer.Option(help="milp takes every frame to HiGHS.")] = Settings.solver
     erase: Annotated[float, typer.Option(help="Share of sampled pixels that erasure drops.")] = Settings.erase
 
-    def settings(self) -> Settings:
-        return replace(super().settings(), solver=self.solver, erase=self.erase)
-
     def recipe(self) -> Recipe:
         video = VideoOptions(codec=self.codec, crf=self.crf, has_sound=not self.no_sound, blur_has_sound=self.sound)
         return replace(super().recipe(), command="segment", exports=kinds_in(self.export), video=video)

@@ -21,7 +21,7 @@ def printable(line: str) -> str:
 
 
 class Terminal:
-    def __init__(self, quiet: bool, compiles: bool) -> None:
+    def __init__(self, quiet: bool = False, compiles: bool = False) -> None:
         self._quiet = quiet
         self._compiles = compiles
         self._bar: tqdm[Any] | None = None
@@ -33,11 +33,12 @@ class Terminal:
             self.end_bar()
             print(printable(line), flush=True)
 
-    def note(self, line: str) -> None:
-        if not self._quiet:
-            self.complain("note", line)
+    def warn(self, line: str) -> None:
+        self.complain("warning", line)
 
     def complain(self, kind: str, line: str) -> None:
+        if self._quiet and kind == "note":
+            return
         if self._bar is not None:
             self._bar.clear()
         sys.stderr.write(f"{kind}: {printable(line)}\n")
@@ -72,7 +73,7 @@ class Terminal:
 
         self._working = True
         if self._compiles and is_cold():
-            self.note("compiling kernels, which can take half a minute on the first run")
+            self.complain("note", "compiling kernels, which can take half a minute on the first run")
 
 
 @contextmanager

@@ -1,8 +1,7 @@
 """glimps-video train"""
 
 import zipfile
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
@@ -10,7 +9,7 @@ import typer
 
 from ..atomic import check_writable
 from ..errors import GlimpsError, Notices, cause_of
-from ..settings import Selection, Settings
+from ..settings import Selection
 from .options import End, Inputs, LearningOptions, Plate, Start, as_usage_errors
 from .terminal import terminal_session
 
@@ -39,9 +38,6 @@ class TrainOptions(LearningOptions):
     end: End = None
     plate: Plate = None
 
-    def settings(self) -> Settings:
-        return replace(super().settings(), plate=self.plate)
-
 
 def train(options: TrainOptions, _: object) -> None:
     """Learn a camera's background and save it for `segment --model`.
@@ -51,9 +47,8 @@ def train(options: TrainOptions, _: object) -> None:
       glimps-video train monday.mp4 tuesday.mp4 -o camera.npz
       glimps-video train monday.mp4 -o camera.npz --start 8:00:00 --end 9:00:00
     """
+    out = options.out
     with as_usage_errors():
-        out = options.out
-        settings = options.settings()
         selection = Selection(start=options.start or 0.0, end=options.end)
     with terminal_session(options.quiet, options.debug) as terminal:
         from ..engine.engine import Engine
@@ -65,12 +60,12 @@ def train(options: TrainOptions, _: object) -> None:
 
         _check_destination(out)
         notices = Notices()
-        warn = partial(terminal.complain, "warning")
-        sources = [Source(clip, options.fps) for path in options.inputs for clip, _ in clips_of(path, out, warn)]
-        engine = Engine.of(settings)
+        clips = (clip for path in options.inputs for clip, _ in clips_of(path, out, terminal.warn))
+        sources = [Source(clip, options.fps) for clip in clips]
+        engine = Engine.of(options.settings())
         with cores_to_use(usable_cores()):
             model = learn_across(sources, selection, engine, notices, terminal.progress, report_damage=True)
         model.save(out)
         for notice in notices.all():
-            warn(f"{sources[0].path}: {notice.message}" if len(sources) == 1 else notice.message)
+            terminal.warn(f"{sources[0].path}: {notice.message}" if len(sources) == 1 else notice.message)
         terminal.say(f"Learned a background of rank {model.rank}. The model is in {out}")

@@ -146,7 +146,7 @@ def watch(options: WatchOptions, cameras: list[Camera]) -> None:
     with _stopping() as stop, terminal_session(options.quiet, options.debug) as terminal:
         from ..watching.service import Service
 
-        console = Console(terminal, options.json, options.quiet, options.debug, stop)
+        console = Console(terminal, options.json, options.debug, stop)
         for warning in warnings:
             console.tell("warning", warning)
         service = Service(plans, options.out, Limits(options.keep_days, options.keep_gb), console)

@@ -2,7 +2,6 @@
 
 import os
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -80,9 +79,8 @@ def zones(options: ZonesOptions, cameras: list[Table]) -> None:
             survey = survey_files(Path(source), selection, options.fps, options.settings(), notices, terminal.progress)
         label = address.label if address else source
         write_zone_editor(options.out, survey, options.zones(), label, saving, notices)
-        warn = partial(terminal.complain, "warning")
         for notice in notices.all():
-            warn(f"{label}: {notice.message}")
+            terminal.warn(f"{label}: {notice.message}")
         terminal.say(f"Open {options.out} in a browser.")
 
 

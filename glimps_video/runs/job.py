@@ -1,5 +1,6 @@
 """What to do with one clip, and how that went. Both travel between processes."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
@@ -103,6 +104,9 @@ class Job:
             models=self.models and self.models.absolute(),
             training_clips=tuple(path.absolute() for path in self.training_clips),
         )
+
+
+JobProgress = Callable[[Job, str, int, int | None], None]  # as Progress, with the job that reports
 
 
 @dataclass(frozen=True)

@@ -10,15 +10,14 @@ import time
 import uuid
 from collections import Counter, deque
 from collections.abc import Callable, Generator, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 from ...errors import GlimpsError, cause_of
-from ...streams.progress import Progress
 from ...version import VERSION
 from ..clip.one_clip import run_job
-from ..job import Job, Outcome
+from ..job import Job, JobProgress, Outcome
 from ..processes.process import keep_freed_memory, use_one_thread_in_libraries
 
 _CONNECT_SECONDS = 10
@@ -60,17 +59,14 @@ class _Attempt:
 
 
 class _Dispatcher:
-    def __init__(
-        self, client: Any, jobs: list[Job], progress_of: Callable[[Job], Progress], warn: Callable[[str], None]
-    ) -> None:
+    def __init__(self, client: Any, jobs: list[Job], progress: JobProgress, warn: Callable[[str], None]) -> None:
         self._client = client
         self._waiting = deque(jobs)
-        self._progress_of = progress_of
+        self._progress = progress
         self._warn = warn
         self._attempts: dict[str, _Attempt] = {}
         self._releases: dict[str, str] = {}
-        self._suspects: set[Job] = set()
-        self._deaths: Counter[Job] = Counter()
+        self._deaths: Counter[Job] = Counter()  # it lists every suspect, even with a count of 0
         self._topic = f"glimps-video-{uuid.uuid4().hex}"
         self._reports: deque[Any] = deque()
         self._last_active = time.monotonic()
@@ -110,7 +106,7 @@ class _Dispatcher:
             key, *report = self._reports.popleft()
             if attempt := self._attempts.get(key):
                 attempt.has_begun = True
-                self._progress_of(attempt.job)(*report)
+                self._progress(attempt.job, *report)
 
     def _collect(self, workers: dict[str, Any]) -> Iterator[Outcome]:
         for key, attempt in list(self._attempts.items()):
@@ -129,7 +125,6 @@ class _Dispatcher:
                 del self._attempts[key]
                 future.cancel()
                 if worker is None:
-                    self._suspects.add(job)
                     self._deaths[job] += attempt.was_alone
                 if self._deaths[job] < _MOST_DEATHS:
                     self._waiting.append(job)
@@ -140,7 +135,7 @@ class _Dispatcher:
         for name, worker in workers.items():
             there = [attempt for attempt in self._attempts.values() if attempt.worker == name]
             while self._waiting and worker["status"] == "running" and len(there) < worker["nthreads"]:
-                if there and not self._suspects.isdisjoint([self._waiting[0], there[0].job]):
+                if there and (self._waiting[0] in self._deaths or there[0].job in self._deaths):
                     break  # a suspect runs alone
                 job = self._waiting.popleft()
                 future = self._client.submit(_run_on_worker, job.anchored(), self._topic, workers=[name], pure=False)
@@ -160,9 +155,10 @@ class _Dispatcher:
                 self._warn(f"waiting for the cluster at {self._client.scheduler.address}: {cause} (Ctrl-C stops)")
 
 
-@contextmanager
-def _connected(address: str) -> Iterator[Any]:
-    """Closing the client calls off the jobs that still run."""
+def run_on_cluster(
+    jobs: list[Job], address: str, progress: JobProgress, warn: Callable[[str], None]
+) -> Generator[Outcome, None, None]:
+    """Closing the generator calls off the jobs that still run."""
     try:
         from distributed import Client
         from distributed.comm import get_address_host_port
@@ -175,7 +171,7 @@ def _connected(address: str) -> Iterator[Any]:
     except (OSError, ValueError, NotImplementedError) as error:
         raise GlimpsError(f"{address}: cannot reach a Dask scheduler: {cause_of(error)}") from error
     try:
-        yield client
+        yield from _Dispatcher(client, jobs, progress, warn).outcomes()
     except Exception as error:
         if isinstance(error, GlimpsError) or not (isinstance(error, OSError) or client.status != "running"):
             raise
@@ -183,10 +179,3 @@ def _connected(address: str) -> Iterator[Any]:
     finally:
         with suppress(Exception):
             client.close(timeout=_CONNECT_SECONDS / 2)
-
-
-def run_on_cluster(
-    jobs: list[Job], address: str, progress_of: Callable[[Job], Progress], warn: Callable[[str], None]
-) -> Generator[Outcome, None, None]:
-    with _connected(address) as client:
-        yield from _Dispatcher(client, jobs, progress_of, warn).outcomes()

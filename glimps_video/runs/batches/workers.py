@@ -6,15 +6,14 @@ import signal
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Generator
+from collections.abc import Generator
 from contextlib import suppress
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 from typing import cast
 
-from ...streams.progress import Progress
 from ..clip.one_clip import run_job
-from ..job import Job, Outcome
+from ..job import Job, JobProgress, Outcome
 from ..processes.process import keep_freed_memory, start_apart, use_one_thread_in_libraries
 from ..processes.signals import unwind_on
 
@@ -46,9 +45,7 @@ def _serve(connection: Connection) -> None:
             connection.send(run_job(connection.recv(), progress))
 
 
-def run_in_processes(
-    jobs: list[Job], at_once: int, progress_of: Callable[[Job], Progress]
-) -> Generator[Outcome, None, None]:
+def run_in_processes(jobs: list[Job], at_once: int, progress: JobProgress) -> Generator[Outcome, None, None]:
     context = multiprocessing.get_context("spawn")
     waiting = deque(jobs)
     workers: dict[Connection, BaseProcess] = {}
@@ -79,7 +76,7 @@ def run_in_processes(
                     del busy[connection]
                     yield message
                 else:
-                    progress_of(job)(*message)
+                    progress(job, *message)
     finally:
         for connection, worker in workers.items():
             if connection in busy:
