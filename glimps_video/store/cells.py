@@ -2,9 +2,10 @@
 
 import csv
 import io
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 from ..clock_time import clock_text
 from .rows import EventRow, Outage
@@ -65,13 +66,8 @@ def read_cells(path: Path) -> Iterator[dict[str, str]]:
 def parse_event(cells: Mapping[str, str]) -> EventRow:
     """Raises ValueError or KeyError if the row is damaged."""
 
-    def whole_number(column: str) -> int | None:
-        return int(cells[column]) if cells.get(column) else None
-
-    def clock_time(column: str) -> datetime | None:
-        if cells.get(column):
-            return datetime.fromisoformat(cells[column])
-        return None
+    def optional(column: str, parse: Callable[[str], Any]) -> Any:
+        return parse(cells[column]) if cells.get(column) else None
 
     return EventRow(
         number=int(cells["event"]),
@@ -82,14 +78,14 @@ def parse_event(cells: Mapping[str, str]) -> EventRow:
         end_frame=int(cells["end_frame"]),
         peak_frame=int(cells["peak_frame"]),
         peak_area=int(cells["peak_area"]),
-        score=float(cells["score"]) if cells.get("score") else None,
-        x=whole_number("x"),
-        y=whole_number("y"),
-        width=whole_number("width"),
-        height=whole_number("height"),
-        tracks=whole_number("tracks"),
-        started_at=clock_time("started_at"),
-        ended_at=clock_time("ended_at"),
+        score=optional("score", float),
+        x=optional("x", int),
+        y=optional("y", int),
+        width=optional("width", int),
+        height=optional("height", int),
+        tracks=optional("tracks", int),
+        started_at=optional("started_at", datetime.fromisoformat),
+        ended_at=optional("ended_at", datetime.fromisoformat),
         reason=cells.get("reason") or None,
     )
 

@@ -5,7 +5,7 @@ import sqlite3
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import Field, astuple, fields
+from dataclasses import Field, astuple, fields, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any, Self, TypeVar, get_args
@@ -95,17 +95,13 @@ class EventStore:
     @contextmanager
     def transaction(self) -> Iterator[None]:
         """All that is written within it is kept, even through a power cut, or none of it is."""
-        self._connection.execute("BEGIN IMMEDIATE")
-        try:
+        with self._connection:
+            self._connection.execute("BEGIN IMMEDIATE")
             if self.is_new:
                 for statement in _SCHEMA.split(";"):
                     self._connection.execute(statement)
                 self._connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
             yield
-            self._connection.execute("COMMIT")
-        finally:
-            if self._connection.in_transaction:
-                self._connection.execute("ROLLBACK")
 
     def reserve_room(self) -> None:
         """Take disk space ahead, for the file and its journal, so that rows can still be written on a full disk."""
@@ -136,12 +132,8 @@ class EventStore:
         rows: dict[object, list[EventRow]] = defaultdict(list)
         for stored in self._select("* FROM events ORDER BY recording, is_dismissed, number"):
             rows[stored["recording"]].append(_loaded(EventRow, stored))
-        recordings = []
-        for stored in self._select("* FROM recordings"):
-            recording = _loaded(Recording, stored)
-            recordings.append(recording)
-            recording.rows = rows[stored["record"]]
-        return recordings
+        recordings = self._select("* FROM recordings")
+        return [replace(_loaded(Recording, stored), rows=rows[stored["record"]]) for stored in recordings]
 
     def live_rows_between(self, start: datetime, end: datetime) -> list[EventRow]:
         query = "* FROM events WHERE unix_time >= ? AND unix_time < ? ORDER BY unix_time"

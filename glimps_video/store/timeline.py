@@ -92,8 +92,7 @@ class Timeline:
         links = timeline._link_chunks()
         last_events: dict[Recording, TimelineEvent] = {}
         for recording in timeline.recordings:
-            link = links.get(recording)
-            timeline._add(recording, link, last_events)
+            timeline._add(recording, links.get(recording), last_events)
         for events in (timeline.events, timeline.dismissed):
             events.sort(key=lambda event: _rank(event.started_at))
         return timeline
