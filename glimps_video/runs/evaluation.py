@@ -27,7 +27,6 @@ class Counts:
 
     def add(self, mask: np.ndarray, truth: np.ndarray) -> None:
         """In `truth`, 255 is foreground, 0 and 50 are background, and 85 and 170 are not scored."""
-        # The midpoints between labels forgive a conversion of range.
         found = mask > _HALF
         positive = truth > _OVER_UNSCORED
         negative = truth < _UNDER_UNSCORED
@@ -64,19 +63,16 @@ def grey_frames(path: Path) -> Iterator[np.ndarray]:
 
 def evaluate(masks: Path, truth: Path) -> Counts:
     counts = Counts()
-    extra_masks = 0
-    extra_truths = 0
+    mask_count = 0
+    truth_count = 0
     for mask, labels in zip_longest(grey_frames(masks), grey_frames(truth)):
-        if mask is None or labels is None:
-            extra_masks += labels is None
-            extra_truths += mask is None
-        elif mask.shape != labels.shape:
-            sizes = (*mask.shape[::-1], truth, *labels.shape[::-1])
-            raise GlimpsError("{}: frame {} is {}×{}, but in {} it is {}×{}".format(masks, counts.frames + 1, *sizes))
-        else:
+        mask_count += mask is not None
+        truth_count += labels is not None
+        if mask is not None and labels is not None:
+            if mask.shape != labels.shape:
+                sizes = (*mask.shape[::-1], truth, *labels.shape[::-1])
+                raise GlimpsError("{}: frame {} is {}×{}, but in {} it is {}×{}".format(masks, mask_count, *sizes))
             counts.add(mask, labels)
-    if extra_masks or extra_truths:
-        raise GlimpsError(
-            f"{masks}: {counted(counts.frames + extra_masks, 'frame')}, but {truth} has {counts.frames + extra_truths}"
-        )
+    if mask_count != truth_count:
+        raise GlimpsError(f"{masks}: {counted(mask_count, 'frame')}, but {truth} has {truth_count}")
     return counts

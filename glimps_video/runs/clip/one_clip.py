@@ -36,19 +36,16 @@ def run_job(job: Job, progress: Progress = no_progress) -> Outcome:
                 train_shared_models(job, progress)
                 return Outcome(job, "done")
             return _run(job, progress)
-    except GlimpsError as error:
-        message = str(error)
-        trace = traceback.format_exc()
-    except OSError as error:
-        message = f"{job.source}: cannot write {job.target}: {cause_of(error)}"
-        trace = traceback.format_exc()
-    except (av.FFmpegError, MemoryError) as error:
-        message = f"{job.source}: {cause_of(error)}"
-        trace = traceback.format_exc()
     except Exception as error:
-        message = f"{job.source}: internal error, {type(error).__name__}: {cause_of(error)} (--debug shows where)"
-        trace = traceback.format_exc()
-    return Outcome(job, "failed", message, traceback=trace)
+        if isinstance(error, GlimpsError):
+            message = str(error)
+        elif isinstance(error, OSError):
+            message = f"{job.source}: cannot write {job.target}: {cause_of(error)}"
+        elif isinstance(error, av.FFmpegError | MemoryError):
+            message = f"{job.source}: {cause_of(error)}"
+        else:
+            message = f"{job.source}: internal error, {type(error).__name__}: {cause_of(error)} (--debug shows where)"
+        return Outcome(job, "failed", message, traceback=traceback.format_exc())
 
 
 def _run(job: Job, progress: Progress) -> Outcome:
@@ -65,10 +62,7 @@ def _run(job: Job, progress: Progress) -> Outcome:
     if recipe.command == "segment":
         require_encoder(recipe.video.codec, job.source)
     watched = watched_pixels(recipe.roi, recipe.ignore, source.size_wh, str(job.source), notices)
-    if recipe.model:
-        given: Model | None = Model.load(recipe.model)
-    else:
-        given = shared_model(job, source.size_wh, notices)
+    given = Model.load(recipe.model) if recipe.model else shared_model(job, source.size_wh, notices)
     if given:
         require_size(given, source.size_wh, f"{job.source} (with {recipe.model})")
 
@@ -82,7 +76,7 @@ def _run(job: Job, progress: Progress) -> Outcome:
         clock = ClipClock(source, recipe, notices)
         layout = _layout(job, source)
         to = Destination(folder, source, layout, notices, clock.at, recipe.selection, recipe.video, watched)
-        work = ClipPipeline(job, source, engine, model, watched, to)
+        work = ClipPipeline(job, engine, model, to)
         work.run(progress)
         detector = work.detector
         tally = work.camera.tally

@@ -7,8 +7,6 @@ from dataclasses import replace
 from tempfile import TemporaryFile
 from typing import Any
 
-import numpy as np
-
 from ...background.model import Model
 from ...engine.camera import Camera
 from ...engine.engine import Engine
@@ -34,7 +32,6 @@ from ...streams.progress import Progress
 from ...streams.segmenting import segmented_frames
 from ...threads import ahead
 from ...video.images.stills import Stills
-from ...video.source import Source
 from ..folders.recordings import clips_by_event
 from ..job import Job
 from .segment_command import segment_command
@@ -50,12 +47,9 @@ Frames = Generator[SegmentedFrame, None, None]
 class ClipPipeline:
     """Call `run`, and then `write_events`."""
 
-    def __init__(
-        self, job: Job, source: Source, engine: Engine, model: Model, watched: np.ndarray | None, to: Destination
-    ) -> None:
+    def __init__(self, job: Job, engine: Engine, model: Model, to: Destination) -> None:
         recipe = job.recipe
         self._job = job
-        self._source = source
         self._to = to
         self._scans = recipe.command == "scan"
         self.stage = "scanning" if self._scans else "segmenting"
@@ -63,7 +57,7 @@ class ClipPipeline:
         self.last = 0
         """The numbers of the first and the last frame."""
 
-        zones = Zones.of(watched, watches_beyond=not recipe.roi)
+        zones = Zones.of(to.watched, watches_beyond=not recipe.roi)
         skips = self._scans and NEED_EVERY_FRAME.isdisjoint(recipe.exports)
         schedule = Schedule("always" if skips else "never", recipe.events.may_idle)
         self.camera = Camera(model, engine, zones, to.notices, schedule=schedule)
@@ -72,9 +66,9 @@ class ClipPipeline:
             # A second analysis keeps whoever stops blurred, and leaves the other results as they would be without it.
             never_absorbing = replace(engine, settings=replace(recipe.settings, absorb_after=NEVER))
             self._never_absorbing = Camera(model, never_absorbing, zones, Notices())
-        is_untimed = isinstance(source.footage, Stills) and recipe.fps is None
+        is_untimed = isinstance(to.source.footage, Stills) and recipe.fps is None
         self.detector = EventDetector(recipe.events, 1 / to.layout.rate, is_untimed)
-        self.rows = ClipRows(self.detector, source.size_wh, to.clock_of)
+        self.rows = ClipRows(self.detector, to.source.size_wh, to.clock_of)
         self.report = Report(to, self.detector, self.rows) if "report" in recipe.exports else None
         self._objects = ObjectTable() if "tracks" in recipe.exports else None
         self.spans: list[tuple[float, float]] = []
@@ -83,7 +77,7 @@ class ClipPipeline:
 
     def run(self, progress: Progress) -> None:
         recipe = self._job.recipe
-        expected = self._source.expected_frames(recipe.selection)
+        expected = self._to.source.expected_frames(recipe.selection)
         identifier = Identifier() if needs_identities(recipe.command, recipe.exports) else None
         with ExitStack() as stack:
             exports = open_exports(recipe.command, recipe.exports, self._to, stack, self._objects)
@@ -111,7 +105,7 @@ class ClipPipeline:
     def _decoded_and_segmented(self, stack: ExitStack) -> Frames:
         """With spare cores, each stage runs ahead on a thread. A scan writes too little to be worth more than one."""
         recipe = self._job.recipe
-        source = self._source
+        source = self._to.source
         depth = 0
         if self._job.cores > 1:
             frames_that_fit = _QUEUED_PIXELS // math.prod(source.size_wh)

@@ -91,7 +91,8 @@ class EarlierResults:
         newcomers = {real: source for real, source in sources.items() if real not in at_paths}
         for real, places in at_paths.items():
             with suppress(GlimpsError, av.FFmpegError):  # its own run will say what is wrong, and change nothing
-                replaced = _of_another_recording(places, _Content(sources[real]))
+                content = _Content(sources[real])
+                replaced = [place for place in places if not all(map(content.is_version_of, place.recordings))]
                 self._replaced += replaced
                 if len(replaced) == len(places):
                     newcomers[real] = sources[real]
@@ -122,15 +123,14 @@ class EarlierResults:
 
     def cameras(self) -> dict[Path, str]:
         """The clips that keep their results under their own paths, oldest first, with their cameras' names."""
-        renamed = {place for places in self._renamed.values() for place in places}
-        latest = (place.latest for place in self._places.values() if place not in renamed)
+        leaving = self.leaving()
+        latest = (place.latest for place in self._places.values() if place.path not in leaving)
         in_order = sorted(latest, key=lambda recording: recording.written_ns)
         return {recording.source_path: recording.camera for recording in in_order if recording.table is None}
 
     def leaving(self) -> set[Path]:
         """The folders that `make_way` frees."""
-        renamed = (place for places in self._renamed.values() for place in places)
-        return {place.path for place in renamed}
+        return {place.path for places in self._renamed.values() for place in places}
 
     def make_way(self, targets: dict[tuple[str, str | None], Path], warn: Callable[[str], None]) -> None:
         """Set aside what a run would replace, and bring renamed clips' results to their new folders.
@@ -178,10 +178,6 @@ def has_lost_its_path(recording: Recording) -> bool:
         is_untouched = recording.modified_ns in (None, os.stat(recording.source).st_mtime_ns)
         return not (is_untouched or _Content(recording.source_path).is_version_of(recording))
     return False
-
-
-def _of_another_recording(places: list[_Place], content: _Content) -> list[_Place]:
-    return [place for place in places if not all(map(content.is_version_of, place.recordings))]
 
 
 def _free_name_beside(path: Path) -> Path:

@@ -4,8 +4,7 @@ import ctypes
 import gc
 import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from importlib import import_module
 from multiprocessing.process import BaseProcess
 
@@ -38,16 +37,11 @@ def import_for_good(module: str) -> None:
 
 def start_apart(process: BaseProcess) -> None:
     """With nothing imported from the working folder, which may hold anyone's files."""
-    with _variable("PYTHONSAFEPATH", "1"):
-        process.start()
-
-
-@contextmanager
-def _variable(name: str, value: str) -> Iterator[None]:
+    name = "PYTHONSAFEPATH"
     before = os.environ.get(name)
-    os.environ[name] = value
+    os.environ[name] = "1"
     try:
-        yield
+        process.start()
     finally:
         os.environ.pop(name) if before is None else os.environ.update({name: before})
 

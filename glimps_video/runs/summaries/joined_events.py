@@ -7,6 +7,7 @@ import os
 from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import av
@@ -41,10 +42,10 @@ def write_joined(ledger: Ledger, events: list[TimelineEvent], warn: Callable[[st
         for event, name in zip(own, clip_names(camera, [event.started_at for event in own]), strict=True):
             clips = _files_of(out, event, "clip")
             has_all_clips = len(clips) == len(event.pieces)
-            joiner = _Joiner(event, warn)
+            join = partial(_joined_clip, event, warn)
             try:
-                event.file = folder.made(name, list(dict.fromkeys(clips)) if has_all_clips else [], joiner.clip)
-                event.picture = folder.made(name, _files_of(out, event, "layer"), joiner.card)
+                event.file = folder.made(name, list(dict.fromkeys(clips)) if has_all_clips else [], join)
+                event.picture = folder.made(name, _files_of(out, event, "layer"), _joined_card)
             except (GlimpsError, OSError, av.FFmpegError) as error:
                 warn(f"{out / FOLDER / name}: cannot join the parts of this event: {cause_of(error)}")
     folder.clear_the_rest()
@@ -115,32 +116,26 @@ class _JoinedFolder:
                 file.write(json.dumps(self._written).encode())
 
 
-class _Joiner:
-    """Makes one event's clip and card from those of its parts."""
+def _joined_clip(event: TimelineEvent, warn: Callable[[str], None], parts: list[Path], stem: Path) -> Path:
+    recording = event.first.recording
+    row = event.first.row
+    (first,) = row.files_of("clip")
+    path, is_encoded = join_clips(parts, stem, recording.clock_of(first.start))
+    if is_encoded:
+        cause = "goes on in a chunk of another format, so its clip is encoded anew"
+        warn(f"{recording.source}: event {row.number} {cause}")
+    return path
 
-    def __init__(self, event: TimelineEvent, warn: Callable[[str], None]) -> None:
-        self._event = event
-        self._warn = warn
 
-    def clip(self, parts: list[Path], stem: Path) -> Path:
-        recording = self._event.first.recording
-        row = self._event.first.row
-        (first,) = row.files_of("clip")
-        path, is_encoded = join_clips(parts, stem, recording.clock_of(first.start))
-        if is_encoded:
-            cause = "goes on in a chunk of another format, so its clip is encoded anew"
-            self._warn(f"{recording.source}: event {row.number} {cause}")
-        return path
-
-    def card(self, layers: list[Path], stem: Path) -> Path:
-        spread = layers[:: math.ceil(len(layers) / _MOST_LAYERS)]
-        scene, *figures = (
-            cv2.imdecode(np.fromfile(path, np.uint8), cv2.IMREAD_UNCHANGED)
-            for path in (layers[0].parents[1] / review.SCENE, *spread)
-        )
-        if scene is None:
-            raise GlimpsError("its pictures are damaged")
-        card = card_of(scene, [figure for figure in figures if figure is not None], 1.0)
-        path = stem.with_name(f"{stem.name}.jpg")
-        path.write_bytes(encoded(card, ".jpg", JPEG_QUALITY))
-        return path
+def _joined_card(layers: list[Path], stem: Path) -> Path:
+    spread = layers[:: math.ceil(len(layers) / _MOST_LAYERS)]
+    scene, *figures = (
+        cv2.imdecode(np.fromfile(path, np.uint8), cv2.IMREAD_UNCHANGED)
+        for path in (layers[0].parents[1] / review.SCENE, *spread)
+    )
+    if scene is None:
+        raise GlimpsError("its pictures are damaged")
+    card = card_of(scene, [figure for figure in figures if figure is not None], 1.0)
+    path = stem.with_name(f"{stem.name}.jpg")
+    path.write_bytes(encoded(card, ".jpg", JPEG_QUALITY))
+    return path
