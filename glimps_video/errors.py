@@ -35,7 +35,6 @@ class Notices:
         self._kept: list[Notice] = []
         self._last_words: dict[Notice, Notice] = {}
         self._counts: Counter[str] = Counter()
-        self._taken = 0
 
     def add(self, code: str, message: str, frame: int | None = None, time: float | None = None) -> Notice:
         notice = _placed(code, message, frame, time)
@@ -54,13 +53,7 @@ class Notices:
             self.add(code, message, frame, time)
 
     def take_new(self) -> list[Notice]:
-        """Those added since the last call."""
-        new = self._kept[self._taken :]
-        self._taken = len(self._kept)
-        return new
-
-    def take_all(self) -> list[Notice]:
-        """The same, for a run without end: they are not kept."""
+        """Those added since the last call. They are not kept, since a run may have no end."""
         new = self._kept
         self._kept = []
         self._last_words.clear()

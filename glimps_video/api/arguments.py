@@ -15,11 +15,6 @@ from ..settings import Selection
 PathLike = str | os.PathLike[str]
 
 
-def path_of(path: PathLike) -> Path:
-    require_type(path, str | os.PathLike, "path", "a video's or a folder's")
-    return Path(os.fsdecode(path))
-
-
 def plate_of(plate: PathLike | None) -> Path | None:
     if plate is None:
         return None
@@ -27,9 +22,11 @@ def plate_of(plate: PathLike | None) -> Path | None:
     return Path(os.fsdecode(plate))
 
 
-def model_of(model: Model | PathLike) -> Model:
-    require_type(model, Model | str | os.PathLike, "model", "a Model, from train or Model.load, or a model file's path")
-    return model if isinstance(model, Model) else Model.load(model)
+def model_of(model: Model | PathLike | None) -> Model | None:
+    if model is None or isinstance(model, Model):
+        return model
+    require_type(model, str | os.PathLike, "model", "a Model, from train or Model.load, or a model file's path")
+    return Model.load(model)
 
 
 def selection_of(start: float | str, end: float | str | None, every: int = 1) -> Selection:

@@ -1,6 +1,8 @@
 """Boxes and track numbers for `Segmenter`, which cost nothing to a caller who wants only masks."""
 
 import threading
+from dataclasses import dataclass, field
+from functools import cached_property
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -11,29 +13,19 @@ from ..objects.identities import Identifier
 from ..pixels.picture import Picture
 
 
+@dataclass
 class FrameObjects:
     """Those of one frame. Only that frame's result keeps this alive."""
 
-    def __init__(self, tracks: "TracksOnDemand", picture: Picture, segmentation: Segmentation, clock: float) -> None:
-        self.picture = picture
-        self.segmentation = segmentation
-        self.clock = clock
-        self.keys = np.zeros(0, np.int64)
-        """Once it has been tracked."""
-        self._tracks = tracks
-        self._detections: Detections | None = None
+    picture: Picture
+    segmentation: Segmentation
+    clock: float
+    track_ids: np.ndarray = field(init=False)
+    """Once it has been tracked."""
 
+    @cached_property
     def detections(self) -> Detections:
-        if self._detections is None:
-            self._detections = Detections.of(self.segmentation.regions, self.picture, self.segmentation)
-        return self._detections
-
-    def boxes_xywh(self) -> np.ndarray:
-        return self.detections().boxes_xywh
-
-    def track_ids(self) -> np.ndarray:
-        self._tracks.catch_up()
-        return self.keys
+        return Detections.of(self.segmentation.regions, self.picture, self.segmentation)
 
 
 class TracksOnDemand:
@@ -53,18 +45,20 @@ class TracksOnDemand:
         with self._lock:
             self._frames += 1
             self._clock += seconds
-            objects = FrameObjects(self, picture, segmentation, self._clock)
+            objects = FrameObjects(picture, segmentation, self._clock)
             self._untracked[self._frames] = objects
             if self._is_wanted:
-                self.catch_up()
+                self.ids_of(objects)
             return objects
 
-    def catch_up(self) -> None:
+    def ids_of(self, wanted: FrameObjects) -> np.ndarray:
+        """Tracking first catches up with all frames so far."""
         with self._lock:
             self._is_wanted = True
             for objects in list(self._untracked.values()):
                 seconds = objects.clock - self._tracked_until
-                identities = self._identifier.identify(objects.segmentation, objects.detections(), seconds)
-                objects.keys = np.array([identity.key for identity in identities], np.int64)
+                identities = self._identifier.identify(objects.segmentation, objects.detections, seconds)
+                objects.track_ids = np.array([identity.key for identity in identities], np.int64)
                 self._tracked_until = objects.clock
             self._untracked.clear()
+        return wanted.track_ids

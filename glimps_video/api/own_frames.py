@@ -88,7 +88,12 @@ class OwnFrames:
         camera.schedule.wait(self.seconds)
         is_update = camera.schedule.may_update
         segmentation = camera.segment(picture, self.frames, now)
-        self._go_on_learning(picture, segmentation, is_update)
+        if self._warm_up:
+            self._warm_up.see(picture, segmentation)
+            if self._warm_up.is_over:
+                self._warm_up = None
+        elif self._relearner:
+            self._relearner.see(picture, segmentation, now, is_update)
         return segmentation
 
     def _require_size(self, size_wh: Size) -> None:
@@ -108,11 +113,3 @@ class OwnFrames:
         self._warm_up = WarmUp(camera)
         self._relearner = Relearner(camera, self.notices, PacedLearning)
         return camera
-
-    def _go_on_learning(self, picture: Picture, segmentation: Segmentation, is_update: bool) -> None:
-        if self._warm_up:
-            self._warm_up.see(picture, segmentation)
-            if self._warm_up.is_over:
-                self._warm_up = None
-        elif self._relearner:
-            self._relearner.see(picture, segmentation, self.time, is_update)

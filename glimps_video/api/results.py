@@ -8,13 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.results.segmentation import Segmentation
 from ..objects.identities import Identifier
 from ..objects.numbering import Numbered, Numbering
 from ..objects.segmented_frame import SegmentedFrame
 from ..restoring.restored import Restored
 from ..restoring.restorer import Restorer
-from .objects_on_demand import FrameObjects
 
 _Later = Callable[[], np.ndarray]
 
@@ -70,17 +68,6 @@ class FrameResult(Result):
     """The frame with its objects, their shadows and their light taken out, as BGR: the frame of background.mp4."""
     alpha: _OnDemand = _OnDemand()
     """H×W uint8: how much of each pixel objects cover, from 0 to 255. It is the alpha of matte.mov."""
-
-
-def result_of(segmentation: Segmentation, objects: FrameObjects, is_grey: bool) -> Result:
-    height, width = segmentation.mask.shape
-    return Result(
-        mask=segmentation.mask.copy(),  # a frame without motion shares the last one's
-        background=lambda: segmentation.background.to_array((width, height), grey=is_grey),
-        boxes_xywh=objects.boxes_xywh,
-        track_ids=objects.track_ids,
-        probability=segmentation.probabilities.at_full_size,
-    )
 
 
 class FrameResults:

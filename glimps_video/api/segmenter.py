@@ -13,7 +13,7 @@ from ..settings import DEFAULT_FPS, CameraMotion, Labelling, Settings, Solver, r
 from .arguments import PathLike, model_of
 from .objects_on_demand import TracksOnDemand
 from .own_frames import OwnFrames, load_code
-from .results import Result, result_of
+from .results import Result
 
 
 class Segmenter:
@@ -48,7 +48,7 @@ class Segmenter:
         labels: Labelling | None = None,
         camera_motion: CameraMotion = Settings.camera_motion,
     ) -> None:
-        given = None if model is None else model_of(model)
+        given = model_of(model)
         require(fps is not None, "fps", "the frames that arrive in a second", fps)
         require_fps(fps)
         settings = Settings(
@@ -75,7 +75,16 @@ class Segmenter:
         frame = checked_frame(frame)
         seconds = seconds_of(time, "time")
         require_number(seconds, "time", "a finite number of seconds", math.isfinite, optional=True)
+        size_wh = frame.shape[1], frame.shape[0]
+        is_grey = frame.ndim == 2
         picture = Picture.from_array(frame)
-        segmentation = self._frames.segment_picture(picture, (frame.shape[1], frame.shape[0]), seconds)
-        objects = self._tracks.add(picture, segmentation, self._frames.seconds)
-        return result_of(segmentation, objects, is_grey=frame.ndim == 2)
+        segmentation = self._frames.segment_picture(picture, size_wh, seconds)
+        tracks = self._tracks  # a result must not keep the whole model alive
+        objects = tracks.add(picture, segmentation, self._frames.seconds)
+        return Result(
+            mask=segmentation.mask.copy(),  # a frame without motion shares the last one's
+            background=lambda: segmentation.background.to_array(size_wh, grey=is_grey),
+            boxes_xywh=lambda: objects.detections.boxes_xywh,
+            track_ids=lambda: tracks.ids_of(objects),
+            probability=segmentation.probabilities.at_full_size,
+        )

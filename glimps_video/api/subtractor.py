@@ -185,14 +185,11 @@ def _without_alpha(image: np.ndarray) -> np.ndarray:
 def _delivered(image: np.ndarray, target: object, wants_umat: bool = False) -> Image:
     """As in OpenCV, an array that fits is filled, and any other is left alone."""
     if wants_umat or isinstance(target, cv2.UMat):
-        return _as_umat(image, target if isinstance(target, cv2.UMat) else cv2.UMat())
-    fits = isinstance(target, np.ndarray) and (target.shape, target.dtype) == (image.shape, image.dtype)
-    if not (fits and isinstance(target, np.ndarray) and target.flags.writeable):
+        copy_to: Any = cv2.copyTo  # it takes an array and no mask, though its stubs do not
+        return copy_to(image, None, target if isinstance(target, cv2.UMat) else cv2.UMat())
+    if not isinstance(target, np.ndarray) or not target.flags.writeable:
+        return image
+    if (target.shape, target.dtype) != (image.shape, image.dtype):
         return image
     target[:] = image
     return target
-
-
-def _as_umat(image: Any, target: cv2.UMat) -> cv2.UMat:
-    everywhere: Any = None  # OpenCV takes these, though its stubs do not
-    return cv2.copyTo(image, everywhere, target)

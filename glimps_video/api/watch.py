@@ -66,7 +66,7 @@ def watch(
         camera_motion=camera_motion,
     )
     feed = Feed(CameraAddress.parse(os.fsdecode(source)), Access(fps=fps, transport=rtsp_transport, insecure=insecure))
-    return _results(feed, settings, roi, None if model is None else model_of(model))
+    return _results(feed, settings, roi, model_of(model))
 
 
 def _results(feed: Feed, settings: Settings, roi: np.ndarray | None, model: Model | None) -> Iterator[FrameResult]:
@@ -87,7 +87,7 @@ def _results(feed: Feed, settings: Settings, roi: np.ndarray | None, model: Mode
                     notices.count_afresh()
                     notices.add("outage", f"{step.cause}; connecting again")
                 is_online = False
-            for notice in notices.take_all():
+            for notice in notices.take_new():
                 warnings.warn(f"{label}: {notice.message}", stacklevel=2)
             if isinstance(step, Started | Disconnected):
                 yield from results.finish()

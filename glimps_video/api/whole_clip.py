@@ -17,7 +17,7 @@ from ..settings import DEFAULT_FPS, CameraMotion, Labelling, Selection, Settings
 from ..streams.learning import learn_across, learn_around
 from ..streams.segmenting import segmented_frames
 from ..video.source import Source
-from .arguments import PathLike, model_of, path_of, plate_of, selection_of, watched_mask
+from .arguments import PathLike, model_of, plate_of, selection_of, watched_mask
 from .arrays import checked_frames, learn_from_arrays, results_of_arrays
 from .own_frames import OwnFrames
 from .results import FrameResult, frame_results
@@ -57,7 +57,7 @@ def train(
     engine = Engine.of(settings)
     notices = Notices()
     listed = list(frames) if isinstance(frames, list | tuple) else [frames]
-    paths = [path_of(each) for each in listed if isinstance(each, str | os.PathLike)]
+    paths = [Path(os.fsdecode(each)) for each in listed if isinstance(each, str | os.PathLike)]
     if paths and len(paths) == len(listed):
         model = learn_across([Source(path, fps) for path in paths], selection, engine, notices, report_damage=True)
         _warn_of(notices.all(), paths[0] if len(paths) == 1 else "the clips")
@@ -110,11 +110,11 @@ def segment(
     selection = selection_of(start, end, every)
     require_fps(fps)
     engine = Engine.of(settings)
-    given = None if model is None else model_of(model)
+    given = model_of(model)
     if isinstance(path, str | os.PathLike):
-        name: Path | str = path_of(path)
+        name: Path | str = Path(os.fsdecode(path))
         notices = Notices()
-        results = _results_of_source(Source(path_of(path), fps), given, selection, engine, roi, notices)
+        results = _results_of_source(Source(Path(name), fps), given, selection, engine, roi, notices)
     else:
         name = "the frames"
         if given is None:
@@ -134,12 +134,7 @@ def segment(
 
 
 def _results_of_source(
-    source: Source,
-    model: Model | None,
-    selection: Selection,
-    engine: Engine,
-    roi: np.ndarray | None,
-    notices: Notices,
+    source: Source, model: Model | None, selection: Selection, engine: Engine, roi: np.ndarray | None, notices: Notices
 ) -> Iterator[FrameResult]:
     watched = watched_mask(roi, source.size_wh, notices)
     model = model or learn_around(source, selection, engine, notices)

@@ -5,7 +5,6 @@ import time
 import traceback
 from contextlib import ExitStack
 from datetime import datetime
-from functools import partial
 from pathlib import Path
 
 from ..background.model import Model
@@ -25,7 +24,7 @@ from .outages import LONGEST_GAP, Outages
 from .plan import Announcement, CameraPlan, Console
 from .recorder import Recorder
 from .report import LiveReport
-from .retention import Keeper
+from .retention import Retention
 from .tracks import LiveTracks
 
 _MODEL_SECONDS = 600.0  # between savings
@@ -37,51 +36,31 @@ _RESTART_SECONDS = 10.0  # after a fault of our own
 _CLOSING_SECONDS = 1.0  # for each of the hook, the broker and the report
 
 
-class _Every:
-    """A timer that is asked whether it is due."""
-
-    def __init__(self, seconds: float) -> None:
-        self._seconds = seconds
-        self._last = time.monotonic()
-
-    def is_due(self) -> bool:
-        is_due = time.monotonic() - self._last >= self._seconds
-        if is_due:
-            self._last = time.monotonic()
-        return is_due
-
-
 class CameraWatch:
-    """Call `open_outlets`, and then `run` on a thread of its own."""
+    """Call `open_outputs`, and then `run` on a thread of its own."""
 
-    def __init__(self, plan: CameraPlan, out: Path, keeper: Keeper, console: Console, stack: ExitStack) -> None:
+    def __init__(self, plan: CameraPlan, out: Path, retention: Retention, console: Console, stack: ExitStack) -> None:
         """Raises GlimpsError if it cannot begin. Its folder is locked until `stack` closes."""
         self.plan = plan
         self._console = console
         self._notices = Notices()
         recipe = plan.recipe
         given = Model.load(recipe.model) if recipe.model else None
-        self._folder = folder = CameraFolder(out / plan.folder_name, stack, self._warn)
+        self.folder = folder = CameraFolder(out / plan.folder_name, stack, self._warn)
         self._model = folder.saved_model() or given
-        media = Media(folder, keeper)
-        self._recorder: Recorder | None = None
-        if "clips" in recipe.exports:
-            self._recorder = Recorder(media, folder.disk, self._warn, recipe.video.has_sound)
-        self._events = LiveEvents(plan.name, recipe, folder, media, self._recorder, self._clock_of)
+        media = Media(folder, retention)
+        self._recorder = Recorder(media, recipe.video.has_sound) if "clips" in recipe.exports else None
         self._tracks = LiveTracks(folder, self._clock_of) if "tracks" in recipe.exports else None
-        self.report = LiveReport(folder, media, self._warn) if "report" in recipe.exports else None
-        self._outages = Outages(plan.name, folder, partial(self._announce, snapshot=None))
-        self._events.listeners.append(self._announce)
-        if self.report:
-            self._events.row_listeners.append(self.report.add)
+        self.report = LiveReport(media) if "report" in recipe.exports else None
+        illustrate = self.report.add if self.report else None
+        self._events = LiveEvents(plan, media, self._recorder, illustrate, self._clock_of, self._announce)
+        self._outages = Outages(plan.name, folder, self._announce)
         self._hook: Hook | None = None
         self._publisher: Publisher | None = None
         self._clock_offset = 0.0
         self._last_frame = (0.0, 0.0)  # its time, and that on the monotonic clock
-        self._timers = {
-            seconds: _Every(seconds)
-            for seconds in (_STATE_SECONDS, _QUIET_STATE_SECONDS, _MODEL_SECONDS, _WARNING_SECONDS)
-        }
+        periods = _STATE_SECONDS, _QUIET_STATE_SECONDS, _MODEL_SECONDS, _WARNING_SECONDS
+        self._last_due = dict.fromkeys(periods, time.monotonic())
         self._longest_silence = LONGEST_SILENCE
         self.has_seen = False
         self.failure = ""
@@ -92,11 +71,7 @@ class CameraWatch:
         """Whether there is no need to wait for it."""
         return bool(self.failure) and not self.has_seen and not self.plan.keeps_trying
 
-    @property
-    def unwritten(self) -> str:
-        return self._folder.unwritten()
-
-    def open_outlets(self, secrets: set[str]) -> None:
+    def open_outputs(self, secrets: set[str]) -> None:
         self._publisher = Publisher(self.plan, self._warn) if self.plan.broker else None
         self._hook = Hook(self.plan, secrets, self._warn) if self.plan.hook else None
 
@@ -140,7 +115,7 @@ class CameraWatch:
                     self._keep_house(analysis, isinstance(step, Relearned))
             finally:
                 self._pause()
-        self._folder.save_model(analysis.model())
+        self.folder.save_model(analysis.model())
 
     def _take(self, step: Step) -> None:
         """Hand a step of the analysis to whatever needs it."""
@@ -169,7 +144,7 @@ class CameraWatch:
     def _start(self, started: Started) -> None:
         self._pause()
         self._events.start(started.interval, started.seconds_at_hand)
-        self._folder.begin()
+        self.folder.begin()
         self._console.tell(
             "note", "{}: watching {}, {}×{}".format(self.plan.name, self.plan.address.label, *started.size_wh)
         )
@@ -190,9 +165,11 @@ class CameraWatch:
 
     def _keep_house(self, analysis: LiveAnalysis, is_relearned: bool) -> None:
         """After every step: pass on warnings, notice silence, and save what is due."""
-        is_due = {seconds: timer.is_due() for seconds, timer in self._timers.items()}
+        now = time.monotonic()
+        due = {period for period, last in self._last_due.items() if now - last >= period}
+        self._last_due |= dict.fromkeys(due, now)
         self._events.report_finished()
-        for notice in self._notices.take_all():
+        for notice in self._notices.take_new():
             self._warn(notice.message)
         is_silent = time.monotonic() - self._last_frame[1] > self._longest_silence + _RECONNECTING_SECONDS
         if self.has_seen and is_silent and not self._outages.is_down:
@@ -202,19 +179,19 @@ class CameraWatch:
             is_online = self.has_seen and not self._outages.is_down
             self._publisher.set("availability", "online" if is_online else "offline")
             self._publisher.set("state", "ON" if self._events.is_active else "OFF")
-        if self._tracks and is_due[_STATE_SECONDS]:
+        if self._tracks and _STATE_SECONDS in due:
             self._tracks.flush()
-        is_busy = self._events.has_unfinished or self._folder.is_behind
-        if is_due[_STATE_SECONDS if is_busy else _QUIET_STATE_SECONDS]:
+        is_busy = self._events.has_unfinished or self.folder.is_behind
+        if (_STATE_SECONDS if is_busy else _QUIET_STATE_SECONDS) in due:
             self._events.save()
-        if is_relearned or is_due[_MODEL_SECONDS]:
+        if is_relearned or _MODEL_SECONDS in due:
             model = analysis.model()
-            self._folder.save_model(model)
+            self.folder.save_model(model)
             if model and self.report:
                 self.report.show_scene(model.background)
-        if is_relearned or is_due[_QUIET_STATE_SECONDS]:
+        if is_relearned or _QUIET_STATE_SECONDS in due:
             release_freed_memory()
-        if is_due[_WARNING_SECONDS]:
+        if _WARNING_SECONDS in due:
             self._notices.count_afresh()
 
     def _pause(self) -> None:
@@ -251,7 +228,7 @@ class CameraWatch:
     def _clock_of(self, at: float) -> datetime:
         return datetime.fromtimestamp(at + self._clock_offset).astimezone()
 
-    def _announce(self, message: Announcement, snapshot: bytes | None) -> None:
+    def _announce(self, message: Announcement, snapshot: bytes | None = None) -> None:
         if self.has_seen:
             self._console.announce(message)
             if self._publisher:

@@ -7,7 +7,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from itertools import takewhile
+from itertools import groupby
 from pathlib import Path
 
 import av
@@ -71,11 +71,8 @@ class Appender:
     def flush(self) -> None:
         with self._disk.writing(self._what):
             while self._waiting:
-                self._flush_first_file()
-
-    def _flush_first_file(self) -> None:
-        path = self._waiting[0][0]
-        lines = [line for _, line in takewhile(lambda entry: entry[0] == path, self._waiting)]
-        append_lines(path, "".join(lines), self._header)
-        for _ in lines:
-            self._waiting.popleft()
+                path, entries = next(groupby(self._waiting, lambda entry: entry[0]))
+                lines = [line for _, line in entries]
+                append_lines(path, "".join(lines), self._header)
+                for _ in lines:
+                    self._waiting.popleft()

@@ -13,12 +13,10 @@ from ..export.event_rows import row_of
 from ..export.images import encoded, with_outline
 from ..objects.events import Event, EventDetector
 from ..objects.segmented_frame import SegmentedFrame
-from ..runs.job import Recipe
 from ..store.cells import event_values
 from ..store.rows import EventFile, EventRow
-from .folder import CameraFolder
 from .media import Media
-from .plan import Announcement
+from .plan import Announcement, CameraPlan
 from .recorder import Recorder, Recording
 
 
@@ -64,26 +62,25 @@ class LiveEvents:
 
     def __init__(
         self,
-        name: str,
-        recipe: Recipe,
-        folder: CameraFolder,
+        plan: CameraPlan,
         media: Media,
         recorder: Recorder | None,
+        illustrate: Callable[[LiveEvent, EventRow], None] | None,
         clock_of: Callable[[float], datetime],
+        announce: Callable[[Announcement, bytes], None],
     ) -> None:
-        self._name = name
-        self._recipe = recipe
-        self._folder = folder
+        self._name = plan.name
+        self._recipe = plan.recipe
+        self._folder = media.folder
         self._media = media
         self._recorder = recorder
+        self._illustrate = illustrate
         self._clock_of = clock_of
-        self._detector = EventDetector(recipe.events, 1.0)
+        self._send = announce
+        self._detector = EventDetector(plan.recipe.events, 1.0)
         self._unfinished: list[LiveEvent] = []
         """Those that go on, or that wait for the end of their clips."""
         self._frame: SegmentedFrame | None = None
-        self.listeners: list[Callable[[Announcement, bytes | None], None]] = []
-        self.row_listeners: list[Callable[[LiveEvent, EventRow], None]] = []
-        """They get what is finished or dismissed."""
 
     @property
     def is_active(self) -> bool:
@@ -138,8 +135,8 @@ class LiveEvents:
             row = live.row(self._media)
             self._folder.add_row(row)
             self._announce("end", row, picture)
-            for listener in self.row_listeners:
-                listener(live, row)
+            if self._illustrate:
+                self._illustrate(live, row)
 
     def _live(self, event: Event) -> LiveEvent:
         if self._unfinished and self._unfinished[-1].event is event:
@@ -153,17 +150,10 @@ class LiveEvents:
         self.save()
         self._announce("start", live.row(self._media), picture)
         if self._recorder:
-            self._record(live, self._recorder)
+            margin = self._recipe.clip_margin
+            live.recording = self._recorder.record(event.start - margin, event.end + margin, live.day, live.stem)
+            self.save()
         return live
-
-    def _record(self, live: LiveEvent, recorder: Recorder) -> None:
-        def path_of(part: int, suffix: str) -> Path:
-            stem = live.stem if part == 1 else f"{live.stem}-part{part}"
-            return self._media.claim("clips", live.day, stem + suffix)
-
-        margin = self._recipe.clip_margin
-        live.recording = recorder.record(live.event.start - margin, live.event.end + margin, path_of)
-        self.save()
 
     def _follow(self, live: LiveEvent) -> None:
         frame = self._frame
@@ -188,8 +178,8 @@ class LiveEvents:
         live = LiveEvent(event, state.dismissed, self._clock_of(event.start), self._frame, is_dismissed=True)
         row = live.row(self._media)
         self._folder.add_row(row)
-        for listener in self.row_listeners:
-            listener(live, row)
+        if self._illustrate:
+            self._illustrate(live, row)
 
     def _write_snapshot(self, live: LiveEvent) -> bytes:
         frame = live.frame
@@ -219,5 +209,4 @@ class LiveEvents:
             "snapshot": str(folder / snapshot.name) if snapshot else None,
             "clips": [str(folder / clip.name) for clip in row.files_of("clip")],
         }
-        for listener in self.listeners:
-            listener(message, picture)
+        self._send(message, picture)

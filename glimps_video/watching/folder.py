@@ -38,7 +38,7 @@ class CameraFolder:
     def __init__(self, path: Path, stack: ExitStack, warn: Callable[[str], None]) -> None:
         self.path = path
         self.disk = Disk(warn)
-        self._warn = warn
+        self.warn = warn
         self._lock = threading.RLock()
         self._store: EventStore | None = None
         self.fingerprints: dict[str, str] = {}
@@ -52,7 +52,7 @@ class CameraFolder:
             raise GlimpsError(f"{path}: cannot write there: {cause_of(error)}") from error
 
         self.state = resumed.state
-        self.recovered_rows = resumed.recovered_rows
+        self.recovered_days = {row.started_at.date() for row in resumed.recovered_rows if row.started_at}
         self._unstored_rows = {_key_of(row): row for row in resumed.unstored_rows}
         self._unstored_outages = resumed.unstored_outages
         self._unstored_fingerprints: dict[str, str | None] = {}
@@ -84,14 +84,14 @@ class CameraFolder:
                 self._store = EventStore(self.path)
                 self._store.verify()
                 self.fingerprints = self._store.fingerprints()
-                return resume(self.path, self._store, self._tables, self._warn)
+                return resume(self.path, self._store, self._tables, self.warn)
             except StoreError as error:
                 if not database.is_damage(error):
                     raise
                 self._close_store()
                 kept = database.set_aside(self.path)
-                self._warn(f"the store of events is damaged, so it is made anew from the tables; it is now {kept}")
-        return resume(self.path, None, self._tables, self._warn)
+                self.warn(f"the store of events is damaged, so it is made anew from the tables; it is now {kept}")
+        return resume(self.path, None, self._tables, self.warn)
 
     def _close_store(self) -> None:
         with self._lock:
@@ -221,12 +221,11 @@ class CameraFolder:
         try:
             if (self.path / MODEL).exists():
                 return Model.load(self.path / MODEL)
-            return None
         except GlimpsError as error:
             if "newer" in str(error).removeprefix(str(self.path)):
                 raise
-            self._warn(f"{error}; learning the background anew")
-            return None
+            self.warn(f"{error}; learning the background anew")
+        return None
 
     def save_model(self, model: Model | None) -> None:
         if model and (self.path / state_file.NAME).exists():

@@ -42,14 +42,15 @@ class ReviewPages:
         self._out = out
         self._warn = warn
         self._disk = Disk(warn)
-        self._stale_days: dict[LiveReport, set[date]] = {report: set() for report in reports}
+        self._stale_days = {report: set(report.folder.recovered_days) for report in reports}
         self._written_at = time.monotonic() - _MOST_SECONDS
         self._took = 0.0
 
     def update(self, is_last: bool = False) -> None:
         """Soon after an event, and now and then without one."""
         for report, days in self._stale_days.items():
-            days |= report.take_changed_days()
+            while not report.changed_days.empty():
+                days.add(report.changed_days.get())
         seen_until = [report.folder.state.seen_until for report in self._stale_days]
         latest = max(filter(None, seen_until), default=None)
         wait = _MOST_SECONDS

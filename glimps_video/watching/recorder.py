@@ -3,7 +3,6 @@
 import heapq
 import math
 from collections import deque
-from collections.abc import Callable
 from contextlib import ExitStack
 from copy import copy
 from datetime import UTC, datetime
@@ -17,7 +16,6 @@ from ..video.copying.remux import Remuxer, Wrapping, wrappings
 from ..video.decoding.sound import decoded
 from ..video.formats.containers import QUICKTIME
 from ..video.times.time_tags import TimeTags
-from .disk import Disk
 from .media import Media
 
 PART_SECONDS = 600.0
@@ -62,9 +60,10 @@ class _Packets:
 class Recording:
     """One event's clip, in as many parts as it takes."""
 
-    def __init__(self, recorder: "Recorder", path_of: Callable[[int, str], Path], until: float, reorders: bool) -> None:
+    def __init__(self, recorder: "Recorder", day: str, stem: str, until: float, reorders: bool) -> None:
         self._recorder = recorder
-        self._path_of = path_of
+        self._day = day
+        self._stem = stem
         self._reorders = reorders
         self._pending = _Packets()
         self._stack = ExitStack()
@@ -128,7 +127,8 @@ class Recording:
         streams = self._recorder.streams
         wrapping = self._recorder.wrapping
         assert streams is not None
-        path = self._path_of(len(self.parts) + 1, wrapping.suffix)
+        stem = f"{self._stem}-part{len(self.parts) + 1}" if self.parts else self._stem
+        path = self._recorder.media.claim("clips", self._day, stem + wrapping.suffix)
         options = _SURVIVING | (_FRAGMENTS if wrapping.suffix in QUICKTIME else _CLUSTERS)
         tags = TimeTags(datetime.fromtimestamp(key.clock, UTC))
         sounds = list(streams.sounds.values())
@@ -157,10 +157,9 @@ class Recording:
 class Recorder:
     """Keeps the ring, and feeds every clip that is being recorded."""
 
-    def __init__(self, media: Media, disk: Disk, warn: Callable[[str], None], has_sound: bool) -> None:
+    def __init__(self, media: Media, has_sound: bool) -> None:
         self.media = media
-        self.disk = disk
-        self._warn = warn
+        self.disk = media.folder.disk
         self._has_sound = has_sound
         self.streams: Connected | None = None
         self._wrapping: Wrapping | None = None
@@ -173,7 +172,11 @@ class Recorder:
 
     def connect(self, streams: Connected) -> None:
         """Start on a new connection's streams."""
-        self.disconnect()
+        for recording in self._recordings:
+            recording.close()
+        self._recordings = []
+        self._ring = _Packets()
+        self._keys = deque()
         if not self._has_sound:
             streams = copy(streams)  # the reader has it too
             streams.sounds = {}
@@ -181,7 +184,7 @@ class Recorder:
         self.streams = streams
         self._wrapping = None
         if streams.has_unreadable_sound and not self._had_unreadable_sound:
-            self._warn("its sound cannot be read, so clips are without it")
+            self.media.folder.warn("its sound cannot be read, so clips are without it")
         self._had_unreadable_sound = streams.has_unreadable_sound
         self._reorders = bool(streams.picture.codec_context.has_b_frames)
 
@@ -200,13 +203,6 @@ class Recorder:
             self._wrapping = next(iter(wrappings(suffixes, picture, sounds, frozenset())), Wrapping(".mkv"))
         return self._wrapping
 
-    def disconnect(self) -> None:
-        for recording in self._recordings:
-            recording.close()
-        self._ring = _Packets()
-        self._keys = deque()
-        self._recordings = []
-
     def add(self, packet: LivePacket, needed_from: float) -> None:
         """The ring keeps all from the key frame before `needed_from`."""
         if packet.sound is None:
@@ -224,9 +220,8 @@ class Recorder:
             recording.add(packet)
         self._recordings = [recording for recording in self._recordings if not recording.is_closed]
 
-    def record(self, start: float, until: float, path_of: Callable[[int, str], Path]) -> Recording:
-        """`path_of` takes a part's number and suffix."""
-        recording = Recording(self, path_of, until, self._reorders)
+    def record(self, start: float, until: float, day: str, stem: str) -> Recording:
+        recording = Recording(self, day, stem, until, self._reorders)
         first = next((key for key in reversed(self._keys) if key.time <= start), None)
         for packet in dropwhile(lambda packet: first is not None and packet is not first, self._ring.items):
             recording.add(packet)

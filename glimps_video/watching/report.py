@@ -1,10 +1,9 @@
 """--export report for a live camera: its cards and previews, which are made on a thread."""
 
-import threading
-from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
 from functools import partial
+from queue import SimpleQueue
 
 import numpy as np
 
@@ -17,19 +16,17 @@ from ..settings import Selection
 from ..store.rows import EventFile, EventRow
 from ..video.source import Source
 from .events import LiveEvent
-from .folder import CameraFolder
 from .media import Media
 from .worker import Worker
 
 
 class LiveReport:
-    def __init__(self, folder: CameraFolder, media: Media, warn: Callable[[str], None]) -> None:
-        self.folder = folder
+    def __init__(self, media: Media) -> None:
+        self.folder = media.folder
         self.pixel_aspect = 1.0
         self._media = media
-        self._worker = Worker("the report", warn, "leaves out pictures")
-        self._lock = threading.Lock()
-        self._changed_days = {row.started_at.date() for row in folder.recovered_rows if row.started_at}
+        self._worker = Worker("the report", self.folder.warn, "leaves out pictures")
+        self.changed_days: SimpleQueue[date] = SimpleQueue()
 
     def add(self, live: LiveEvent, row: EventRow) -> None:
         self._worker.submit(partial(self._illustrate, live, row))
@@ -40,12 +37,6 @@ class LiveReport:
             path.parent.mkdir(exist_ok=True)
             with replacing(path, is_durable=False) as file:
                 file.write(encoded(fitted(scene, SCENE_WH, self.pixel_aspect), ".jpg", JPEG_QUALITY))
-
-    def take_changed_days(self) -> set[date]:
-        with self._lock:
-            days = self._changed_days
-            self._changed_days = set()
-        return days
 
     def close(self, seconds: float | None) -> None:
         self._worker.close(seconds)
@@ -60,8 +51,7 @@ class LiveReport:
                     files.append(self._write_preview(clip, live.day))
         self.folder.put_row(replace(row, files=tuple(files)))
         self.folder.save_to_store()
-        with self._lock:
-            self._changed_days.add(live.started_at.date())
+        self.changed_days.put(live.started_at.date())
 
     def _write_card(self, live: LiveEvent) -> EventFile:
         card, _ = card_and_layer(live.event.trace, live.frame.size_wh, live.frame.rendering, self.pixel_aspect)

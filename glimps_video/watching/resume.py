@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,9 @@ from . import state_file
 from .tables import Table, Tables, live_event_cells
 
 SEEN_UNTIL = ".seen-until-"  # and a Unix time: the name of an empty file, for which even a full disk has room
+
+_Cards = dict[tuple[int, bool], dict[str, Any]]  # by their number, and whether they were dismissed
+_CardsOfDay = Callable[[str], _Cards]
 
 
 @dataclass
@@ -37,14 +41,14 @@ def resume(folder: Path, store: EventStore | None, tables: Tables, warn: Callabl
     if in_file is None and state.seen_until is None and (folder / state_file.NAME).exists():
         warn(f"{folder / state_file.NAME} is damaged, so the time since the last watch may be missing as an outage")
 
-    cards = _CardLists(folder)
+    cards_of = lru_cache(1)(partial(_card_list, folder))
     events = {row.number: row for row in (store.live_rows_after(state.listed_events, False) if store else ())}
     dismissed = {row.number: row for row in (store.live_rows_after(state.listed_dismissed, True) if store else ())}
-    state.listed_events = _take_in(tables.events, state.listed_events, events, cards, resumed)
-    state.listed_dismissed = _take_in(tables.dismissed, state.listed_dismissed, dismissed, cards, resumed)
+    state.listed_events = _take_in(tables.events, state.listed_events, events, cards_of, resumed)
+    state.listed_dismissed = _take_in(tables.dismissed, state.listed_dismissed, dismissed, cards_of, resumed)
     for cells in in_file.open_events if in_file else ():
         with suppress(ValueError, KeyError):
-            row = cards.completed(_live_row(cells))
+            row = _completed(_live_row(cells), cards_of)
             stored = events.get(row.number)
             if row.number > state.listed_events and (stored is None or stored.end < row.end):
                 events[row.number] = row
@@ -83,7 +87,7 @@ def _marked(folder: Path) -> Iterator[datetime]:
             yield datetime.fromtimestamp(float(path.name.removeprefix(SEEN_UNTIL))).astimezone()
 
 
-def _take_in(table: Table, listed: int, unlisted: dict[int, EventRow], cards: "_CardLists", resumed: Resumed) -> int:
+def _take_in(table: Table, listed: int, unlisted: dict[int, EventRow], cards_of: _CardsOfDay, resumed: Resumed) -> int:
     """The file's rows beyond the number `listed`, which are then `unlisted` no more. Returns the highest number."""
     highest = listed
     for cells in table.read():
@@ -93,7 +97,7 @@ def _take_in(table: Table, listed: int, unlisted: dict[int, EventRow], cards: "_
                 highest = row.number
                 stored = unlisted.pop(row.number, None)
                 if stored is None or stored.end != row.end:
-                    resumed.unstored_rows.append(cards.completed(row))
+                    resumed.unstored_rows.append(_completed(row, cards_of))
     return highest
 
 
@@ -133,35 +137,26 @@ def _without_missing_clips(row: EventRow, folder: Path) -> EventRow:
     return replace(row, files=tuple(file for file in row.files if file.kind != "clip" or is_there(file)))
 
 
-class _CardLists:
+def _card_list(folder: Path, day: str) -> _Cards:
     """review/DAY.jsonl, in which releases with no store kept what a card has beyond its row."""
+    cards = {}
+    path = folder / "review" / f"{day}.jsonl"
+    for line in path.read_bytes().splitlines() if path.exists() else ():
+        with suppress(ValueError, KeyError):  # torn by a power cut
+            card = json.loads(line)
+            number, *_, reason = card["cells"]
+            cards[int(number), bool(reason)] = card
+    return cards
 
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
-        self._day = ""
-        self._entries: dict[tuple[int, bool], dict[str, Any]] = {}
 
-    def completed(self, row: EventRow) -> EventRow:
-        self._read(f"{row.started_at:%Y-%m-%d}" if row.started_at else "")
-        entry = self._entries.get((row.number, row.reason is not None))
-        if entry is None:
-            return row
-        files = row.files_of("snapshot")
-        if entry["picture"]:
-            files.append(EventFile("card", entry["picture"]))
-        for part, (since_start, clip, *previews) in enumerate(entry["parts"]):
-            files.append(EventFile("clip", clip, row.start + since_start, part))
-            files += [EventFile("preview", name, row.start + since_start, part) for name in previews]
-        return replace(row, size=entry["size"], path=entry["path"], files=tuple(files))
-
-    def _read(self, day: str) -> None:
-        if day == self._day:
-            return
-        self._day = day
-        self._entries = {}
-        path = self._folder / "review" / f"{day}.jsonl"
-        for line in path.read_bytes().splitlines() if path.exists() else ():
-            with suppress(ValueError, KeyError):  # torn by a power cut
-                entry = json.loads(line)
-                number, *_, reason = entry["cells"]
-                self._entries[int(number), bool(reason)] = entry
+def _completed(row: EventRow, cards_of: _CardsOfDay) -> EventRow:
+    card = row.started_at and cards_of(f"{row.started_at:%Y-%m-%d}").get((row.number, row.reason is not None))
+    if not card:
+        return row
+    files = row.files_of("snapshot")
+    if card["picture"]:
+        files.append(EventFile("card", card["picture"]))
+    for part, (since_start, clip, *previews) in enumerate(card["parts"]):
+        files.append(EventFile("clip", clip, row.start + since_start, part))
+        files += [EventFile("preview", name, row.start + since_start, part) for name in previews]
+    return replace(row, size=card["size"], path=card["path"], files=tuple(files))

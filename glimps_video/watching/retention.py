@@ -13,6 +13,7 @@ from typing import NamedTuple
 from .plan import Limits
 
 KINDS = ("clips", "snapshots", "review")
+LEDGERS = ".written"  # a folder, with a list of paths for each day
 _SPARED_KINDS = ("clips", "snapshots")  # of which the newest is kept, however large
 _DIGESTED_BYTES = 4096  # at each end of a file
 _NO_FILE = ""  # the fingerprint of a missing file, which no file has
@@ -31,19 +32,19 @@ def fingerprint_of(path: Path) -> str:
     return _NO_FILE
 
 
-class OwnFile(NamedTuple):
-    path: Path
-    fingerprint: str
-    ledger: Path
+def ledger_of(path: Path) -> Path:
+    """The list for a file that lies in a camera's KIND/DAY."""
+    return path.parents[2] / LEDGERS / f"{path.parent.name}.txt"
 
 
 class _Kept(NamedTuple):
     modified: float
     size: int
-    file: OwnFile
+    path: Path
+    fingerprint: str
 
 
-class Keeper:
+class Retention:
     """One for all cameras, which share the space."""
 
     def __init__(self, limits: Limits) -> None:
@@ -55,23 +56,23 @@ class Keeper:
         self._counts: Counter[Path] = Counter()  # of the files in each ledger
         self._has_warned_of_size = False
 
-    def add(self, file: OwnFile) -> None:
+    def add(self, path: Path, fingerprint: str) -> None:
         """A file that is finished."""
         if self._limits == Limits():
             return
         with suppress(OSError), self._lock:
-            facts = file.path.lstat()
-            if file.fingerprint.startswith(f"{facts.st_size}-"):
-                kept = _Kept(facts.st_mtime, facts.st_size, file)
+            facts = path.lstat()
+            if fingerprint.startswith(f"{facts.st_size}-"):
+                kept = _Kept(facts.st_mtime, facts.st_size, path, fingerprint)
                 heapq.heappush(self._oldest_first, kept)
                 self._bytes += kept.size
-                self._counts[file.ledger] += 1
-                kind = file.path.parts[-3]
+                self._counts[ledger_of(path)] += 1
+                kind = path.parts[-3]
                 self._newest[kind] = max(self._newest.get(kind, kept), kept)
 
-    def tidy(self) -> list[str]:
-        """Delete what is beyond the limits. Returns any warnings."""
-        warnings = []
+    def tidy(self) -> str:
+        """Delete what is beyond the limits. Returns a warning, or nothing."""
+        warning = ""
         with self._lock:
             newest = [self._newest.get(kind) for kind in _SPARED_KINDS]
             spared = []
@@ -80,14 +81,14 @@ class Keeper:
                 if kept in newest and not self._is_too_old(kept):
                     spared.append(kept)
                 elif failure := self._delete(kept):
-                    warnings.append(failure)
+                    warning = warning or failure
             for kept in spared:
                 heapq.heappush(self._oldest_first, kept)
             if self._is_too_much() and not self._has_warned_of_size:
                 self._has_warned_of_size = True
                 needed = f"the newest clip and snapshot, which take {self._bytes / 1e9:.2g} GB"
-                warnings.insert(0, f"--keep-gb {self._limits.gigabytes:g} cannot hold {needed}; they are kept")
-        return warnings
+                warning = f"--keep-gb {self._limits.gigabytes:g} cannot hold {needed}; they are kept"
+        return warning
 
     def clear_away_if_empty(self, ledger: Path) -> None:
         """A past day's ledger and folders, once none of its files is left."""
@@ -108,11 +109,12 @@ class Keeper:
 
     def _delete(self, kept: _Kept) -> str:
         """Returns why it failed, if it did."""
-        path, fingerprint, ledger = kept.file
+        path = kept.path
+        ledger = ledger_of(path)
         self._bytes -= kept.size
         self._counts[ledger] -= 1
         try:
-            if fingerprint_of(path) == fingerprint:
+            if fingerprint_of(path) == kept.fingerprint:
                 path.unlink()
         except OSError as error:
             return f"cannot delete {path}: {error.strerror}"

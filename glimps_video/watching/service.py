@@ -9,7 +9,7 @@ from ..runs.processes.process import share_memory_among_threads
 from .camera_watch import CameraWatch
 from .pages import ReviewPages
 from .plan import CameraPlan, Console, Limits
-from .retention import Keeper
+from .retention import Retention
 
 _TICK_SECONDS = 0.1
 _STOPPING_SECONDS = 4.0
@@ -19,7 +19,7 @@ class Service:
     def __init__(self, plans: list[CameraPlan], out: Path, limits: Limits, console: Console) -> None:
         self._plans = plans
         self._out = out
-        self._keeper = Keeper(limits)
+        self._retention = Retention(limits)
         self._console = console
         self._threads_before = set(threading.enumerate())
 
@@ -27,11 +27,11 @@ class Service:
         """Returns whether all rows are written, and it was stopped or every source ended without a failure."""
         share_memory_among_threads()
         with ExitStack() as stack:
-            cameras = [CameraWatch(plan, self._out, self._keeper, self._console, stack) for plan in self._plans]
+            cameras = [CameraWatch(plan, self._out, self._retention, self._console, stack) for plan in self._plans]
             pages = ReviewPages(self._out, [each.report for each in cameras if each.report], self._warn)
             urls = [url for plan in self._plans for url in (plan.address.url, plan.broker) if url]
             for camera in cameras:
-                camera.open_outlets({name for url in urls for name in url.variables})
+                camera.open_outputs({name for url in urls for name in url.variables})
             giving_up = threading.Event()  # the signal handler sets `stop`, so this thread must not wait on that
             threads = [threading.Thread(target=each.run, args=(giving_up,), daemon=True) for each in cameras]
             for thread in threads:
@@ -49,9 +49,9 @@ class Service:
                 thread.join(max(deadline - time.monotonic(), 0))
             self._tidy()
             pages.update(is_last=True)
-            unwritten = [camera for camera in cameras if camera.unwritten]
-            for camera in unwritten:
-                self._console.tell("error", f"{camera.plan.name}: {camera.unwritten}")
+            unwritten = [f"{each.plan.name}: {missing}" for each in cameras if (missing := each.folder.unwritten())]
+            for message in unwritten:
+                self._console.tell("error", message)
             return not unwritten and (is_stopped or not any(camera.failure for camera in cameras))
 
     def has_stragglers(self) -> bool:
@@ -59,7 +59,7 @@ class Service:
         return bool(set(threading.enumerate()) - self._threads_before)
 
     def _tidy(self) -> None:
-        for warning in self._keeper.tidy()[:1]:
+        if warning := self._retention.tidy():
             self._warn(warning)
 
     def _warn(self, message: str) -> None:

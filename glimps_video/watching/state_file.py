@@ -1,10 +1,9 @@
 """watch.json, which tells other programs how a camera stands."""
 
 import json
-from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..atomic import replacing
 from ..clock_time import clock_text
@@ -18,8 +17,7 @@ NAME = "watch.json"
 FORMAT_VERSION = 1
 
 
-@dataclass(frozen=True)
-class StateFile:
+class StateFile(NamedTuple):
     state: WatchState
     open_events: list[dict[str, str]]
     """The cells of the events that have no row yet."""
