@@ -50,14 +50,7 @@ def _spread_out(best: Shot, others: list[Shot], scale: np.ndarray) -> list[tuple
 def card_and_layer(
     trace: Trace, size_wh: Size, rendering: Rendering, pixel_aspect: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """An event's card, and its figures alone. The trace must have a shot."""
-    assert trace.best is not None
-    layer = _figures_of(trace, size_wh, rendering)
-    return card_of(rendering.still(trace.best.preview.background), [layer], pixel_aspect), layer
-
-
-def _figures_of(trace: Trace, size_wh: Size, rendering: Rendering) -> np.ndarray:
-    """As a BGRA layer at the size of analysis, with the main object's path. The trace must have a shot."""
+    """An event's card; and its figures and path alone, as BGRA at the size of analysis. The trace must have a shot."""
     assert trace.best is not None
     height, width = trace.best.preview.mask.shape
     scale = np.tile(np.divide((width, height), size_wh), 2)
@@ -65,14 +58,8 @@ def _figures_of(trace: Trace, size_wh: Size, rendering: Rendering) -> np.ndarray
     points = [_centre(place.boxes_xyxy[0], scale) for place in trace.places if place.boxes_xyxy]
     for before, after in pairwise(points):
         if np.hypot(*(after - before)) < width / 6:  # a leap is from one object to another
-            cv2.line(
-                layer,
-                before.astype(int).tolist(),
-                after.astype(int).tolist(),
-                _PATH_BGRA,
-                1 + width // 900,
-                cv2.LINE_AA,
-            )
+            start, end = np.array([before, after]).astype(int).tolist()
+            cv2.line(layer, start, end, _PATH_BGRA, 1 + width // 900, cv2.LINE_AA)
     layer[..., :3] = _PATH_BGRA[:3]
     chosen = _spread_out(trace.best, trace.shots, scale)
     for number, (shot, mask) in enumerate(sorted(chosen, key=lambda each: each[0].time), 1):
@@ -82,7 +69,7 @@ def _figures_of(trace: Trace, size_wh: Size, rendering: Rendering) -> np.ndarray
         layer[cv2.dilate(mask, np.ones((3, 3), np.uint8)) > 0] = (255, 255, 255, 170)  # a rim, for what is faint
         figure = np.dstack([rendering.still(shot.preview.picture), np.full_like(mask, round(255 * opacity))])
         cv2.copyTo(figure, mask, layer)
-    return layer
+    return card_of(rendering.still(trace.best.preview.background), [layer], pixel_aspect), layer
 
 
 def card_of(scene: np.ndarray, layers: list[np.ndarray], pixel_aspect: float) -> np.ndarray:

@@ -1,5 +1,6 @@
 """--export crops: each confirmed track's best picture, for a classifier to name."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -22,8 +23,6 @@ _GONE_SECONDS = 2 * HIDDEN_SECONDS
 @dataclass
 class _Track:
     worth: float = -1.0
-    image: np.ndarray | None = None
-    """The best so far, until it is written."""
     area: float = 0.0
     largest_area_alone: float = 0.0
     is_joined: bool = False
@@ -45,7 +44,8 @@ class _Crops:
     def __init__(self, to: Destination) -> None:
         self._to = to
         self._tracks: dict[int, _Track] = {}
-        self._unwritten: set[int] = set()
+        self._unwritten: dict[int, np.ndarray] = {}
+        """Each track's best picture so far."""
         self._last_centres: dict[int, np.ndarray] = {}
         self._clock = 0.0
 
@@ -66,22 +66,14 @@ class _Crops:
             worth = track.area * frame.scores[row] * _FLAW ** (int(is_cut) + int(track.is_joined))
             if worth > track.worth:
                 track.worth = worth
-                track.image = _padded_crop(frame, row)
-                self._unwritten.add(number)
-        self._write({each for each in self._unwritten if self._clock - self._tracks[each].last_seen > _GONE_SECONDS})
+                self._unwritten[number] = _padded_crop(frame, row)
+        self.write_unseen_for(_GONE_SECONDS)
 
-    def finish(self) -> None:
-        self._write(set(self._unwritten))
-
-    def _write(self, numbers: set[int]) -> None:
-        self._unwritten -= numbers
-        for number in numbers:
-            track = self._tracks[number]
-            assert track.image is not None
-            image = self._to.rendering.for_screens(track.image)
+    def write_unseen_for(self, seconds: float) -> None:
+        for number in [each for each in self._unwritten if self._clock - self._tracks[each].last_seen > seconds]:
+            image = self._to.rendering.for_screens(self._unwritten.pop(number))
             image = _with_square_pixels(image, float(self._to.layout.pixel_aspect))
             (self._to.folder / "crops" / f"track{number:04d}.jpg").write_bytes(encoded(image, ".jpg"))
-            track.image = None
 
 
 def _padded_crop(frame: SegmentedFrame, row: int) -> np.ndarray:
@@ -101,4 +93,4 @@ def crops(to: Destination) -> Iterator[WriteNumbered]:
     (to.folder / "crops").mkdir()
     best = _Crops(to)
     yield best.add
-    best.finish()
+    best.write_unseen_for(-math.inf)  # all that are left

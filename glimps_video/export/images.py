@@ -26,10 +26,6 @@ def with_outline(image: np.ndarray, mask: np.ndarray) -> np.ndarray:
     return image
 
 
-def outlined(item: SegmentedFrame) -> np.ndarray:
-    return with_outline(item.still, item.mask)
-
-
 def overlay_of(
     item: SegmentedFrame, track_ids: np.ndarray, watched: np.ndarray | None
 ) -> tuple[np.ndarray, np.ndarray]:

@@ -28,12 +28,8 @@ def browsers_play(path: Path) -> bool:
             container = decoder.container
             is_known = path.suffix.lower() in _PLAYED.get(codec.name, ()) and codec.pix_fmt in ("yuv420p", "yuvj420p")
             is_named_truly = path.suffix[1:].lower().replace("m4v", "mp4") in container.format.name
-            return (
-                is_known
-                and is_named_truly
-                and abs(container.start_time or 0) < _LATEST_START
-                and decoder.stream_count == 1
-            )
+            starts_at_once = abs(container.start_time or 0) < _LATEST_START
+            return is_known and is_named_truly and starts_at_once and decoder.stream_count == 1
     except GlimpsError:
         return False
 

@@ -14,7 +14,7 @@ from .cards import fitted
 from .destination import Destination
 from .event_rows import ClipRows
 from .heat_map import HEAT_COLOURS, HeatMap
-from .images import encoded, outlined
+from .images import encoded, with_outline
 from .page import page
 from .review import Review
 
@@ -70,7 +70,8 @@ class Report:
         if not self._posters:
             preview = item.segmentation.preview
             scene = item.rendering.still(preview.background if preview else item.segmentation.background)
-            self._posters = [shrink(image, self._heat.size_wh) for image in (outlined(item), scene)]
+            outlined = with_outline(item.still, item.mask)
+            self._posters = [shrink(image, self._heat.size_wh) for image in (outlined, scene)]
         self._timeline.add(item.time - self._detector.start, item.detections.area)
         self._frame_numbers = self._frame_numbers[0] or item.number, item.number
         self._heat.add(item)

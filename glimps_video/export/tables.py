@@ -20,20 +20,10 @@ TRACK_COLUMNS = ("frame", "time", "track", "x", "y", "width", "height", "centre_
 def track_rows(frame: SegmentedFrame, track_ids: np.ndarray) -> Iterator[list[Any]]:
     """Of the confirmed ones."""
     seen = frame.detections
+    boxes = seen.boxes_xywh.tolist()
     for row in (row for row in track_ids.argsort() if track_ids[row] < FIRST_UNCONFIRMED):
-        x, y, right, bottom = seen.boxes_xyxy[row].tolist()
         centre = (f"{value:.2f}" for value in seen.centres[row])
-        yield [
-            frame.number,
-            f"{frame.time:.3f}",
-            track_ids[row],
-            x,
-            y,
-            right - x,
-            bottom - y,
-            *centre,
-            int(seen.areas[row]),
-        ]
+        yield [frame.number, f"{frame.time:.3f}", track_ids[row], *boxes[row], *centre, int(seen.areas[row])]
 
 
 def write_event_tables(folder: Path, rows: ClipRows) -> None:

@@ -45,9 +45,8 @@ def conversion_to(to: Destination, codec: Codec) -> Conversion:
     bits = conversion.planes.bits
     if bits < own_bits and (codec != "h264" or to.rendering.is_hdr):
         remedy = "" if codec == "ffv1" else "; --codec ffv1 keeps them all"
-        to.notices.add_once(
-            "bit-depth", f"{codec} holds {bits} of its {own_bits} bits, so skies may show bands{remedy}"
-        )
+        message = f"{codec} holds {bits} of its {own_bits} bits, so skies may show bands{remedy}"
+        to.notices.add_once("bit-depth", message)
     return conversion
 
 
@@ -72,10 +71,8 @@ def _warn_of_late_picture(to: Destination) -> None:
 @contextmanager
 def clean_background(to: Destination, codec: Codec) -> Iterator[WriteRestored]:
     def write(restored: Restored) -> None:
-        if restored.cover is None:
-            paint(restored.frame, None)
-        else:
-            paint(restored.frame, (restored.fill, restored.cover))
+        layer = None if restored.cover is None else (restored.fill, restored.cover)
+        paint(restored.frame, layer)
 
     with painted_video(to, f"background{CODEC_SUFFIXES[codec]}", conversion_to(to, codec)) as paint:
         yield write

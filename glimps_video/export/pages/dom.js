@@ -61,14 +61,16 @@ function download(name, text, type) {
   setTimeout(() => URL.revokeObjectURL(link.href), DOWNLOAD_MILLISECONDS);
 }
 
-// Returns whether the field's text is now on the clipboard. If not, it is left selected.
-async function copyFrom(field) {
+// The keys then leave the field, unless the user has yet to copy its text, which stays selected.
+async function copyFrom(field, button) {
   field.focus();
   field.select();
+  let isCopied = true;
   try {
     await navigator.clipboard.writeText(field.value);
-    return true;
   } catch {
-    return document.execCommand("copy");
+    isCopied = document.execCommand("copy");
   }
+  button.textContent = isCopied ? "Copied" : "Press Ctrl-C";
+  if (isCopied) button.focus();
 }

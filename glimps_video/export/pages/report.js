@@ -85,15 +85,9 @@ function setUpVideos() {
   }
 }
 
-function setUpCommand() {
-  byId("copy").onclick = async () => {
-    byId("copy").textContent = await copyFrom(byId("command")) ? "Copied" : "Press Ctrl-C";
-  };
-}
-
 // The index says how far down this page is, in case its folder has been moved; and its filters, to go back to.
 const depth = Number(new URLSearchParams(location.search).get("down"));
 if (depth) byId("back").href = `${"../".repeat(depth)}index.html${location.hash}`;
 
 if (overlay) setUpVideos();
-else setUpCommand();
+else byId("copy").onclick = ({target}) => copyFrom(byId("command"), target);

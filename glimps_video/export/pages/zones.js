@@ -318,24 +318,17 @@ byId("add").onclick = () => {
   commit();
 };
 
-// The keys then go to the zones again, unless the user has yet to copy the field.
-async function copy(button, field) {
-  const isCopied = await copyFrom(field);
-  button.textContent = isCopied ? "Copied" : "Press Ctrl-C";
-  if (isCopied) button.focus();
-}
-
 byId("copy").onclick = ({target}) => {
   if (!finishPolygon()) return;
   if (!zones.length) return tell("There are no zones, so there is nothing to copy.");
-  copy(target, byId("flags"));
+  copyFrom(byId("flags"), target);
 };
 
 byId("save").onclick = ({target}) => {
   if (!finishPolygon()) return;
   if (!data.command) return download("zones.toml", configOf(zones), "application/toml");
   if (!byId("command").value) return tell("The zones are as the file has them, so there is nothing to save.");
-  copy(target, byId("command"));
+  copyFrom(byId("command"), target);
 };
 
 // It may be copied by hand too, and either way it is selected first.
