@@ -14,7 +14,7 @@ from ..pixels.barriers import barriers_from
 from ..pixels.homography import IDENTITY, Homography
 from ..pixels.jit import F
 from ..pixels.likeness import visible_share
-from ..pixels.masks import AnalysisMask, HalfMask, halved, mask_of
+from ..pixels.masks import AnalysisMask, HalfMask, halved
 from ..pixels.picture import Picture
 from ..pixels.regions import Regions
 from .network import probability_of
@@ -181,7 +181,7 @@ class FlowEvidence:
             logits += _NETWORK_WEIGHT * halved(network_logits).clip(-_SUREST, _SUREST)
         logits = cv2.GaussianBlur(logits, _SMOOTHING, 0)
 
-        regions = Regions.of(mask_of(logits > 0))
+        regions = Regions.of(logits > 0)
         stands_still = regions.totals((self.probability > _MOVING).view(np.uint8)) < _LEAST_MOVING * regions.areas
         logits[regions.painted(stands_still) > 0] = _STILL_LOGIT
         probability = _FLOW_KEPT * self.probability + (1 - _FLOW_KEPT) * probability_of(logits)

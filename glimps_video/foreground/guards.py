@@ -22,7 +22,7 @@ _STRONG_COLOUR = 60  # levels
 @inner_kernel
 def _is_sure(logits: np.ndarray, y: int, x: int) -> bool:
     """For all of the 2×2 pixels from there."""
-    return min(min(logits[y, x], logits[y, x + 1]), min(logits[y + 1, x], logits[y + 1, x + 1])) > SURE
+    return min(min(logits[y, x], logits[y, x + 1]), min(logits[y + 1, x], logits[y + 1, x + 1])) > F(SURE)
 
 
 @inner_kernel
@@ -81,7 +81,7 @@ def _lower_smears(logits: np.ndarray, strong: np.ndarray, planes: Planes) -> Non
                 continue
             for row in range(max(2 * (y - _SMEAR_REACH), 0), min(2 * (y + _SMEAR_REACH + 1), height)):
                 for column in range(max(2 * (x - _SMEAR_REACH), 0), min(2 * (x + _SMEAR_REACH + 1), width)):
-                    if 0 < logits[row, column] <= SURE:
+                    if 0 < logits[row, column] <= F(SURE):
                         own = abs(_luma_error(planes, row, column)) + _colour_error(planes, row // 2, column // 2)
                         if own < _FAINT * colour:
                             logits[row, column] = 0

@@ -106,7 +106,7 @@ def _strong_outliers(score: HalfMask, objects: HalfMask) -> HalfMask:
 
 def _sure_places(logits: np.ndarray, sure: float) -> HalfMask:
     """The likely regions that hold a place with a logit over `sure`."""
-    regions = Regions.of(mask_of(logits > _LIKELY))
+    regions = Regions.of(logits > _LIKELY)
     return regions.painted(regions.peaks(logits) > sure)
 
 
@@ -127,7 +127,7 @@ def _changed(mask: AnalysisMask, residual: Residual, last_background: np.ndarray
 
 def _sure_objects(logits: np.ndarray, score: HalfMask) -> AnalysisMask:
     """The likely regions that hold a sure pixel, and differ. The network may fill a whole window for one speck."""
-    regions = Regions.of(mask_of(logits > 0))
+    regions = Regions.of(logits > 0)
     is_sure = regions.peaks(logits) > SURE
     differs = regions.totals(score) > _LEAST_OBJECT * regions.areas
     return regions.painted(is_sure & differs)

@@ -28,7 +28,8 @@ class Regions:
 
     @classmethod
     def of(cls, mask: np.ndarray) -> "Regions":
-        return cls(mask.shape, *find_runs(mask))
+        """Of bytes or of truths."""
+        return cls(mask.shape, *find_runs(mask.view(np.uint8)))
 
     @classmethod
     def above(cls, values: np.ndarray, level: int) -> "Regions":

@@ -8,8 +8,8 @@ import numpy as np
 from .jit import inner_kernel, kernel
 
 ROW, START, STOP, REGION = range(4)
-_USUAL_RUNS = 4096
-_STRETCH = 64  # pixels that are tested at once, since most stretches have no edge
+_USUAL_RUNS = 2048
+_WORD = 8  # pixels that are tested at once, since most have no edge
 
 
 @inner_kernel
@@ -37,35 +37,41 @@ def _number_regions(runs: np.ndarray, areas: np.ndarray) -> int:
 
 
 @inner_kernel
-def _find_edges(row: np.ndarray, level: np.uint8, edges: np.ndarray) -> int:
-    """Where its runs start and stop, by turns. Returns how many places that makes."""
+def _find_edges(row: np.ndarray, level: np.uint8, is_edge: np.ndarray, edges: np.ndarray) -> int:
+    """Where its runs start and stop, by turns. Returns how many places that makes. `is_edge` is scratch."""
+    has_any = False
+    for x in range(len(row)):
+        has_any |= row[x] > level
+    if not has_any:
+        return 0
+
+    following = row[1:]
+    is_edge[0] = row[0] > level
+    for x in range(len(following)):
+        is_edge[x + 1] = (row[x] > level) != (following[x] > level)
+    is_edge[len(row)] = row[-1] > level
+
     found = 0
-    is_inside = False
-    for start in range(0, len(row), _STRETCH):
-        stop = min(start + _STRETCH, len(row))
-        if stop - start == _STRETCH:
-            has_edge = False
-            for offset in range(_STRETCH):
-                has_edge |= (row[np.uint64(start + offset)] > level) != is_inside
-            if not has_edge:
-                continue
-        for x in range(start, stop):
-            was_inside = is_inside
-            is_inside = row[np.uint64(x)] > level
-            edges[np.uint64(found)] = x
-            found += is_inside != was_inside
-    edges[found] = len(row)
-    return found + is_inside
+    words = is_edge.view(np.uint64)
+    for word in range(len(words)):
+        if words[word]:
+            for x in range(word * _WORD, (word + 1) * _WORD):
+                edges[np.uint64(found)] = x
+                found += is_edge[np.uint64(x)]
+    return found
 
 
 @kernel
-def _find_runs(mask: np.ndarray, level: int, edges: np.ndarray, runs: np.ndarray, areas: np.ndarray) -> tuple[int, int]:
+def _find_runs(
+    mask: np.ndarray, level: int, scratch: tuple[np.ndarray, ...], runs: np.ndarray, areas: np.ndarray
+) -> tuple[int, int]:
     """Returns the numbers of runs and of regions, or -1 if there is too little room."""
+    is_edge, edges = scratch
     parent = runs[:, REGION]  # until the regions are numbered: the run itself, or an earlier one of its region
     count = above = 0
     for y in range(len(mask)):
         row_start = count
-        found = _find_edges(mask[y], np.uint8(level), edges)
+        found = _find_edges(mask[y], np.uint8(level), is_edge, edges)
         if count + found > len(runs):
             return -1, -1
         for edge in range(0, found, 2):
@@ -90,13 +96,14 @@ def _find_runs(mask: np.ndarray, level: int, edges: np.ndarray, runs: np.ndarray
 def find_runs(mask: np.ndarray, level: int = 0) -> tuple[np.ndarray, np.ndarray]:
     """Runs of pixels above `level`, a row each: ROW, START, STOP, REGION; and the areas of the 8-connected regions."""
     room = _USUAL_RUNS
-    edges = np.empty(mask.shape[1] + 2, np.int32)
+    places = (mask.shape[1] // _WORD + 1) * _WORD
+    scratch = np.zeros(places, np.uint8), np.empty(places, np.int32)
     while True:
         runs = np.empty((room, 4), np.int32)
         areas = np.empty(room)
-        count, regions = _find_runs(np.ascontiguousarray(mask), level, edges, runs, areas)
+        count, regions = _find_runs(np.ascontiguousarray(mask), level, scratch, runs, areas)
         if count >= 0:
-            return runs[:count].copy(), areas[:regions].copy()
+            return runs[:count], areas[:regions]
         room *= 8
 
 

@@ -24,14 +24,14 @@ def _count_sure(logits: np.ndarray, cells: np.ndarray) -> None:
     rows, columns = cells.shape
     for y in range(height):
         row = logits[y]
-        highest = F(0)
+        has_any = False
         for x in range(width):
-            highest = max(highest, row[x])
-        for column in range(columns if highest > SURE else 0):
+            has_any |= row[x] > F(SURE)
+        for column in range(columns if has_any else 0):
             part = row[column * width // columns : (column + 1) * width // columns]
             count = 0
             for x in range(len(part)):
-                count += part[x] > SURE
+                count += part[x] > F(SURE)
             cells[y * rows // height, column] += count
 
 
