@@ -155,8 +155,8 @@ def features_of(residual: Residual, noise: Noise, previous: np.ndarray, window: 
     """FEATURES × height × width, and zero where the window passes the picture's edge. `previous` is a frame's luma."""
     left, top, width, height = window
     rows, columns = residual.half_shape
-    features = np.zeros((FEATURES, height, width), F)
     inside = left, top, min(width, columns - left), min(height, rows - top)
+    features = (np.empty if inside == window else np.zeros)((FEATURES, height, width), F)
     scratch = row_scratch(width), np.zeros((_PIXEL_ROWS, 2 * width + 2), F)
     _measure(residual.planes, previous, noise, inside, scratch, features)
     return features

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import GlimpsError, cause_of
-from ..pixels.jit import F
+from ..pixels.jit import F, pixel_kernel
 from .features import Window, features_of
 from .residual import Noise, Residual
 
@@ -47,6 +47,19 @@ def _session(path: Path) -> Any:
     return onnxruntime.InferenceSession(model, options, providers=["CPUExecutionProvider"])
 
 
+@pixel_kernel
+def _shuffle_pixels(planes: np.ndarray, left: int, top: int, pixels: np.ndarray) -> None:
+    """A window's four planes are the pixels of each 2×2. What passes the picture's edge is left out."""
+    width = min(planes.shape[2], pixels.shape[1] // 2 - left)
+    for y in range(min(2 * planes.shape[1], len(pixels) - 2 * top)):
+        even = planes[2 * (y % 2), y // 2]
+        odd = planes[2 * (y % 2) + 1, y // 2]
+        row = pixels[2 * top + y, 2 * left :]
+        for x in range(width):
+            row[np.uint64(2 * x)] = even[x]
+            row[np.uint64(2 * x + 1)] = odd[x]
+
+
 class Logits:
     """The network's answers for one frame, as planes of float32 log odds."""
 
@@ -70,18 +83,18 @@ class Logits:
         return self._pixels(COVERAGE)
 
     def _cells(self, plane: int) -> np.ndarray:
+        rows, columns = self._half_shape
         cells = np.full(self._half_shape, LEAST_LOGIT, F)
         for (left, top, width, height), output in self._outputs.items():
-            cells[top : top + height, left : left + width] = output[plane]
+            cells[top : top + height, left : left + width] = output[plane, : rows - top, : columns - left]
         return cells
 
     def _pixels(self, planes: slice) -> np.ndarray:
         rows, columns = self._half_shape
-        pixels = np.full((rows, 2, columns, 2), LEAST_LOGIT, F)
-        for (left, top, width, height), output in self._outputs.items():
-            for corner, plane in enumerate(output[planes]):
-                pixels[top : top + height, corner // 2, left : left + width, corner % 2] = plane
-        return pixels.reshape(2 * rows, 2 * columns)
+        pixels = np.full((2 * rows, 2 * columns), LEAST_LOGIT, F)
+        for (left, top, _, _), output in self._outputs.items():
+            _shuffle_pixels(output[planes], left, top, pixels)
+        return pixels
 
 
 class Network:
@@ -101,12 +114,7 @@ class Network:
 
     def logits_in(self, windows: list[Window], residual: Residual, noise: Noise, previous: np.ndarray) -> Logits:
         """`previous` is the luma of an earlier frame."""
-        rows, columns = residual.half_shape
-        outputs = {}
-        for window in windows:
-            left, top, _, _ = window
-            output = self.run(features_of(residual, noise, previous, window))
-            outputs[window] = output[:, : rows - top, : columns - left]
+        outputs = {window: self.run(features_of(residual, noise, previous, window)) for window in windows}
         return Logits(residual.half_shape, outputs)
 
 

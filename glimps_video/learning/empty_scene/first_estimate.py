@@ -43,6 +43,7 @@ def _recurrence(patches: np.ndarray, colours: np.ndarray, slip: float, scratch: 
     count, size = patches.shape
     levels = scratch[0]
     energy = scratch[1]
+    overlaps = scratch[2]
     for t in range(count):
         total = np.float32(0)
         for i in range(size):
@@ -55,16 +56,21 @@ def _recurrence(patches: np.ndarray, colours: np.ndarray, slip: float, scratch: 
         energy[t] = total / size
     for t in range(count):
         for s in range(t):
-            overlap = np.float32(0)
+            total = np.float32(0)
             for i in range(size):
-                overlap += patches[t, i] * patches[s, i]
-            difference = energy[t] + energy[s] - 2 * overlap / size + _LEVEL_WEIGHT * (levels[t] - levels[s]) ** 2
+                total += patches[t, i] * patches[s, i]
+            overlaps[s] = total
+        own_score = 0.0
+        for s in range(t):  # a loop of its own, so that it becomes SIMD
+            difference = energy[t] + energy[s] - 2 * overlaps[s] / size + _LEVEL_WEIGHT * (levels[t] - levels[s]) ** 2
             difference += (colours[t, 0] - colours[s, 0]) ** 2 + (colours[t, 1] - colours[s, 1]) ** 2
-            likeness = 1 / (1 + difference / (_NOISE + slip * min(energy[t], energy[s]))) ** 2
-            likeness += _ROUGH_WEIGHT / (1 + difference / _ROUGH_NOISE)  # on water, where nothing repeats
+            noise = _NOISE + slip * min(energy[t], energy[s])
+            likeness = (noise / (noise + difference)) ** 2
+            likeness += _ROUGH_WEIGHT * _ROUGH_NOISE / (_ROUGH_NOISE + difference)  # on water, where nothing repeats
             likeness *= min(_NEIGHBOUR_WEIGHT + 3 * (t - s) / count, 1.0)
-            score[t] += likeness
+            own_score += likeness
             score[s] += likeness
+        score[t] += own_score
 
 
 def _recurrence_scores(luma: np.ndarray, chroma: np.ndarray, is_shown: np.ndarray, slip: float) -> Stepwise[np.ndarray]:
@@ -86,7 +92,7 @@ def _recurrence_scores(luma: np.ndarray, chroma: np.ndarray, is_shown: np.ndarra
             patches = strip[showing, :, left : left + side].reshape(len(showing), -1)
             colours = strip_colours[showing, :, left // 2 : (left + side) // 2].mean(axis=2)
             score = np.zeros(len(showing))
-            _recurrence(patches, colours, slip, np.empty((2, len(showing))), score)
+            _recurrence(patches, colours, slip, np.empty((3, len(showing))), score)
             along[showing, column] = score
         return along
 
