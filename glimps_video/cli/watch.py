@@ -92,7 +92,9 @@ def _plans(options: WatchOptions, cameras: list[Camera]) -> tuple[list[CameraPla
     names = options.name or []
     sources = options.sources or names or [camera.name for camera in cameras if camera.source]
     require(sources, "SOURCE", "given, or named in a --config", "left out")
-    require(len(names) in (0, len(sources)), "name", f"given for each of the {len(sources)} sources", len(names))
+    require(
+        len(names) in (0, len(sources)), "name", f"given once for each source, so {len(sources)} in all", len(names)
+    )
     plans: dict[str, CameraPlan] = {}
     unused = {camera.name for camera in cameras}
     lacks_table = False

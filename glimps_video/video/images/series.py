@@ -8,7 +8,7 @@ from itertools import takewhile
 from pathlib import Path
 
 from ...clock_time import unix_time
-from ...errors import GlimpsError, cause_of
+from ...errors import GlimpsError, cause_of, counted
 from ..formats.files import natural_key
 from ..times.dates import CHANNEL, in_figures, order_of, spaced
 from ..times.exif import taken_at
@@ -56,7 +56,8 @@ def series_in(folder: Path) -> Series:
         names = [name for name, stack in stacks if stack and len(stack.frames) > 1]
         names = names or (len(readable) >= _LEAST_SERIES and _in_order_of_exif(folder, readable)) or []
     if names and (others := sorted(set(images) - set(names), key=natural_key)):
-        message = f"using {len(names)} images like {names[0]}, and leaving out {len(others)}: {', '.join(others[:3])}"
+        message = f"using {counted(len(names), 'image')} like {names[0]}, and leaving out {len(others)}: "
+        message += ", ".join(others[:3])
         if len(others) > 3:
             message += ", ..."
         notices.append(("images-left-out", message))

@@ -15,7 +15,7 @@ from typing import Any
 import av
 import numpy as np
 
-from ...errors import GlimpsError, cause_of
+from ...errors import GlimpsError, cause_of, counted
 from ...pixels.picture import check_size
 
 _DEEP_WHITE = 65535
@@ -117,7 +117,9 @@ def _stack_in(file: Any, path: Path) -> Stack | None:
     file.filehandle.seek(file.pages.next_page_offset)
     stated = (file.imagej_metadata or {}).get("images", 0)
     if any(file.filehandle.read(file.tiff.offsetsize)) or stated > sum(frame.size for frame in frames):
-        notices.append(("truncated", f"{path.name} has more pages than those of the {len(frames)} frames found"))
+        notices.append(
+            ("truncated", f"{path.name} has more pages than those of the {counted(len(frames), 'frame')} found")
+        )
     needs_levels = first.dtype.kind in "if" or first.dtype.itemsize > 2
     parts = frozenset(map(html.unescape, _OME_PART.findall(file.ome_metadata or "")))
     return Stack(frames, needs_levels, notices, is_contiguous, depth, parts if len(parts) > 1 else frozenset())
