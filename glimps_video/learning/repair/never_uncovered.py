@@ -144,7 +144,7 @@ def still_unseen(holes: HalfMask, shown: list[AnalysisMask]) -> HalfMask:
 
 
 def boxes_of(holes: HalfMask) -> list[Box]:
-    """Of those that are more than crumbs, at the size of analysis."""
+    """Of those that are more than specks, at the size of analysis."""
     _, _, boxes, _ = cv2.connectedComponentsWithStats(closed(holes, 2))
     return [
         (2 * x, 2 * y, 2 * width, 2 * height) for x, y, width, height, area in boxes[1:].tolist() if area >= _LEAST_AREA
