@@ -1,13 +1,14 @@
 """The settings of learning, labelling, events and videos, with their defaults and ranges."""
 
 import math
-from collections.abc import Sized
+from collections.abc import Callable, Sized
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 from .checks import described, require, require_number, spelled
+from .classes import is_among
 
 Solver = Literal["auto", "milp"]
 Sensitivity = Literal["low", "normal", "high"]
@@ -46,6 +47,23 @@ _FASTEST_RATE = 1000
 _LEAST_AREAS = {"low": 25, "normal": 25, "high": 4}  # pixels, at each sensitivity
 _LEAST_DURATIONS = {"low": 0.2, "normal": 0.2, "high": 0.0}  # seconds
 
+Detector = Callable[[Any], Any]  # from a BGR frame to boxes as xyxy, scores and class names
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recognition:
+    """How things are recognised, and which are wanted."""
+
+    only: tuple[str, ...] = ()
+    """Classes and groups. With none, all that is found is foreground."""
+    weights: Path | None = None
+    """A folder that has the pretrained weights, so that none are fetched."""
+    detector: Detector | None = None
+    """The user's own, in place of the pretrained one."""
+
+    def wants(self, class_name: str) -> bool:
+        return not self.only or is_among(class_name, self.only)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
@@ -61,9 +79,11 @@ class Settings:
     labels: Labelling | None = None
     plate: Path | None = None
     camera_motion: CameraMotion = "auto"
+    recognition: Recognition | None = None
+    """None unless things are to be recognised."""
 
     # For training and benchmarks. Users cannot set these, and no record holds them.
-    weights: Path | None = None
+    network: Path | None = None
     """Other weights for the network than those that are shipped."""
     left_out: LearningStep | FrameStep | None = None
     """A step to do without, so as to measure its worth."""

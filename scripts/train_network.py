@@ -55,7 +55,7 @@ class Run:
         done = path.with_suffix(".json")
         if not done.exists():
             generator = np.random.default_rng([self.recipe.seed, zlib.crc32(path.name.encode())])
-            settings = Settings(weights=self.weights(number - 1, self.recipe.fold_of.get(source, ALL)))
+            settings = Settings(network=self.weights(number - 1, self.recipe.fold_of.get(source, ALL)))
             draft = done.with_suffix(".partial")
             draft.write_text(json.dumps(how(source, path, generator, settings)))
             draft.rename(done)

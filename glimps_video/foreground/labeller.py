@@ -43,7 +43,7 @@ class Labeller:
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._network = Network(settings.weights)
+        self._network = Network(settings.network)
 
     def label_sample(self, residual: Residual, noise: Noise, previous: np.ndarray) -> tuple[Labels, Ghosts]:
         """Learning needs the network's ghosts and effects, whichever way the frames are labelled."""

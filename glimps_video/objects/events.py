@@ -8,6 +8,7 @@ from weakref import WeakSet
 
 import numpy as np
 
+from ..classes import UNNAMED, precedence
 from ..settings import EventRules
 from .identities import Identity
 from .score import Reason
@@ -53,6 +54,12 @@ class Event:
         if self.reasons:
             return self.reasons.most_common(1)[0][0]
         return "camera move"
+
+    @property
+    def class_names(self) -> tuple[str, ...]:
+        """Those of its objects, each once and never none. The first is the event's own class."""
+        longest_first = dict.fromkeys(identity.class_name for identity, _ in self.identities.most_common())
+        return tuple(sorted(longest_first, key=precedence)) or (UNNAMED,)
 
     def extend(self, pending: PendingFrame, objects: list[JudgedDetection], interval: float) -> None:
         self.end = pending.time + interval

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from dataclasses import dataclass, field
 
+from ..classes import UNNAMED
 from ..engine.results.segmentation import SceneMotion, Segmentation
 from .detections import Detections
 from .tracker import HIDDEN_SECONDS, Tracker
@@ -21,6 +22,8 @@ class Identity:
     """The tracker's. Specks have them too."""
     number: int = 0
     """From 1 and without gaps, once it is confirmed and `Numbering` has come to it."""
+    class_name: str = UNNAMED
+    """The vote of its looks so far, which may change for as long as it is tracked."""
     is_confirmed: bool = False
     frames: int = 0
     seconds: float = 0.0

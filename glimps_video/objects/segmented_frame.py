@@ -7,6 +7,7 @@ import av
 import cv2
 import numpy as np
 
+from ..classes import UNNAMED
 from ..engine.results.segmentation import Segmentation
 from ..pixels.picture import Picture, Size
 from ..pixels.regions import Regions
@@ -73,6 +74,11 @@ class SegmentedFrame:
     @property
     def mask(self) -> np.ndarray:
         return self.segmentation.mask
+
+    @property
+    def class_names(self) -> list[str]:
+        """One for each detection, as the votes stand now."""
+        return [each.class_name for each in self.identities] or [UNNAMED] * len(self.detections)
 
     @property
     def number(self) -> int:

@@ -35,7 +35,7 @@ class Verdict(NamedTuple):
 
 def held_out(scene: Path) -> Settings:
     """The defaults, with weights that never saw the scene."""
-    return Settings(weights=weights_for([scene], FOLD_WEIGHTS)[0])
+    return Settings(network=weights_for([scene], FOLD_WEIGHTS)[0])
 
 
 def truths_of(scene: Path) -> Iterator[np.ndarray]:

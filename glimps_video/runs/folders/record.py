@@ -21,7 +21,7 @@ _LIBRARIES = ("numpy", "numba", "av", "pyomo", "highspy", "onnxruntime")
 def settings_of(recipe: Recipe) -> dict[str, Any]:
     """Keyed by the command's options."""
     settings = {**asdict(recipe.settings), **asdict(recipe.selection)}
-    del settings["weights"], settings["left_out"]
+    del settings["recognition"], settings["network"], settings["left_out"]
     for name, zones in (("roi", recipe.roi), ("ignore", recipe.ignore)):
         settings[name] = [identity_of(zone.image) if zone.image else list(zone.numbers) for zone in zones]
     return {

@@ -1,0 +1,1 @@
+"""The pretrained detector and outline model. Only their graphs ship."""

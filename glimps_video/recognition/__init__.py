@@ -1,0 +1,1 @@
+"""What things are: looks where the masks ask for one, and the foreground shared out among what they find."""
