@@ -169,6 +169,16 @@ class EventRules:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Leave:
+    """What stays as it is in the background and blurred videos."""
+
+    tracks: tuple[int, ...] = ()
+    """By the numbers that exports give them."""
+    classes: tuple[str, ...] = ()
+    """Classes and groups."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class VideoOptions:
     """How the videos that are made of a source are written."""
 
@@ -177,6 +187,7 @@ class VideoOptions:
     has_sound: bool = True
     blur_has_sound: bool = False
     """Voices identify people, so a blurred video has them only if that is asked for."""
+    leave: Leave = Leave()
 
     def __post_init__(self) -> None:
         require_number(self.crf, "crf", "from 0 to 51", lambda crf: 0 <= crf <= 51, optional=True)

@@ -8,8 +8,9 @@ from ..background.model import Model
 from ..checks import require, require_number, seconds_of
 from ..engine.engine import Engine
 from ..errors import Notice
+from ..object_options import Listed, recognition_of
 from ..pixels.picture import Picture, checked_frame
-from ..settings import DEFAULT_FPS, CameraMotion, Labelling, Settings, Solver, require_fps
+from ..settings import DEFAULT_FPS, CameraMotion, Detector, Labelling, Settings, Solver, require_fps
 from .arguments import PathLike, model_of
 from .objects_on_demand import TracksOnDemand
 from .own_frames import OwnFrames, load_code
@@ -32,6 +33,12 @@ class Segmenter:
         absorb_after: the seconds after which something that stays still joins the background.
         labels: "learned", the default, is the network. "residual" is the paper's test, pixel by pixel.
         camera_motion: "auto" follows a camera that shakes, turns or zooms. "off" takes it to be fixed.
+        objects: recognise things, so that each is one object with a class. The first use downloads the weights.
+        only: the classes that alone are foreground: COCO's names, "animal", "vehicle", or "foreground" for what has no
+            name. It implies `objects`.
+        weights: a folder that has the pretrained weights, so that no network is reached.
+        detector: your own function from a BGR frame to boxes as xyxy, scores and class names. It implies `objects`,
+            and its names may be any.
     """
 
     def __init__(
@@ -47,6 +54,10 @@ class Segmenter:
         absorb_after: float | str = Settings.absorb_after,
         labels: Labelling | None = None,
         camera_motion: CameraMotion = Settings.camera_motion,
+        objects: bool = False,
+        only: Listed | None = None,
+        weights: PathLike | None = None,
+        detector: Detector | None = None,
     ) -> None:
         given = model_of(model)
         require(fps is not None, "fps", "the frames that arrive in a second", fps)
@@ -59,6 +70,7 @@ class Segmenter:
             absorb_after=seconds_of(absorb_after, "absorb-after"),
             labels=labels,
             camera_motion=camera_motion,
+            recognition=recognition_of(objects, only=only, weights=weights, detector=detector),
         )
         if given is None:
             load_code()

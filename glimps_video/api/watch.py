@@ -15,9 +15,10 @@ from ..live.access import Access, Transport
 from ..live.analysis import LiveAnalysis, Started
 from ..live.feed import Feed
 from ..live.messages import Disconnected
+from ..object_options import Listed, recognition_of
 from ..objects.identities import Identifier
 from ..objects.segmented_frame import SegmentedFrame
-from ..settings import CameraMotion, Labelling, Settings, require_fps
+from ..settings import CameraMotion, Detector, Labelling, Settings, require_fps
 from ..video.zones.masks import fitted_to
 from .arguments import PathLike, model_of, watched_mask
 from .results import FrameResult, FrameResults
@@ -36,6 +37,11 @@ def watch(
     rtsp_transport: Transport = "tcp",
     insecure: bool = False,
     camera_motion: CameraMotion = Settings.camera_motion,
+    objects: bool = False,
+    only: Listed | None = None,
+    leave: Listed | None = None,
+    weights: PathLike | None = None,
+    detector: Detector | None = None,
 ) -> Iterator[FrameResult]:
     """Yield a result for each analysed frame of a live source, until the iterator is closed or a file or pipe ends.
 
@@ -48,6 +54,7 @@ def watch(
         fps: the rate of a source without timestamps; by default, its frames are timed as they arrive.
         rtsp_transport: "tcp" or "udp".
         insecure: take the camera's certificate unchecked, as a self-signed one needs.
+        leave: as for `segment`.
 
     The other options are those of `Segmenter`.
 
@@ -64,6 +71,7 @@ def watch(
         absorb_after=absorb_after,
         labels=labels,
         camera_motion=camera_motion,
+        recognition=recognition_of(objects, only=only, leave=leave, weights=weights, detector=detector),
     )
     feed = Feed(CameraAddress.parse(os.fsdecode(source)), Access(fps=fps, transport=rtsp_transport, insecure=insecure))
     return _results(feed, settings, roi, model_of(model))

@@ -13,7 +13,18 @@ from ..engine.camera import Camera, require_size
 from ..engine.engine import Engine
 from ..engine.views.zones import Zones
 from ..errors import Notice, Notices
-from ..settings import DEFAULT_FPS, CameraMotion, Labelling, Selection, Settings, Solver, absorb_seconds, require_fps
+from ..object_options import Listed, recognition_of
+from ..settings import (
+    DEFAULT_FPS,
+    CameraMotion,
+    Detector,
+    Labelling,
+    Selection,
+    Settings,
+    Solver,
+    absorb_seconds,
+    require_fps,
+)
 from ..streams.learning import learn_across, learn_around
 from ..streams.segmenting import segmented_frames
 from ..video.source import Source
@@ -38,6 +49,9 @@ def train(
     fps: float | None = None,
     plate: PathLike | None = None,
     camera_motion: CameraMotion = Settings.camera_motion,
+    objects: bool = False,
+    weights: PathLike | None = None,
+    detector: Detector | None = None,
 ) -> Model:
     """Learn a background. No frame needs to be empty, and the frames are never all held in memory.
 
@@ -50,8 +64,16 @@ def train(
         fps: for a path without timestamps, its frame rate.
         plate: the path of your own picture of the empty scene.
         camera_motion: "auto" learns all that a moving camera sees. "off" takes it to be fixed.
+        objects: leave people and animals out of the background, even if they never move.
+        weights, detector: as for `Segmenter`.
     """
-    settings = Settings(rank=rank, scale=scale, plate=plate_of(plate), camera_motion=camera_motion)
+    settings = Settings(
+        rank=rank,
+        scale=scale,
+        plate=plate_of(plate),
+        camera_motion=camera_motion,
+        recognition=recognition_of(objects, weights=weights, detector=detector),
+    )
     selection = selection_of(start, end)
     require_fps(fps)
     engine = Engine.of(settings)
@@ -86,6 +108,11 @@ def segment(
     labels: Labelling | None = None,
     plate: PathLike | None = None,
     camera_motion: CameraMotion = Settings.camera_motion,
+    objects: bool = False,
+    only: Listed | None = None,
+    leave: Listed | None = None,
+    weights: PathLike | None = None,
+    detector: Detector | None = None,
 ) -> Iterator[FrameResult]:
     """Yield a result for each frame: the masks that the command would write.
 
@@ -93,7 +120,8 @@ def segment(
     `model`, one is learned from the clip first, for which an iterator of arrays is read into memory.
 
     `start` and `end` are seconds or "HH:MM:SS.mmm", `every` keeps one frame in so many, and `fps` is for input without
-    timestamps. `plate` is as for `train`; with it, nothing joins the background unless `absorb_after` is given. The
+    timestamps. `plate` is as for `train`; with it, nothing joins the background unless `absorb_after` is given.
+    `leave` has the numbers of tracks and the classes that stay as they are in `clean`; a class implies `objects`. The
     other options are those of `Segmenter`. Damage and cuts are reported through the `warnings` module.
     """
     settings = Settings(
@@ -105,6 +133,7 @@ def segment(
         labels=labels,
         plate=plate_of(plate),
         camera_motion=camera_motion,
+        recognition=recognition_of(objects, only=only, leave=leave, weights=weights, detector=detector),
     )
     require(model is None or plate is None, "plate", "left out with a model", "given too")
     selection = selection_of(start, end, every)

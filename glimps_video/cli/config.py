@@ -25,6 +25,12 @@ _LONGEST_WORD = 100  # letters that are compared, to find what was meant
 _NOT_IN_FILES = {"inputs", "sources", "config", "name"}
 _FOR_THE_WHOLE_COMMAND = {"out", "quiet", "debug", "jobs", "scheduler", "force", "json", "keep_days", "keep_gb"}
 _KINDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text", Path: "a path, in quotes"}
+_LISTS = {
+    "export": 'texts, such as ["clips"]',
+    "only": 'texts, such as ["person"]',
+    "leave": 'whole numbers and texts, such as [3, "dog"]',
+}
+_ZONES = 'texts, such as ["0,0,99,24"]'
 
 Values = dict[str, Any]
 
@@ -102,7 +108,8 @@ class _Reader:
                     self.kind(**required, **{name: converted}).check()
                     values[name] = converted
             except (GlimpsError, typer.BadParameter) as error:
-                raise GlimpsError(f"{place}{key}: {error}") from None
+                cause = str(error).removeprefix(f"{name}: ")
+                raise GlimpsError(f"{place}{key}: {cause}") from None
         return values
 
     def _check_key(self, key: str, name: str, camera: str) -> None:
@@ -137,9 +144,10 @@ class _Reader:
         return _unescaped(value) if kind is str else kind(value)
 
     def _item(self, name: str, item: Any) -> str:
+        if name == "leave" and type(item) is int:
+            return str(item)
         if not isinstance(item, str):
-            example = "clips" if name == "export" else "0,0,99,24"
-            raise GlimpsError(f'must be a list of texts, such as ["{example}"]')
+            raise GlimpsError(f"must be a list of {_LISTS.get(name, _ZONES)}")
         if name == "export" and (unknown := [kind for kind in kinds_in([item]) if kind not in EXPORTS]):
             raise GlimpsError(f"there is no kind {unknown[0]}; did you mean {_nearest(unknown[0], EXPORTS)}?")
         return zone_beside(self.path, item) if name in KINDS else item

@@ -12,11 +12,13 @@ import typer
 from ..addresses import without_passwords
 from ..checks import parse_time, require
 from ..errors import GlimpsError
+from ..object_options import recognition_of
 from ..runs.job import ClipNames, Recipe
 from ..settings import (
     CameraMotion,
     EventRules,
     Labelling,
+    Recognition,
     Selection,
     Sensitivity,
     Settings,
@@ -105,7 +107,7 @@ class LearningOptions:
 
     def settings(self) -> Settings:
         """Each takes the option of its name, if this command has one and it is given."""
-        options = {field.name: getattr(self, field.name, None) for field in fields(Settings)}
+        options = {field.name: vars(self).get(field.name) for field in fields(Settings)}
         given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
         return Settings(**given)
 
@@ -116,7 +118,31 @@ class LearningOptions:
 
 
 @dataclass(frozen=True, kw_only=True)
-class AnalysisOptions(LearningOptions):
+class RecognitionOptions(LearningOptions):
+    """Those of every command that can recognise things."""
+
+    objects: Annotated[
+        bool,
+        typer.Option(
+            "--objects",
+            help="Recognise things: one object for each, with a class. People and animals count even if they never "
+            "move. The first use downloads up to 323 MB of weights.",
+        ),
+    ] = False
+    weights: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", readable=False, help="Take the weights for --objects from here, offline."),
+    ] = None
+
+    def recognition(self) -> Recognition | None:
+        return recognition_of(self.objects, weights=self.weights)
+
+    def settings(self) -> Settings:
+        return replace(super().settings(), recognition=self.recognition())
+
+
+@dataclass(frozen=True, kw_only=True)
+class AnalysisOptions(RecognitionOptions):
     """Those of segment, scan and watch."""
 
     out: Annotated[Path | None, typer.Option("--out", "-o", help="Folder for the results; required.")] = None
@@ -124,6 +150,14 @@ class AnalysisOptions(LearningOptions):
     model: Annotated[Path | None, typer.Option(help="A model from `train`.", show_default="learn one")] = None
     roi: Roi = None
     ignore: Ignore = None
+    only: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="CLASS,...",
+            help="Only these are foreground: COCO's names, animal, vehicle, or foreground for what has no name. "
+            "Implies --objects.",
+        ),
+    ] = None
     keep_shadows: Annotated[bool, typer.Option("--keep-shadows", help="Count cast shadows as foreground.")] = False
     absorb_after: Annotated[
         float | None,
@@ -155,6 +189,9 @@ class AnalysisOptions(LearningOptions):
     event_gap: Annotated[float, seconds_option("Longest lull in an event.")] = EventRules.gap
     clip_margin: Annotated[float, seconds_option("What --export clips keeps around an event.")] = Recipe.clip_margin
     no_sound: Annotated[bool, typer.Option("--no-sound", help="Leave the sound out of videos and event clips.")] = False
+
+    def recognition(self) -> Recognition | None:
+        return recognition_of(self.objects, only=self.only, weights=self.weights)
 
     def recipe(self) -> Recipe:
         return Recipe(

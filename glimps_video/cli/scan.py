@@ -28,6 +28,7 @@ def scan(options: ScanOptions, cameras: list[CameraOptions[ScanOptions]]) -> Non
     \b
     Examples:
       glimps-video scan clip.mp4 -o out
+      glimps-video scan clip.mp4 -o out --only person,animal
       glimps-video scan week/ -o out --jobs 4 --same-camera --export clips,report
     """
     run_batch_command(options, cameras, _print_events)

@@ -6,8 +6,9 @@ from typing import Annotated
 import typer
 
 from ..export.kinds import EXPORTS
+from ..object_options import leave_of, recognition_of
 from ..runs.job import Recipe
-from ..settings import Codec, Settings, Solver, VideoOptions
+from ..settings import Codec, Recognition, Settings, Solver, VideoOptions
 from .batch import run_batch_command
 from .command import CameraOptions
 from .options import BatchOptions, export_option, kinds_in
@@ -16,6 +17,14 @@ from .options import BatchOptions, export_option, kinds_in
 @dataclass(frozen=True, kw_only=True)
 class SegmentOptions(BatchOptions):
     export: Annotated[list[str] | None, export_option(EXPORTS)] = None
+    leave: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="TRACK-OR-CLASS,...",
+            help="These stay as they are in the background and blurred videos. Tracks have the numbers of "
+            "--export overlay. A class implies --objects.",
+        ),
+    ] = None
     codec: Annotated[
         Codec, typer.Option(help="Of the background and blurred videos: .mp4 for browsers, .mov, or lossless .mkv.")
     ] = VideoOptions.codec
@@ -29,8 +38,17 @@ class SegmentOptions(BatchOptions):
     solver: Annotated[Solver, typer.Option(help="milp takes every frame to HiGHS.")] = Settings.solver
     erase: Annotated[float, typer.Option(help="Share of sampled pixels that erasure drops.")] = Settings.erase
 
+    def recognition(self) -> Recognition | None:
+        return recognition_of(self.objects, only=self.only, leave=self.leave, weights=self.weights)
+
     def recipe(self) -> Recipe:
-        video = VideoOptions(codec=self.codec, crf=self.crf, has_sound=not self.no_sound, blur_has_sound=self.sound)
+        video = VideoOptions(
+            codec=self.codec,
+            crf=self.crf,
+            has_sound=not self.no_sound,
+            blur_has_sound=self.sound,
+            leave=leave_of(self.leave),
+        )
         return replace(super().recipe(), command="segment", exports=kinds_in(self.export), video=video)
 
 
@@ -41,6 +59,7 @@ def segment(options: SegmentOptions, cameras: list[CameraOptions[SegmentOptions]
     Examples:
       glimps-video segment clip.mp4 -o out
       glimps-video segment clip.mp4 -o out --codec prores --export blur --sound
+      glimps-video segment clip.mp4 -o out --only person --leave 3 --export blur,overlay
       glimps-video segment cameras/ -o out --jobs 4 --export events,report
       glimps-video segment clip.mp4 -o out --start 1:30 --ignore 0,0,200,24 --export coco,frames
     """

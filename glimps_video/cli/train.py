@@ -10,7 +10,7 @@ import typer
 from ..atomic import check_writable
 from ..errors import GlimpsError, Notices, cause_of
 from ..settings import Selection
-from .options import End, Inputs, LearningOptions, Plate, Start, as_usage_errors
+from .options import End, Inputs, Plate, RecognitionOptions, Start, as_usage_errors
 from .terminal import terminal_session
 
 
@@ -31,7 +31,7 @@ def _check_destination(out: Path) -> None:
 
 
 @dataclass(frozen=True, kw_only=True)
-class TrainOptions(LearningOptions):
+class TrainOptions(RecognitionOptions):
     inputs: Annotated[list[Path], Inputs]
     out: Annotated[Path, typer.Option("--out", "-o", metavar="MODEL.npz", help="The model file to write.")]
     start: Start = None

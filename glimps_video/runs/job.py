@@ -51,7 +51,10 @@ class Recipe:
     def anchored(self) -> "Recipe":
         """For a process that has another current folder."""
         plate = self.settings.plate
-        settings = replace(self.settings, plate=plate and plate.absolute())
+        recognition = self.settings.recognition
+        if recognition and recognition.weights:
+            recognition = replace(recognition, weights=recognition.weights.absolute())
+        settings = replace(self.settings, plate=plate and plate.absolute(), recognition=recognition)
         return replace(self, model=self.model and self.model.absolute(), settings=settings)
 
     @property

@@ -16,6 +16,7 @@ def segment_command(job: Job) -> str:
     recipe = job.recipe
     settings = recipe.settings
     training = recipe.training
+    recognition = settings.recognition
     options = {
         "start": recipe.selection.start or None,
         "end": recipe.selection.end,
@@ -30,6 +31,8 @@ def segment_command(job: Job) -> str:
         "labels": settings.labels,
         "threshold": settings.threshold,
         "absorb-after": None if settings.absorb_after == ABSORB_AFTER else settings.absorb_after,
+        "only": ",".join(recognition.only) if recognition and recognition.only else None,
+        "weights": recognition and recognition.weights,
     }
     out = job.target.parents[job.folders_down - 1]
     words = ["glimps-video", "segment", str(job.source), "-o", f"{out}{_SUFFIX}", "--export", "report"]
@@ -38,6 +41,8 @@ def segment_command(job: Job) -> str:
         words += [f"--{name}={zone.image or zone}" for zone in zones]
     if settings.keep_shadows:
         words.append("--keep-shadows")
+    if recognition:
+        words.append("--objects")
     if os.name == "nt":
         return subprocess.list2cmdline(words)
     return shlex.join(words)

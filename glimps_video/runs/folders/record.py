@@ -16,6 +16,7 @@ FORMAT_VERSION = 1
 NAME = "run.json"
 SCAN_NAME = "scan.json"  # for a scan's record, where run.json is segment's
 _LIBRARIES = ("numpy", "numba", "av", "pyomo", "highspy", "onnxruntime")
+_OFF_WHERE_UNRECORDED: dict[str, Any] = {"objects": False, "only": [], "leave": []}
 
 
 def settings_of(recipe: Recipe) -> dict[str, Any]:
@@ -24,6 +25,8 @@ def settings_of(recipe: Recipe) -> dict[str, Any]:
     del settings["recognition"], settings["network"], settings["left_out"]
     for name, zones in (("roi", recipe.roi), ("ignore", recipe.ignore)):
         settings[name] = [identity_of(zone.image) if zone.image else list(zone.numbers) for zone in zones]
+    recognition = recipe.settings.recognition
+    leave = recipe.video.leave
     return {
         **settings,
         "train_start": recipe.training and recipe.training.start,
@@ -46,7 +49,15 @@ def settings_of(recipe: Recipe) -> dict[str, Any]:
         "no_sound": not recipe.video.has_sound,
         "plate": recipe.settings.plate and identity_of(recipe.settings.plate),
         "sound": recipe.video.blur_has_sound,
+        "objects": recognition is not None,
+        "only": list(recognition.only) if recognition else [],
+        "leave": [*leave.tracks, *leave.classes],
     }
+
+
+def settings_in(record: dict[str, Any]) -> dict[str, Any]:
+    """An earlier release's record may lack some."""
+    return {**_OFF_WHERE_UNRECORDED, **record.get("settings", {})}
 
 
 def write_record(path: Path, content: dict[str, Any]) -> dict[str, Any]:
@@ -100,7 +111,7 @@ def finished_outcome(job: Job) -> Outcome | None:
         if (
             record is not None
             and record["versions"]["glimps-video"] == VERSION
-            and record["settings"] == settings_of(job.recipe)
+            and settings_in(record) == settings_of(job.recipe)
             and record["camera"] == job.camera
             and record.get("table") == job.table
             and identity_of(job.source).items() <= record["input"].items()

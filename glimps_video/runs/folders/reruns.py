@@ -7,15 +7,15 @@ from typing import Any
 from ...errors import GlimpsError
 from ...export.kinds import entries_of_kind
 from ..job import Job, Recipe
-from .record import records_in, settings_of
+from .record import records_in, settings_in, settings_of
 
 # These shape some files, and change nothing that is found.
-_OF_FILES_ALONE = {"clip_margin", "clip_names", "codec", "crf", "no_sound", "sound"}
+_OF_FILES_ALONE = {"clip_margin", "clip_names", "codec", "crf", "leave", "no_sound", "sound"}
 
 
 def changed_settings(record: dict[str, Any], recipe: Recipe) -> list[str]:
-    """Their keys, but for the exports. An earlier release's record may lack some."""
-    earlier = record.get("settings", {})
+    """Their keys, but for the exports."""
+    earlier = settings_in(record)
     now = settings_of(recipe)
     return [key for key in now if key != "export" and key in earlier and _essence(earlier[key]) != _essence(now[key])]
 
