@@ -10,6 +10,7 @@ from datetime import datetime
 from functools import partial
 from typing import Any
 
+from ..classes import UNNAMED
 from ..watching.worker import Worker
 from .terminal import Terminal
 
@@ -69,5 +70,6 @@ def _line(event: dict[str, Any]) -> str:
     else:
         what = f"ended after {event['end'] - event['start']:.1f} s"
         file = next(iter(event["clips"]), None)
+    what = ", ".join([what, *(name for name in event["classes"] if name != UNNAMED)])
     line = f"{at:%Y-%m-%d %H:%M:%S}  {event['camera']}: event {event['event']} {what}, score {event['score']:.2f}"
     return f"{line}  {file}" if file else line

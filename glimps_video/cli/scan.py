@@ -43,14 +43,17 @@ def _print_events(terminal: Terminal, out: Path, outcomes: list[Outcome], timeli
             terminal.say("No events.")
         return
 
-    lines = [("event", "start", "end", "seconds", "started at", "clip")]
-    for event in events:
-        row = event.as_row(event.first.row.number)
+    rows = [event.as_row(event.first.row.number) for event in events]
+    lines = [("event", "start", "end", "seconds", "started at", "class", "clip")]
+    for event, row in zip(events, rows, strict=True):
+        times = clock(row.start), clock(row.end), f"{row.end - row.start:.1f}"
         at = row.started_at.isoformat(" ", "seconds") if row.started_at else ""
-        name = names[out / event.first.recording.folder]
-        lines.append((str(row.number), clock(row.start), clock(row.end), f"{row.end - row.start:.1f}", at, name))
-    width = 0
-    if any(event.started_at for event in events):
-        width = max(len(at) + 2 for *_, at, _ in lines)
-    for number, start, end, seconds, at, name in lines:
-        terminal.say(f"{number:>5}  {start:>10}  {end:>10}  {seconds:>7}  {at:{width}.{width}}{name}")
+        lines.append((str(row.number), *times, at, row.class_name, names[out / event.first.recording.folder]))
+    at_width = class_width = 0  # a column that would say nothing is left out
+    if any(row.started_at for row in rows):
+        at_width = max(len(at) + 2 for *_, at, _, _ in lines)
+    if any(row.names for row in rows):
+        class_width = max(len(class_name) + 2 for *_, class_name, _ in lines)
+    for number, start, end, seconds, at, class_name, name in lines:
+        optional = f"{at:{at_width}.{at_width}}{class_name:{class_width}.{class_width}}"
+        terminal.say(f"{number:>5}  {start:>10}  {end:>10}  {seconds:>7}  {optional}{name}")

@@ -4,25 +4,27 @@ import json
 import os
 import re
 import shutil
-import tempfile
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from itertools import count
+from itertools import count, groupby
 from pathlib import Path
 from typing import Protocol
 
 import numpy as np
 
+from ..classes import COCO_IDS, UNNAMED
 from ..objects.numbering import FIRST_UNCONFIRMED
 from ..objects.segmented_frame import Object, SegmentedFrame
 from ..pixels.picture import Size
 from .destination import Destination, Write, WriteNumbered
 from .images import encoded
 from .polygons import object_to_polygon
+from .spool import spool_in
 
 _IMAGE_NAME = "frame{:06d}.jpg"
-_CATEGORY = "foreground"
+_LABEL_NAME = "frame{:06d}.txt"
+_UNNAMED_COCO_ID = max(COCO_IDS.values()) + 1
 
 
 @contextmanager
@@ -42,13 +44,23 @@ def source_frames(to: Destination) -> AbstractContextManager[Write]:
     return _file_a_frame(to.folder / "images", _IMAGE_NAME, lambda item: encoded(item.still, ".jpg"))
 
 
-def yolo(to: Destination) -> AbstractContextManager[Write]:
-    def labels(item: SegmentedFrame) -> bytes:
-        polygons = ((object_to_polygon(thing) / to.layout.size_wh).ravel() for thing in item.objects)
-        return "".join("0 " + " ".join(f"{value:.6f}" for value in polygon) + "\n" for polygon in polygons).encode()
+@contextmanager
+def yolo(to: Destination) -> Iterator[Write]:
+    def write(item: SegmentedFrame) -> None:
+        (labels / _LABEL_NAME.format(item.number)).touch()
+        for row, thing in enumerate(item.objects):
+            polygon = (object_to_polygon(thing) / to.layout.size_wh).ravel()
+            spool.add(item, row, (item.number, " ".join(f"{value:.6f}" for value in polygon)))
 
-    (to.folder / "data.yaml").write_text(f"train: images\nval: images\nnc: 1\nnames:\n  0: {_CATEGORY}\n")
-    return _file_a_frame(to.folder / "labels", str(Path(_IMAGE_NAME).with_suffix(".txt")), labels)
+    names = "".join(f"  {number}: {name}\n" for number, name in enumerate(to.class_names))
+    (to.folder / "data.yaml").write_text(f"train: images\nval: images\nnc: {len(to.class_names)}\nnames:\n{names}")
+    labels = to.folder / "labels"
+    labels.mkdir()
+    with spool_in(to) as spool:
+        yield write
+        lines = ((frame, f"{to.class_names.index(name)} {polygon}\n") for name, (frame, polygon) in spool.rows())
+        for frame, own in groupby(lines, lambda entry: entry[0]):
+            (labels / _LABEL_NAME.format(frame)).write_bytes("".join(line for _, line in own).encode())
 
 
 def object_to_rle(thing: Object, size_wh: Size) -> str:
@@ -75,23 +87,25 @@ class WriteMaybeNumbered(Protocol):
     def __call__(self, item: SegmentedFrame, track_ids: np.ndarray | None = None, /) -> None: ...
 
 
+def coco_ids(to: Destination) -> dict[str, int]:
+    """The category of each class that is listed."""
+    if not to.has_names:
+        return {UNNAMED: 1}
+    return {name: COCO_IDS.get(name, _UNNAMED_COCO_ID) for name in to.class_names}
+
+
 @contextmanager
 def coco(to: Destination) -> Iterator[WriteMaybeNumbered]:
-    """Annotations wait in a temporary file until the list of images is closed."""
     width, height = to.layout.size_wh
     images = count()
-    annotation_ids = count(1)
+    category_ids = coco_ids(to)
 
     def write(item: SegmentedFrame, track_ids: np.ndarray | None = None) -> None:
         name = _IMAGE_NAME.format(item.number)
         image = {"id": item.number, "file_name": name, "width": width, "height": height, "time": item.time}
         file.write((",\n" if next(images) else "\n") + json.dumps(image))
         for row, thing in enumerate(item.objects):
-            number = next(annotation_ids)
-            annotation = {
-                "id": number,
-                "image_id": item.number,
-                "category_id": 1,
+            facts = {
                 "segmentation": {"size": [height, width], "counts": object_to_rle(thing, to.layout.size_wh)},
                 "bbox": thing.xywh,
                 "area": thing.area,
@@ -99,29 +113,40 @@ def coco(to: Destination) -> Iterator[WriteMaybeNumbered]:
                 "score": round(float(item.scores[row]), 4),
             }
             if track_ids is not None:
-                annotation["track_id"] = int(track_ids[row]) if track_ids[row] < FIRST_UNCONFIRMED else None
-            annotations.write((",\n" if number > 1 else "\n") + json.dumps(annotation))
+                facts["track_id"] = int(track_ids[row]) if track_ids[row] < FIRST_UNCONFIRMED else None
+            spool.add(item, row, (item.number, facts))
 
-    with (to.folder / "coco.json").open("w") as file, tempfile.TemporaryFile("w+", dir=to.folder) as annotations:
-        categories = [{"id": 1, "name": _CATEGORY, "supercategory": _CATEGORY}]
+    with (to.folder / "coco.json").open("w") as file, spool_in(to) as spool:
+        categories = [{"id": number, "name": name, "supercategory": UNNAMED} for name, number in category_ids.items()]
         head = {"info": {"description": to.title}, "licenses": [], "categories": categories}
         file.write(json.dumps(head)[:-1] + ',\n"images": [')
         yield write
         file.write('\n],\n"annotations": [')
-        annotations.seek(0)
-        shutil.copyfileobj(annotations, file)
+        for number, (name, (frame, facts)) in enumerate(spool.rows(), 1):
+            annotation = {"id": number, "image_id": frame, "category_id": category_ids[name], **facts}
+            file.write((",\n" if number > 1 else "\n") + json.dumps(annotation))
         file.write("\n]}\n")
+
+
+def mot_class(to: Destination, class_name: str) -> int:
+    """Its line in a labels.txt. MOTChallenge writes -1 for what is not known."""
+    return to.class_names.index(class_name) + 1 if to.has_names else -1
 
 
 @contextmanager
 def mot(to: Destination) -> Iterator[Write]:
     def write(item: SegmentedFrame) -> None:
-        for x, y, width, height in (thing.xywh for thing in item.objects):
-            file.write(f"{item.number},-1,{x + 1},{y + 1},{width},{height},1,-1,-1,-1\n")
+        for row, thing in enumerate(item.objects):
+            spool.add(item, row, (item.number, *thing.xywh))
 
-    (to.folder / "det").mkdir()
-    with (to.folder / "det" / "det.txt").open("w") as file:
+    folder = to.folder / "det"
+    folder.mkdir()
+    if to.has_names:
+        (folder / "labels.txt").write_text("\n".join(to.class_names))
+    with (folder / "det.txt").open("w") as file, spool_in(to) as spool:
         yield write
+        for name, (frame, x, y, width, height) in spool.rows():
+            file.write(f"{frame},-1,{x + 1},{y + 1},{width},{height},1,{mot_class(to, name)},-1,-1\n")
 
 
 @contextmanager
@@ -133,29 +158,32 @@ def cvat(to: Destination) -> Iterator[WriteNumbered]:
     last_number = 0
     last_boxes: dict[int, np.ndarray] = {}
 
-    def write_row(frame: int, track: int, box_xyxy: np.ndarray) -> None:
-        x, y, right, bottom = np.rint(box_xyxy).astype(int).tolist()
-        file.write(f"{frame},{track},{x},{y},{right - x},{bottom - y},1,1,1\n".encode())
-
     def write(item: SegmentedFrame, track_ids: np.ndarray) -> None:
         nonlocal last_number, last_boxes
-        pairs = zip(track_ids.tolist(), item.detections.boxes_xyxy, strict=True)
-        boxes = {track: box for track, box in pairs if track < FIRST_UNCONFIRMED}
+
+        def add_row(frame: int, track: int, box_xyxy: np.ndarray) -> None:
+            x, y, right, bottom = np.rint(box_xyxy).astype(int).tolist()
+            spool.add(item, rows[track], f"{frame},{track},{x},{y},{right - x},{bottom - y}")
+
+        rows = {track: row for row, track in enumerate(track_ids.tolist()) if track < FIRST_UNCONFIRMED}
+        boxes = {track: item.detections.boxes_xyxy[row] for track, row in rows.items()}
         lasting = [track for track in boxes if track in last_boxes]
         for frame in range(last_number + 1, item.number) if lasting else ():
             share = (frame - last_number) / (item.number - last_number)
             for track in lasting:
-                write_row(frame, track, last_boxes[track] + share * (boxes[track] - last_boxes[track]))
+                add_row(frame, track, last_boxes[track] + share * (boxes[track] - last_boxes[track]))
         for track, box in boxes.items():
-            write_row(item.number, track, box)
+            add_row(item.number, track, box)
         last_number = item.number
         last_boxes = boxes
 
-    with zipfile.ZipFile(to.folder / "cvat.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+    with zipfile.ZipFile(to.folder / "cvat.zip", "w", zipfile.ZIP_DEFLATED) as archive, spool_in(to) as spool:
+        yield write
         with archive.open("gt/labels.txt", "w") as labels:  # undated, so that a rerun gives the same bytes
-            labels.write(_CATEGORY.encode())
+            labels.write("\n".join(to.class_names).encode())
         with archive.open("gt/gt.txt", "w") as file:
-            yield write
+            for name, box in spool.rows():
+                file.write(f"{box},1,{to.class_names.index(name) + 1},1\n".encode())
 
 
 @contextmanager

@@ -7,11 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
+from ..classes import COCO_IDS, UNNAMED
 from ..errors import Notices
 from ..objects.segmented_frame import SegmentedFrame
 from ..pixels.rendering import Rendering
 from ..restoring.restored import Restored
-from ..settings import Selection, VideoOptions
+from ..settings import Recognition, Selection, VideoOptions
 from ..video.encoding.write import VideoLayout
 from ..video.source import Source
 
@@ -34,6 +35,12 @@ class Destination:
     video: VideoOptions = field(default_factory=VideoOptions)
     watched: np.ndarray | None = None
     """The pixels that videos may alter. None means all."""
+    class_names: tuple[str, ...] = (UNNAMED,)
+    """Those that label files list, in the order of their numbers."""
+
+    @property
+    def has_names(self) -> bool:
+        return self.class_names != (UNNAMED,)
 
     @property
     def title(self) -> str:
@@ -42,3 +49,10 @@ class Destination:
     @property
     def rendering(self) -> Rendering:
         return self.source.converter.rendering
+
+
+def listed_classes(recognition: Recognition | None) -> tuple[str, ...]:
+    """They follow from the settings and not from what is found, so that their numbers agree across clips."""
+    if recognition is None:
+        return (UNNAMED,)
+    return tuple(filter(recognition.wants, (*COCO_IDS, UNNAMED)))

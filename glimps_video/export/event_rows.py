@@ -41,6 +41,7 @@ def row_of(
         tracks=event.tracks,
         started_at=started_at and to_milliseconds(started_at),
         reason=event.reason if is_dismissed else None,
+        class_names=event.class_names,
         size=(width or 0) * (height or 0) / (size_wh[0] * size_wh[1]),
         path=_path_text(event.trace, event.start, size_wh),
     )

@@ -5,6 +5,7 @@ import math
 import cv2
 import numpy as np
 
+from ..classes import UNNAMED
 from ..objects.numbering import FIRST_UNCONFIRMED
 from ..objects.segmented_frame import SegmentedFrame
 
@@ -14,8 +15,10 @@ _SMALLER_QUALITY = 80
 _SHRINKING = 0.9  # of the sides, beyond what the bytes ask for, since a smaller picture has denser detail
 
 
-def _draw_outlines(image: np.ndarray, mask: np.ndarray, colour: tuple[int, ...]) -> None:
-    outlines = cv2.findContours(mask, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]
+def _draw_outlines(
+    image: np.ndarray, mask: np.ndarray, colour: tuple[int, ...], corner: tuple[int, int] = (0, 0)
+) -> None:
+    outlines = cv2.findContours(mask, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE, offset=corner)[0]
     cv2.drawContours(image, outlines, -1, colour, 2 + len(image) // 720)
 
 
@@ -29,24 +32,26 @@ def with_outline(image: np.ndarray, mask: np.ndarray) -> np.ndarray:
 def overlay_of(
     item: SegmentedFrame, track_ids: np.ndarray, watched: np.ndarray | None
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The mask's outline and each confirmed track's number: their colours as BGR, and a mask of where they are."""
+    """Each object's outline and each confirmed track's label: their colours as BGR, and a mask of where they are."""
     white = item.rendering.white
     colours = cv2.merge([np.full_like(item.mask, level) for level in (0, white, white)])
     cover = np.zeros_like(item.mask)
-    _draw_outlines(cover, item.mask, (255,))
+    for thing in item.objects:  # one by one, so that a border shows between two that touch
+        _draw_outlines(cover, thing.crop, (255,), thing.xywh[:2])
 
     scale = max(len(cover) / 900, 0.35)
     stroke = max(round(2 * scale), 1)
-    for number, box_xyxy in zip(track_ids, item.detections.boxes_xyxy.tolist(), strict=True):
+    for number, name, box_xyxy in zip(track_ids, item.class_names, item.detections.boxes_xyxy.tolist(), strict=True):
         if number < FIRST_UNCONFIRMED:
-            width, height = cv2.getTextSize(str(number), _FONT, scale, stroke)[0]
-            label_wh = width + 2, height + 3
+            text = str(number) if name == UNNAMED else f"{number} {name}"
+            (width, height), descent = cv2.getTextSize(text, _FONT, scale, stroke)
+            label_wh = width + 2, height + 3 + (0 if text.isdigit() else descent)
             left, top = _label_corner(box_xyxy, label_wh, 2 + stroke, cover.shape, watched)
             cover[top : top + label_wh[1], left : left + label_wh[0]] = 255
             # With a rim, since neighbouring pixels share their colour.
             colours[max(top - 1, 0) : top + label_wh[1], max(left - 1, 0) : left + label_wh[0]] = 0
             baseline = left + 1, top + height + 1
-            cv2.putText(colours, str(number), baseline, _FONT, scale, (white,) * 3, stroke, cv2.LINE_AA)
+            cv2.putText(colours, text, baseline, _FONT, scale, (white,) * 3, stroke, cv2.LINE_AA)
     return colours, cover
 
 

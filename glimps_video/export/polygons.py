@@ -1,5 +1,7 @@
 """An object's shape as one polygon, for formats that have nothing else."""
 
+from functools import reduce
+
 import cv2
 import numpy as np
 
@@ -10,9 +12,28 @@ from ..pixels.masks import doubled
 def object_to_polygon(thing: Object) -> np.ndarray:
     """As n×2 corners of pixels, so that it encloses just what the box and the mask do.
 
-    Each hole is joined to the outline by a bridge of no width, which runs within the object.
+    Its pieces are joined by bridges of no width.
     """
-    contours, hierarchy = cv2.findContours(doubled(thing.crop), cv2.RETR_CCOMP, cv2.CHAIN_APPROX_NONE)
+    count, pieces = cv2.connectedComponents(thing.crop)
+    outlines = (_outline_of((pieces == number).view(np.uint8)) for number in range(1, count))
+    return reduce(_bridged, sorted(outlines, key=len, reverse=True)) + thing.xywh[:2]
+
+
+def _bridged(polygon: np.ndarray, piece: np.ndarray) -> np.ndarray:
+    """Between their nearest corners."""
+    distances = np.square(polygon[:, None] - piece).sum(axis=2)
+    place, start = divmod(int(distances.argmin()), len(piece))
+    return _with_detour(polygon, place, np.roll(piece, -start, axis=0))
+
+
+def _with_detour(polygon: np.ndarray, place: int, ring: np.ndarray) -> np.ndarray:
+    """From that corner, once around the ring, and back."""
+    return np.concatenate([polygon[: place + 1], ring, ring[:1], polygon[place:]])
+
+
+def _outline_of(piece: np.ndarray) -> np.ndarray:
+    """Each hole is joined to it by a bridge of no width, which runs within the piece."""
+    contours, hierarchy = cv2.findContours(doubled(piece), cv2.RETR_CCOMP, cv2.CHAIN_APPROX_NONE)
     rings = [_without_repeats((contour.reshape(-1, 2) + 1) // 2) for contour in contours]
     is_hole = hierarchy[0, :, 3] >= 0
     polygon = rings[is_hole.argmin()]
@@ -20,11 +41,11 @@ def object_to_polygon(thing: Object) -> np.ndarray:
     # From the top down, so that whatever lies above a hole is already part of the polygon.
     for hole in sorted(holes, key=lambda hole: hole[0, 1]):
         x, y = hole[0]
-        gaps_above = np.flatnonzero(thing.crop[:y, x] == 0)
+        gaps_above = np.flatnonzero(piece[:y, x] == 0)
         landing = x, gaps_above[-1] + 1 if len(gaps_above) else 0
-        place = (polygon == landing).all(axis=1).argmax()
-        polygon = np.concatenate([polygon[: place + 1], hole, hole[:1], polygon[place:]])
-    return _corners_of(polygon) + thing.xywh[:2]
+        place = int((polygon == landing).all(axis=1).argmax())
+        polygon = _with_detour(polygon, place, hole)
+    return _corners_of(polygon)
 
 
 def _without_repeats(ring: np.ndarray) -> np.ndarray:

@@ -112,6 +112,7 @@ class Review:
             layer = row.file_of("layer")
             videos = [(file.name, file.start) for file in row.files_of("clip") + row.files_of("preview")]
             entry = {key: getattr(row, key) for key in ("number", "reason", "start", "end", "peak", "path")}
+            entry["classes"] = row.class_names
             entries.append(entry | {"picture": card and card.name, "layer": layer and layer.name, "videos": videos})
         content = {"format_version": FORMAT_VERSION, "source_plays": self.source_plays, "entries": entries}
         content["source_seconds"] = length_of(self._to.source.path) if self.source_plays else None

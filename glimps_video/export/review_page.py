@@ -136,6 +136,7 @@ def review_page(title: str, contents: Contents, template: str = "review.html", *
             card.picture and link_to(card.picture, contents.folder),
             card.file and link_to(card.file, contents.folder),
             card.stretches,
+            card.row.class_names,
             card.cells,
         )
         for card in contents.cards

@@ -7,6 +7,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from ..classes import UNNAMED
 from ..clock_time import clock_text
 from .rows import EventRow, Outage
 
@@ -14,7 +15,10 @@ EVENT_COLUMNS = (
     *("event", "start", "end", "peak", "start_frame", "end_frame", "peak_frame", "peak_area"),
     *("score", "x", "y", "width", "height", "tracks", "started_at"),
 )
-DISMISSED_COLUMNS = (*EVENT_COLUMNS, "reason")
+"""Those that every table of events begins with."""
+CLASS = "class"
+"""The column that each of them ends with. Releases before 0.5 had none."""
+DISMISSED_COLUMNS = (*EVENT_COLUMNS, "reason", CLASS)
 OUTAGE_COLUMNS = ("started_at", "ended_at", "seconds", "cause")
 
 
@@ -32,12 +36,13 @@ def event_values(row: EventRow) -> dict[str, object]:
     return {"event": row.number, **values, "started_at": clock_text(row.started_at)}
 
 
-def event_cells(row: EventRow) -> list[str]:
-    return [_cell_of(value) for value in event_values(row).values()]
+def event_cells(row: EventRow, *own_cells: str) -> list[str]:
+    """Those of a table's own columns go between the usual ones and the class."""
+    return [*map(_cell_of, event_values(row).values()), *own_cells, as_cell(row.class_name)]
 
 
 def dismissed_cells(row: EventRow) -> list[str]:
-    return [*event_cells(row), row.reason or ""]
+    return event_cells(row, row.reason or "")
 
 
 def outage_cells(outage: Outage) -> list[str]:
@@ -87,6 +92,7 @@ def parse_event(cells: Mapping[str, str]) -> EventRow:
         started_at=optional("started_at", datetime.fromisoformat),
         ended_at=optional("ended_at", datetime.fromisoformat),
         reason=cells.get("reason") or None,
+        class_names=(cells.get(CLASS, "").strip() or UNNAMED,),
     )
 
 

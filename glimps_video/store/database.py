@@ -4,24 +4,24 @@ import json
 import sqlite3
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import Field, astuple, fields, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any, Self, TypeVar, get_args
 
+from ..classes import UNNAMED
 from ..clock_time import unix_time
 from ..errors import GlimpsError
 from .rows import EventFile, EventRow, Outage, Recording, WatchState
 
 NAME = ".events.sqlite"
-FORMAT_VERSION = 1
 LIVE = ""  # the recording that a live camera's rows belong to
 
 StoreError = sqlite3.Error
 Row = TypeVar("Row", EventRow, Outage, Recording, WatchState)
 
-_SCHEMA = """
+_FIRST_SCHEMA = """
 CREATE TABLE recordings (
     record PRIMARY KEY, written_ns, source, modified_ns, digest, opening, camera, "table", started_at, start, seconds,
     last_frame, is_chunk, event_gap, lists_events, has_clips, has_report, source_plays, activity, event_count, duration,
@@ -40,7 +40,13 @@ CREATE TABLE watch (
     watched_since, seen_until, outage_cause, events, dismissed, outages, listed_events, listed_dismissed, listed_outages
 )
 """
+_NO_NAMES = json.dumps([UNNAMED])
+_MIGRATIONS = (_FIRST_SCHEMA, f"ALTER TABLE events ADD COLUMN class_names DEFAULT '{_NO_NAMES}'")
+"""Each leads from the version that is its index to the next. A new store has version 0. Never change one."""
+FORMAT_VERSION = len(_MIGRATIONS)
+
 _CLOCK_TIMES = ("started_at", "ended_at", "watched_since", "seen_until")
+_SCHEMA_QUERY = "sql FROM sqlite_master WHERE sql NOT NULL"
 _BUSY_SECONDS = 2.0
 _DAMAGE_CODES = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)  # the last: a name is wrong
 _RESERVED_BYTES = 1 << 18  # room for some hundreds of events
@@ -57,7 +63,8 @@ class Damaged(sqlite3.DatabaseError):
 class EventStore:
     """A context manager. Each method raises StoreError if the file cannot be used. Threads must take turns.
 
-    A store that nothing has been written to yet is empty, so it opens even on a full disk.
+    A store that nothing has been written to yet is empty, so it opens even on a full disk. One of an earlier
+    format is read as it is, since it may be read-only or another program's; its first transaction migrates it.
     """
 
     def __init__(self, folder: Path, patience: float = _BUSY_SECONDS) -> None:
@@ -97,10 +104,7 @@ class EventStore:
         """All that is written within it is kept, even through a power cut, or none of it is."""
         with self._connection:
             self._connection.execute("BEGIN IMMEDIATE")
-            if self.is_new:
-                for statement in _SCHEMA.split(";"):
-                    self._connection.execute(statement)
-                self._connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+            _migrate(self._connection, self._pragma("user_version"), FORMAT_VERSION)
             yield
 
     def reserve_room(self) -> None:
@@ -122,8 +126,8 @@ class EventStore:
         """Read all of it, so that damage shows now, and not on some later day's page."""
         if [tuple(row) for row in self._select("* FROM pragma_integrity_check")] not in ([], [("ok",)]):
             raise Damaged
-        tables = {sql for (sql,) in self._select("sql FROM sqlite_master WHERE sql NOT NULL")}
-        if tables and not tables >= {statement.strip() for statement in _SCHEMA.split(";")}:
+        tables = {sql for (sql,) in self._select(_SCHEMA_QUERY)}
+        if tables and not tables >= _schema_of(self._pragma("user_version")):
             raise Damaged
         for stored in self._select("* FROM events"):
             _loaded(EventRow, stored)
@@ -206,6 +210,19 @@ class EventStore:
         self._connection.execute(f"REPLACE INTO {table} ({names}) VALUES ({places})", [*map(_stored, columns.values())])
 
 
+def _migrate(connection: sqlite3.Connection, version: int, wanted: int) -> None:
+    for reached, migration in enumerate(_MIGRATIONS[version:wanted], version + 1):
+        for statement in migration.split(";"):  # executescript would commit first
+            connection.execute(statement)
+        connection.execute(f"PRAGMA user_version = {reached}")
+
+
+def _schema_of(version: int) -> set[str]:
+    with closing(sqlite3.connect(":memory:")) as sound:
+        _migrate(sound, 0, version)
+        return {sql for (sql,) in sound.execute(f"SELECT {_SCHEMA_QUERY}")}
+
+
 def is_damage(error: StoreError) -> bool:
     """Whether the file is no sound database, rather than out of reach for now."""
     return isinstance(error, Damaged) or _code_of(error) in _DAMAGE_CODES
@@ -238,7 +255,7 @@ def _stored(value: object) -> object:
     if isinstance(value, datetime):
         return value.isoformat()
     if isinstance(value, tuple):
-        return json.dumps([astuple(file) for file in value])
+        return json.dumps(value, default=astuple)
     if isinstance(value, str) and not value.isprintable():  # a file's name need not be valid Unicode
         return value.encode("utf-8", "surrogatepass")
     return value
@@ -253,8 +270,9 @@ def _text(stored: str | bytes) -> str:
 
 def _loaded(kind: type[Row], stored: sqlite3.Row) -> Row:
     try:
-        values = {column.name: _value_of(column, stored[column.name]) for column in _stored_fields(kind)}
-    except (ValueError, TypeError, IndexError) as error:
+        cells = {"class_names": _NO_NAMES, **dict(stored)}  # format 1 has none
+        values = {column.name: _value_of(column, cells[column.name]) for column in _stored_fields(kind)}
+    except (ValueError, TypeError, LookupError) as error:
         raise Damaged from error
     return kind(**values)
 
@@ -264,6 +282,9 @@ def _value_of(column: Field[Any], stored: Any) -> Any:
     if column.name == "files":
         files = json.loads(stored)
         return tuple(EventFile(kind, str(name), float(start), int(part)) for kind, name, start, part in files)
+    if column.name == "class_names":
+        first, *others = json.loads(stored)
+        return tuple(map(str, (first, *others)))
     if column.name in _CLOCK_TIMES and stored is not None:
         return datetime.fromisoformat(stored)
     if column.type is bool:

@@ -5,6 +5,8 @@ from datetime import datetime, timedelta
 from pathlib import Path, PurePosixPath
 from typing import Literal
 
+from ..classes import UNNAMED
+
 FileKind = Literal["clip", "preview", "snapshot", "card", "layer"]
 
 
@@ -49,11 +51,22 @@ class EventRow:
     ended_at: datetime | None = None
     """Kept for a live camera, whose clock may change to summer time in between."""
     reason: str | None = None
+    class_names: tuple[str, ...] = (UNNAMED,)
+    """Those of all its objects. The first is its own."""
     size: float = 0.0
     """The share of the frame that its box takes."""
     path: str = ""
     """Its objects' boxes over time, as the review page takes them."""
     files: tuple[EventFile, ...] = ()
+
+    @property
+    def class_name(self) -> str:
+        return self.class_names[0]
+
+    @property
+    def names(self) -> list[str]:
+        """Its classes, but for that of what has no name."""
+        return [name for name in self.class_names if name != UNNAMED]
 
     def files_of(self, kind: FileKind) -> list[EventFile]:
         return [file for file in self.files if file.kind == kind]

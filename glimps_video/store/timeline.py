@@ -7,6 +7,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
+from ..classes import precedence
 from ..clock_time import unix_time
 from .rows import EventRow, Outage, Recording
 
@@ -55,6 +56,14 @@ class TimelineEvent:
     def started_at(self) -> datetime | None:
         return self.first.row.started_at
 
+    @property
+    def class_names(self) -> tuple[str, ...]:
+        """Those of all its pieces. Its own is that of one of them: of the longest, among equals."""
+        rows = sorted((piece.row for piece in self.pieces), key=lambda row: row.end - row.start, reverse=True)
+        own = min((row.class_name for row in rows), key=precedence)
+        others = sorted((name for row in rows for name in row.class_names), key=precedence)
+        return tuple(dict.fromkeys([own, *others]))
+
     def as_row(self, number: int) -> EventRow:
         """All its pieces as one. Times and frames count on from those of the first."""
         first = self.first.row
@@ -73,6 +82,7 @@ class TimelineEvent:
             peak_frame=largest.frames_before + largest.row.peak_frame,
             score=max((row.score for row in rows if row.score is not None), default=None),
             tracks=sum(tracks) - (len(tracks) - 1) if tracks else None,  # one track goes on across each boundary
+            class_names=self.class_names,
             started_at=first.started_at,
             ended_at=first.started_at and first.started_at + timedelta(seconds=self.end - first.start),
         )

@@ -179,6 +179,8 @@ class CameraWatch:
             is_online = self.has_seen and not self._outages.is_down
             self._publisher.set("availability", "online" if is_online else "offline")
             self._publisher.set("state", "ON" if self._events.is_active else "OFF")
+            if self.plan.recipe.settings.recognition:
+                self._publisher.set_classes(self._events.active_classes)
         if self._tracks and _STATE_SECONDS in due:
             self._tracks.flush()
         is_busy = self._events.has_unfinished or self.folder.is_behind

@@ -87,6 +87,12 @@ class LiveEvents:
         return any(not live.has_ended for live in self._unfinished)
 
     @property
+    def active_classes(self) -> set[str]:
+        """Those of the event that goes on, as the votes stand."""
+        events = (live.event for live in self._unfinished if not live.has_ended)
+        return {identity.class_name for event in events for identity in event.identities}
+
+    @property
     def has_unfinished(self) -> bool:
         return bool(self._unfinished)
 
@@ -208,5 +214,7 @@ class LiveEvents:
             "ended_at": clock_text(row.ended_at) if kind == "end" else None,
             "snapshot": str(folder / snapshot.name) if snapshot else None,
             "clips": [str(folder / clip.name) for clip in row.files_of("clip")],
+            "class": row.class_name,
+            "classes": list(row.class_names),
         }
         self._send(message, picture)

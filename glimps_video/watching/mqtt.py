@@ -9,14 +9,16 @@ import sys
 import threading
 import time
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from itertools import cycle
 from typing import Any
 
+from ..classes import COCO_IDS, is_among
 from ..errors import GlimpsError, cause_of
 from ..export.images import jpeg_within
 from ..live.authorities import why_untrusted
+from ..settings import Recognition
 from ..version import VERSION
 from .plan import Announcement, CameraPlan
 
@@ -28,6 +30,7 @@ _LARGEST_SNAPSHOT = 1_900_000  # bytes: Mosquitto 2.1 takes packets of 2,000,000
 _SMALL_SNAPSHOT = 30_000  # bytes, which any broker takes
 _REFUSAL_SECONDS = 3.0  # after a packet that is too large, within which a broker hangs up
 _USUAL_PORTS = {"mqtt": 1883, "mqtts": 8883}
+_SENSED = ("person", "animal", "vehicle")  # the class and the groups that may have a sensor
 
 
 def _slug(name: str) -> str:
@@ -44,6 +47,12 @@ def _client_id(topic: str) -> str:
     Every broker takes 23 letters and digits.
     """
     return "glimps" + hashlib.sha256(topic.encode("utf-8", "replace")).hexdigest()[:16]
+
+
+def _sensors_for(recognition: Recognition | None) -> list[str]:
+    """Those that could ever be on."""
+    wanted = [name for name in COCO_IDS if recognition and recognition.wants(name)]
+    return [sensor for sensor in _SENSED if any(is_among(name, (sensor,)) for name in wanted)]
 
 
 class Publisher:
@@ -66,15 +75,24 @@ class Publisher:
         self._topic = f"{prefix}/{_slug(plan.name)}"
         self._label = broker.label
         self._complaint = ""
-        self._retained = self._discovery(f"{_slug(prefix)}_{_slug(plan.name)}")
+        self._identity = f"{_slug(prefix)}_{_slug(plan.name)}"
+        self._retained = self._discovery()
         self._retained |= {f"{self._topic}/state": "OFF", f"{self._topic}/availability": "offline"}
+        self._sensors = _sensors_for(plan.recipe.settings.recognition)
+        self._withdrawn: list[str] = []
+        """The topics of the other sensors, which an earlier watch may have left at the broker."""
+        for sensor in _SENSED:
+            if sensor in self._sensors:
+                self._retained |= self._sensor_messages(sensor)
+            else:
+                self._withdrawn += self._sensor_messages(sensor)
         self._client = client = paho.Client(CallbackAPIVersion.VERSION2, _client_id(self._topic))
         self._snapshot_topic = f"{self._topic}/snapshot"
         self._snapshot_at_broker = b""
         self._snapshot = b""
         self._snapshot_limit = _LARGEST_SNAPSHOT
         self._snapshot_sent_at = -math.inf
-        client.on_message = self._on_snapshot
+        client.on_message = self._on_message
         client.on_unsubscribe = self._on_snapshot_checked
         client.on_connect = self._on_connect
         client.on_disconnect = self._on_disconnect
@@ -90,17 +108,24 @@ class Publisher:
         client.connect_async(broker.host, broker.port or _USUAL_PORTS[broker.scheme], _KEEP_ALIVE)
         client.loop_start()
 
-    def _discovery(self, identity: str) -> dict[str, str]:
+    def _discovery(self) -> dict[str, str]:
+        motion = {"name": "Motion", "device_class": "motion", "state_topic": f"{self._topic}/state"}
+        image = {"name": "Last event", "image_topic": f"{self._topic}/snapshot", "content_type": "image/jpeg"}
+        return self._entity("binary_sensor", motion) | self._entity("image", image)
+
+    def _sensor_messages(self, sensor: str) -> dict[str, str]:
+        topic = f"{self._topic}/{sensor}"
+        own = {"name": sensor.capitalize(), "device_class": "occupancy", "state_topic": topic}
+        return self._entity("binary_sensor", own, sensor) | {topic: "OFF"}
+
+    def _entity(self, kind: str, own: dict[str, str], sensor: str = "") -> dict[str, str]:
+        """The message by which Home Assistant discovers it, under its topic."""
+        identity = self._identity
         device = {"identifiers": [identity], "name": self._name, "manufacturer": _PREFIX, "sw_version": VERSION}
-        entities = {
-            "binary_sensor": {"name": "Motion", "device_class": "motion", "state_topic": f"{self._topic}/state"},
-            "image": {"name": "Last event", "image_topic": f"{self._topic}/snapshot", "content_type": "image/jpeg"},
-        }
         shared = {"device": device, "availability_topic": f"{self._topic}/availability"}
-        return {
-            f"{_DISCOVERY}/{kind}/{identity}/config": json.dumps({**own, **shared, "unique_id": f"{identity}_{kind}"})
-            for kind, own in entities.items()
-        }
+        place = f"{identity}/{sensor}" if sensor else identity
+        config = {**own, **shared, "unique_id": f"{identity}_{sensor or kind}"}
+        return {f"{_DISCOVERY}/{kind}/{place}/config": json.dumps(config)}
 
     def announce(self, message: Announcement, snapshot: bytes | None) -> None:
         if message["type"] in ("start", "end"):
@@ -115,6 +140,11 @@ class Publisher:
                 self._retained[topic] = value
                 if self._client.is_connected():
                     self._client.publish(topic, value, retain=True)
+
+    def set_classes(self, class_names: Collection[str]) -> None:
+        """Those of the event that goes on."""
+        for sensor in self._sensors:
+            self.set(sensor, "ON" if any(is_among(name, (sensor,)) for name in class_names) else "OFF")
 
     def _set_snapshot(self, snapshot: bytes) -> None:
         with self._lock:
@@ -131,6 +161,7 @@ class Publisher:
         deadline = time.monotonic() + seconds
         self._complaint = "it is over"
         self.set("state", "OFF")
+        self.set_classes(())
         with suppress(RuntimeError, ValueError):  # not connected
             self._client.publish(f"{self._topic}/availability", "offline", 1, True).wait_for_publish(seconds)
         self._client.disconnect()
@@ -149,11 +180,15 @@ class Publisher:
                 client.publish(topic, value, retain=True)
             # Home Assistant dates a snapshot by its arrival, so first see whether the broker still has it.
             self._snapshot_at_broker = b""
-            client.subscribe(self._snapshot_topic)
-            client.unsubscribe(self._snapshot_topic)
+            checked = [self._snapshot_topic, *self._withdrawn]
+            client.subscribe([(topic, 0) for topic in checked])
+            client.unsubscribe(checked)
 
-    def _on_snapshot(self, _: object, __: object, message: Any) -> None:
-        self._snapshot_at_broker = message.payload
+    def _on_message(self, client: Any, _: object, message: Any) -> None:
+        if message.topic == self._snapshot_topic:
+            self._snapshot_at_broker = message.payload
+        elif message.payload:  # or Home Assistant would go on showing a sensor that is never on
+            client.publish(message.topic, b"", retain=True)
 
     def _on_snapshot_checked(self, *_: object) -> None:
         with self._lock:

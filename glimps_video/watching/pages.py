@@ -19,14 +19,14 @@ from ..export.review_cards import path_of, stretches_of
 from ..export.review_page import Card, Contents, Span, review_page
 from ..ledger import Ledger
 from ..store import database
-from ..store.cells import EVENT_COLUMNS, as_cell, event_cells
+from ..store.cells import CLASS, EVENT_COLUMNS, as_cell, event_cells
 from ..store.database import EventStore, StoreError
 from ..store.rows import EventRow, Outage, WatchState
 from . import state_file
 from .disk import Disk
 from .report import LiveReport
 
-_COLUMNS = (*EVENT_COLUMNS, "camera", "ended_at", "reason")
+_COLUMNS = (*EVENT_COLUMNS, "camera", "ended_at", "reason", CLASS)
 _DAYS_SHOWN = 7
 _LEAST_SECONDS = 5.0  # between two writings of the pages
 _MOST_SECONDS = 300.0
@@ -139,5 +139,5 @@ def _card(row: EventRow, folder: Path, page_folder: Path) -> Card:
         picture=path_of(row, folder, "card", "snapshot"),
         file=path_of(row, folder, "clip"),
         stretches=stretches_of(row, folder, page_folder),
-        cells=[*event_cells(row), as_cell(folder.name), clock_text(row.ended_at), row.reason or ""],
+        cells=event_cells(row, as_cell(folder.name), clock_text(row.ended_at), row.reason or ""),
     )

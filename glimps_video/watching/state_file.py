@@ -14,7 +14,7 @@ from ..version import VERSION
 from .tables import LIVE_EVENT_COLUMNS, live_event_cells
 
 NAME = "watch.json"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 class StateFile(NamedTuple):
@@ -66,4 +66,5 @@ def _state_file(content: dict[str, Any]) -> StateFile:
     )
     state = WatchState(since, until, content["outage_cause"], int(content["events"]), int(content["dismissed"]))
     rows = filter(None, [*content.get("earlier_open_events", ()), content["open_event"]])
-    return StateFile(state, [dict(zip(LIVE_EVENT_COLUMNS, map(str, cells), strict=True)) for cells in rows])
+    columns = LIVE_EVENT_COLUMNS[:-1] if content["format_version"] == 1 else LIVE_EVENT_COLUMNS  # it had no class
+    return StateFile(state, [dict(zip(columns, map(str, cells), strict=True)) for cells in rows])

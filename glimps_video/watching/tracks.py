@@ -8,7 +8,8 @@ from ..export.tables import TRACK_COLUMNS, track_rows
 from ..objects.identities import Identifier
 from ..objects.numbering import Numbered, Numbering
 from ..objects.segmented_frame import SegmentedFrame
-from ..store.cells import csv_text
+from ..store.cells import CLASS, csv_text
+from .class_column import lacks_classes
 from .disk import Appender
 from .folder import CameraFolder
 
@@ -19,7 +20,7 @@ class LiveTracks:
         self._clock_of = clock_of
         self._identifier = Identifier()
         self._numbering = Numbering()
-        self._table = Appender(folder.disk, "the tracks", csv_text([[*TRACK_COLUMNS, "at"]]))
+        self._table = Appender(folder.disk, "the tracks", csv_text([[*TRACK_COLUMNS, "at", CLASS]]))
 
     def add(self, frame: SegmentedFrame) -> None:
         self._write(self._numbering.add(frame.identified_by(self._identifier)))
@@ -33,6 +34,13 @@ class LiveTracks:
 
     def _write(self, frames: Iterator[Numbered]) -> None:
         for frame, track_ids in frames:
-            for row in () if frame.is_skipped else track_rows(frame, track_ids):
+            rows = [] if frame.is_skipped else list(track_rows(frame, track_ids))
+            if rows:
                 at = self._clock_of(frame.time)
-                self._table.add(self._folder.path / "tracks" / f"{at:%Y-%m-%d}.csv", csv_text([[*row, clock_text(at)]]))
+                path = self._folder.path / "tracks" / f"{at:%Y-%m-%d}.csv"
+                names = frame.class_names
+                cells = [[*row, clock_text(at), names[detection]] for detection, row in rows]
+                if lacks_classes(path):  # a day's table is too long to be written anew while frames wait
+                    cells = [row[:-1] for row in cells]
+                for row in cells:
+                    self._table.add(path, csv_text([row]))

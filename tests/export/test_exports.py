@@ -156,7 +156,7 @@ def test_coco_has_scores_and_with_tracks_their_numbers(segmented, result, frames
 
     tracked = segmented(write_video(tmp_path / "c.mp4", frames), "--export", "coco,tracks")
     annotations = json.loads((tracked / "coco.json").read_text())["annotations"]
-    rows = np.loadtxt(tracked / "tracks.csv", delimiter=",", skiprows=1)[:, [0, 2, 3, 4, 5, 6]]
+    rows = np.loadtxt(tracked / "tracks.csv", delimiter=",", skiprows=1, usecols=[0, 2, 3, 4, 5, 6])
     assert sorted([each["image_id"], each["track_id"], *each["bbox"]] for each in annotations) == rows.tolist()
 
 

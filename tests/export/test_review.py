@@ -94,9 +94,9 @@ def test_ten_thousand_events_make_few_elements_and_fit_a_phone(tmp_path):
         assert len(page.texts(".card")) == 5
 
 
-def row_of(at, start, seconds, score=0.9, reason=None):
+def row_of(at, start, seconds, score=0.9, **facts):
     unshown = dict.fromkeys(("number", "peak", "start_frame", "end_frame", "peak_frame", "peak_area"), 1)
-    return EventRow(started_at=at, start=start, end=start + seconds, score=score, size=0.1, reason=reason, **unshown)
+    return EventRow(started_at=at, start=start, end=start + seconds, score=score, size=0.1, **facts, **unshown)
 
 
 def card(day, clock, seconds=5.0, **facts):
@@ -156,6 +156,27 @@ def test_filters_agree_with_the_cards_and_outlast_a_reload_and_back(tmp_path):
         page.open("about:blank")
         page.page.go_back()
         assert page.texts(".card b") == ["12:00:00"] and page.page.input_value("#score") == "0.8"
+
+
+@needs_chromium
+def test_the_class_filter_matches_any_class_and_shows_only_where_something_has_a_name(tmp_path):
+    unnamed = card(10, "14:00")
+    walk = card(10, "12:00", class_names=("person", "dog", "foreground"))
+    with browser_of("chromium", tmp_path) as page:
+        page.open(page_of(tmp_path, walk, card(10, "13:00", class_names=("dog", NAME)), unnamed))
+        assert page.texts(".card .classes") == ["person, dog", f"dog, {NAME}"]
+        assert page.texts("#class option") == ["All", NAME, "dog", "foreground", "person"]
+        for name, times in (("dog", ["12", "13"]), (NAME, ["13"]), ("person", ["12"])):
+            page.page.select_option("#class", name)
+            assert [text[:2] for text in page.texts(".card b")] == times
+        page.page.reload()
+        assert page.texts(".card b") == ["12:00:00"]
+        page.click(".card")
+        assert page.texts("#player-facts")[0].startswith("person, dog · 5.0 s")
+
+        page_of(tmp_path, unnamed)
+        page.page.reload()
+        assert page.texts(".card b") == ["14:00:00"] and not page.page.is_visible("#class")
 
 
 @needs_chromium

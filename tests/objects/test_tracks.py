@@ -73,7 +73,8 @@ def test_the_export_the_library_and_the_overlay_agree(segmented, tmp_path):
     result = segmented(path := write_video(tmp_path / "two.mp4", frames), "--export", "tracks,overlay")
     with (result / "tracks.csv").open() as file:
         header, *rows = csv.reader(file)
-    assert ",".join(header) == "frame,time,track,x,y,width,height,centre_x,centre_y,area"
+    assert ",".join(header) == "frame,time,track,x,y,width,height,centre_x,centre_y,area,class"
+    assert {row.pop() for row in rows} == {"foreground"}
     table = np.array(rows, float)
     expected = [
         [each.index + 1, number, *box]

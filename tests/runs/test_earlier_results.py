@@ -124,6 +124,14 @@ def views_of(out):
     return (out / "events.csv").read_bytes(), (out / "gaps.csv").read_bytes(), data, rows
 
 
+def without_classes(events, gaps, data):
+    """Those views as a release before classes wrote them, if nothing has a name."""
+    assert data["columns"].pop() == "class"
+    for event in data["events"]:
+        assert (event.pop(-2), event[-1].pop()) == (["foreground"], "foreground")
+    return [re.sub(rb",(class|foreground)\r\n", b"\r\n", events), gaps, data]
+
+
 def test_an_out_that_had_no_store_opens_whole(cli, tmp_path):
     """A clip that fails adds nothing, so the same tables and page must come of the store as the release wrote."""
     out = shutil.copytree(DATA / "scan-1", tmp_path / "out")
@@ -134,7 +142,8 @@ def test_an_out_that_had_no_store_opens_whole(cli, tmp_path):
         assert cli("scan", tmp_path / "gone.mp4", "-o", out).fails_with("gone.mp4")
         *ours, our_rows = views_of(out)
         *released, released_rows = views_of(DATA / "scan-1")
-        assert ours == released and [row for row in our_rows if "gone" not in row] == released_rows
+        assert without_classes(*ours) == released
+        assert [row for row in our_rows if "gone" not in row] == released_rows
     assert len(released[2]["events"]) == 3 and any("broken" in row for row in released_rows)
 
 
@@ -153,7 +162,7 @@ def test_the_store_holds_just_what_the_folders_do(scan, recordings, tmp_path):
 def test_a_store_from_a_newer_release_is_refused(cli, scan, recordings, tmp_path):
     scan(recordings[1])
     with sqlite3.connect(tmp_path / "out" / database.NAME) as connection:
-        connection.execute("PRAGMA user_version = 2")
+        connection.execute(f"PRAGMA user_version = {database.FORMAT_VERSION + 1}")
     assert cli("scan", recordings[1], "-o", tmp_path / "out").fails_with(database.NAME, "newer")
 
 

@@ -158,7 +158,7 @@ def test_a_retouched_background_serves_every_clip_as_their_plate_and_is_kept(run
 @pytest.mark.parametrize(
     "change",
     [
-        lambda text: text.replace("file\r\n", "file,notes\r\n").rstrip().encode() + b",the postman\r\n",
+        lambda text: text.replace("class\r\n", "class,notes\r\n").rstrip().encode() + b",the postman\r\n",
         lambda text: text.replace("a.mp4", "the postman").encode(),
         lambda text: text.replace("\r\n", "\n").encode("utf-8-sig"),
     ],

@@ -2,6 +2,7 @@
 
 const DAY = 86400;
 const UNTIMED = "none";  // the "day" of clips that have no clock time
+const UNNAMED = "foreground";  // the class of what has no name
 const BRIEF_SECONDS = 2;  // a longer row is "too brief" only in that each of its parts is
 
 const {lanes} = data;
@@ -27,11 +28,13 @@ function partsOf(lane, start, seconds) {
   return parts;
 }
 
-const events = data.events.map(([laneNumber, start, seconds, score, size, reason, clip, picture, file, stretches, cells]) => {
+const events = data.events.map(([laneNumber, start, seconds, score, size, reason, clip, picture, file, stretches, classes, cells]) => {
   const lane = lanes[laneNumber];
   const parts = partsOf(lane, start, seconds);
-  return {lane, start, seconds, score, size, reason, clip, picture, file, stretches, cells, parts};
+  return {lane, start, seconds, score, size, reason, clip, picture, file, stretches, classes, cells, parts};
 });
+const classes = [...new Set(events.flatMap(event => event.classes))].sort(byName);
+const namesOf = event => event.classes.filter(name => name !== UNNAMED).join(", ");
 
 // Days come first, in order, and then the clips that have none.
 const groups = new Map(days.map((day, place) => [day, place]));

@@ -1,6 +1,6 @@
 // The filters. They are kept in the page's address, so that they outlast a reload and Back.
 
-const FIELDS = ["camera", "day", "from", "to", "length", "size", "score"];
+const FIELDS = ["camera", "class", "day", "from", "to", "length", "size", "score"];
 const LONGEST_STEP_SECONDS = 0.6;  // between two boxes of one quick thing
 const LONGEST_STEP_SHARE = 0.3;  // of the frame's width
 
@@ -31,6 +31,7 @@ function faultOf(id) {
 function readFilters() {
   return {
     camera: byId("camera").value,
+    class: byId("class").value,
     day: byId("day").value,
     from: timeIn(byId("from").value),
     to: timeIn(byId("to").value),
@@ -86,6 +87,7 @@ function passesThrough(event, place) {
 
 function eventFits(event, filters) {
   return (filters.dismissed || !event.reason)
+    && (!filters.class || event.classes.includes(filters.class))
     && event.parts.some(part => laneFits(part.lane, filters) && timeFits(part, filters))
     && lengthOf(event.seconds).reaches(filters.length)
     && sizeOf(event).reaches(filters.size)
@@ -119,7 +121,7 @@ function keepFiltersInAddress() {
 function takeFiltersFromAddress() {
   const values = new URLSearchParams(location.hash.slice(1));
   for (const id of FIELDS) byId(id).value = values.get(id) ?? "";
-  for (const menu of [byId("camera"), byId("day")]) menu.selectedIndex = Math.max(menu.selectedIndex, 0);
+  for (const menu of [byId("camera"), byId("class"), byId("day")]) menu.selectedIndex = Math.max(menu.selectedIndex, 0);
   byId("dismissed").checked = values.has("dismissed");
   const sides = values.get("area")?.split("_").map(Number) ?? [];
   area = sides.length === 4 && sides.every(Number.isFinite) ? sides : null;

@@ -67,7 +67,10 @@ function cardOf(event, place) {
     element("span", {className: "name", title: event.clip}, event.lane.camera),
     element("span", {title: "How likely it is to be a visitor, from 0 to 1"}, `score ${scoreOf(event).text}`));
   const className = event.reason ? "card dismissed" : "card";
-  return element("button", {className, id: `card-${place}`, onclick: () => openEvent(place)}, pictureOf(event), badge, facts);
+  const card = element("button", {className, id: `card-${place}`, onclick: () => openEvent(place)}, pictureOf(event), badge, facts);
+  const names = namesOf(event);
+  if (names) card.append(element("span", {className: "classes", title: names}, names));
+  return card;
 }
 
 function showMore() {
@@ -88,11 +91,12 @@ function showMore() {
 function factsOf(event, place) {
   const length = lengthOf(event.seconds).text;
   return [
+    namesOf(event),
     event.reason ? `dismissed: ${reasonOf(event)}, within ${length}` : length,
     `score ${scoreOf(event).text}`,
     `size ${sizeOf(event).text}`,
     `${place + 1} of ${chosen.length}`,
-  ].join(" · ");
+  ].filter(Boolean).join(" · ");
 }
 
 function openEvent(place) {
@@ -243,6 +247,8 @@ const camerasWithScenes = cameras.filter(camera => Object.hasOwn(data.scenes, ca
 byId("notes").append(...data.notes.map(note => element("p", {className: "note"}, note[0].toUpperCase() + note.slice(1))));
 byId("camera").append(...cameras.map(camera => new Option(camera, camera)));
 byId("area-camera").append(...camerasWithScenes.map(camera => new Option(camera, camera)));
+byId("class").append(...classes.map(name => new Option(name, name)));
+byId("class").parentNode.hidden = !events.some(namesOf);
 byId("day").append(...days.map(day => new Option(dayName(day), day)));
 if (days.length && lanes.some(lane => !lane.day)) byId("day").append(new Option("No clock time", UNTIMED));
 

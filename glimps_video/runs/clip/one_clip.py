@@ -10,7 +10,7 @@ from ...background.model import Model
 from ...engine.camera import require_size
 from ...engine.engine import Engine
 from ...errors import GlimpsError, Notices, cause_of
-from ...export.destination import Destination
+from ...export.destination import Destination, listed_classes
 from ...streams.learning import learn_around, learn_from
 from ...streams.progress import Progress, no_progress
 from ...threads import cores_to_use
@@ -75,7 +75,8 @@ def _run(job: Job, progress: Progress) -> Outcome:
         learned = perf_counter()
         clock = ClipClock(source, recipe, notices)
         layout = _layout(job, source)
-        to = Destination(folder, source, layout, notices, clock.at, recipe.selection, recipe.video, watched)
+        classes = listed_classes(recipe.settings.recognition)
+        to = Destination(folder, source, layout, notices, clock.at, recipe.selection, recipe.video, watched, classes)
         work = ClipPipeline(job, engine, model, to)
         work.run(progress)
         detector = work.detector

@@ -12,8 +12,8 @@ from ...video.encoding.write import is_our_video
 from .record import NAME, records_in
 
 _IN_SUBFOLDERS = re.compile(
-    r"masks/bin\d{6,}\.png|images/frame\d{6,}\.jpg|labels/frame\d{6,}\.txt|img1/\d{6,}\.jpg|det/det\.txt"
-    r"|crops/track\d{4,}\.jpg|clips/event\d{4,}\.\w+"
+    r"masks/bin\d{6,}\.png|images/frame\d{6,}\.jpg|labels/frame\d{6,}\.txt|img1/\d{6,}\.jpg"
+    r"|det/(det|labels)\.txt|crops/track\d{4,}\.jpg|clips/event\d{4,}\.\w+"
     r"|review/((event|dismissed)\d{4,}\.(jpg|png|mp4)|scene\.jpg|review\.json|panels\.mp4)"
 )
 _CLOCK_SLACK = 2.0  # seconds: FAT keeps no finer times

@@ -74,7 +74,7 @@ def read_recording(out: Path, name: str, record: dict[str, Any]) -> Recording:
             row = parse_event(cells)
             row = replace(row, size=(row.width or 0) * (row.height or 0) / (width * height))
             if entry := entries.get((row.number, bool(row.reason))):
-                row = replace(row, path=entry["path"], files=_review_files(entry))
+                row = replace(row, path=entry["path"], files=_review_files(entry), class_names=_classes(row, entry))
             rows.append(row if row.reason else replace(row, files=(*row.files, *clips[row.number])))
     return recording_of(name, record, rows, bool(index["source_plays"]))
 
@@ -92,6 +92,12 @@ def review_index(folder: Path) -> dict[str, Any]:
     with suppress(OSError, ValueError):
         return dict(json.loads((folder / review.INDEX).read_bytes()))
     return {"source_plays": True, "entries": []}
+
+
+def _classes(row: EventRow, entry: dict[str, Any]) -> tuple[str, ...]:
+    """Its own is the table's, where the user may have corrected it."""
+    others = entry.get("classes", [])[1:]
+    return tuple(dict.fromkeys([row.class_name, *others]))
 
 
 def _review_files(entry: dict[str, Any]) -> tuple[EventFile, ...]:

@@ -1,12 +1,13 @@
 """Before a command's work: which of OUT's own files are ours, and whether a stranger's has one of their names."""
 
 import csv
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from ...errors import GlimpsError
 from ...export.page import SIGNATURE, has_signature
-from ...store.cells import csv_text
+from ...store.cells import CLASS, csv_text
 from ..folders.results import INDEX, Results
 from .summary import COLUMNS, SUMMARY, rows_of_tables, timeline_of
 
@@ -37,12 +38,13 @@ def _is_as_written(path: Path, columns: tuple[str, ...], expected: list[list[str
     """Whether it has our form; and the rows that the result folders give, if it is made of those."""
     with suppress(ValueError, csv.Error), path.open(newline="", encoding="utf-8") as file:
         heading, *rows = csv.reader(file)
-        has_our_columns = tuple(heading) == columns and all(len(row) == len(columns) for row in rows)
+        before_classes = tuple(column for column in columns if column != CLASS)
+        has_our_columns = tuple(heading) in (columns, before_classes) and all(len(row) == len(heading) for row in rows)
         if has_our_columns and csv_text([heading, *rows]).encode() == path.read_bytes():
-            return expected is None or _essence(columns, rows) == _essence(columns, expected)
+            return expected is None or _essence(heading, heading, rows) == _essence(heading, columns, expected)
     return False
 
 
-def _essence(columns: tuple[str, ...], rows: list[list[str]]) -> list[list[str]]:
-    places = [place for place, column in enumerate(columns) if column not in _ORDER_DEPENDENT]
+def _essence(compared: Sequence[str], columns: Sequence[str], rows: list[list[str]]) -> list[list[str]]:
+    places = [columns.index(column) for column in compared if column not in _ORDER_DEPENDENT]
     return sorted([row[place] for place in places] for row in rows)

@@ -8,7 +8,7 @@ from ...export import review
 from ...export.page import link_to
 from ...export.review_cards import SourceLinks, path_of, stretches_of
 from ...export.review_page import Card, Contents, Span
-from ...store.cells import EVENT_COLUMNS, as_cell, event_cells, outage_cells
+from ...store.cells import CLASS, EVENT_COLUMNS, as_cell, event_cells, outage_cells
 from ...store.rows import EventRow, Recording
 from ...store.timeline import Timeline, TimelineEvent
 from ..folders.earlier_results import has_lost_its_path, is_set_aside
@@ -16,8 +16,9 @@ from ..folders.recordings import review_index
 
 EVENTS = "events.csv"
 GAPS = "gaps.csv"
+_OWN_COLUMNS = ("clip", "camera", "ended_at", "chunks", "file")
 COLUMNS = {
-    EVENTS: (*EVENT_COLUMNS, "clip", "camera", "ended_at", "chunks", "file"),
+    EVENTS: (*EVENT_COLUMNS, *_OWN_COLUMNS, CLASS),
     GAPS: ("camera", "started_at", "ended_at", "seconds"),
 }
 
@@ -30,7 +31,7 @@ def tables_of(out: Path, timeline: Timeline) -> dict[str, list[list[str]]]:
 
 def contents_of(out: Path, timeline: Timeline) -> Contents:
     """For OUT's index.html."""
-    contents = Contents(out, (*COLUMNS[EVENTS], "reason"))
+    contents = Contents(out, (*EVENT_COLUMNS, *_OWN_COLUMNS, "reason", CLASS))
     if timeline.zone_warning:
         contents.notes.append(timeline.zone_warning)
     for each in timeline.recordings:
@@ -53,13 +54,13 @@ def _clip_of(out: Path, event: TimelineEvent) -> Path | None:
     return event.file or path_of(event.first.row, out / event.first.recording.folder, "clip")
 
 
-def _cells(out: Path, event: TimelineEvent, row: EventRow) -> list[str]:
+def _cells(out: Path, event: TimelineEvent, row: EventRow, *more: str) -> list[str]:
     recording = event.first.recording
     chunks = len({piece.recording for piece in event.pieces})
     clip = _clip_of(out, event)
     file = as_cell(clip.relative_to(out).as_posix()) if clip else ""
     names = as_cell(recording.source), as_cell(recording.camera)
-    return [*event_cells(row), *names, clock_text(row.ended_at), str(chunks), file]
+    return event_cells(row, *names, clock_text(row.ended_at), str(chunks), file, *more)
 
 
 def _source_links(out: Path, recording: Recording) -> SourceLinks:
@@ -86,5 +87,5 @@ def _card(out: Path, number: int, event: TimelineEvent, source_links: dict[Recor
         picture=event.picture or path_of(largest.row, out / largest.recording.folder, "card"),
         file=_clip_of(out, event),
         stretches=stretches,
-        cells=[*_cells(out, event, row), row.reason or ""],
+        cells=_cells(out, event, row, row.reason or ""),
     )
