@@ -132,6 +132,9 @@ class Publisher:
             if snapshot:
                 self._set_snapshot(jpeg_within(snapshot, self._snapshot_limit))
             self._client.publish(f"{self._topic}/event", json.dumps(message), qos=1)
+        if message["type"] == "start":  # after a late verdict, it may be over before the states are next set
+            self.set("state", "ON")
+            self.set_classes(message["classes"])
 
     def set(self, name: str, value: str) -> None:
         """Only the latest value matters, so none waits for the broker."""

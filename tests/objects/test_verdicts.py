@@ -131,7 +131,8 @@ def test_someone_who_stands_and_fidgets_is_still_there(scan):
 def test_what_makes_no_event_is_listed_in_one_row_and_named_at_the_end(scan):
     result = scan(yard(200, weather=nuisances.snow(np.random.default_rng(1002), SIZE_WH)))
     (row,) = rows_of(result / "dismissed.csv")
-    assert list(row) == [*(result / "events.csv").read_text().strip().split(","), "reason"]
+    *usual, last = (result / "events.csv").read_text().strip().split(",")
+    assert list(row) == [*usual, "reason", last]
     assert row["reason"] == "weather" and float(row["end"]) - float(row["start"]) > 15 and float(row["score"]) < 0.5
     assert record_of(result)["dismissed"] == {"weather": 1}
     for _ in ("done", "skipped"):

@@ -131,8 +131,8 @@ def test_home_assistant_gets_a_sensor_for_each_wanted_group_and_loses_the_others
 
     with broker(tmp_path) as server, Subscriber(server.port) as home:
         publisher = publisher_for(Recognition())
-        publisher.set_classes({"dog", "truck", "foreground"})
-        wait_for(lambda: sensors() == {"Motion": b"OFF", "Person": b"OFF", "Animal": b"ON", "Vehicle": b"ON"}, 10)
+        publisher.announce({"type": "start", "classes": ["dog", "truck", "foreground"]}, None)
+        wait_for(lambda: sensors() == {"Motion": b"ON", "Person": b"OFF", "Animal": b"ON", "Vehicle": b"ON"}, 10)
         publisher.close(1)
         wait_for(lambda: set(sensors().values()) == {b"OFF"}, 10)
         for recognition, names in ((Recognition(only=("cat",)), ["Motion", "Animal"]), (None, ["Motion"])):

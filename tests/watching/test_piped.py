@@ -97,7 +97,8 @@ def test_a_folder_of_format_1_is_taken_up(stream, tmp_path):
     earlier = rows_of(tmp_path / "yard/events.csv")
     assert warnings_of(piped(stream, tmp_path, "--export", "report")) == []
     rows = rows_of(tmp_path / "yard/events.csv")
-    assert rows[:3] == earlier and [row["event"] for row in rows[3:]] == ["4", "5", "6"]
+    assert rows[:3] == [{**row, "class": "foreground"} for row in earlier]
+    assert [row["event"] for row in rows[3:]] == ["4", "5", "6"]
 
 
 def test_the_infrared_switch_and_a_change_of_size_need_no_help(tmp_path):

@@ -297,7 +297,7 @@ def test_a_snapshot_too_large_for_the_broker_comes_as_a_smaller_copy(tmp_path, l
     with broker_with(tmp_path, f"max_packet_size {limit}") as server, Subscriber(server.port) as home:
         publisher = publisher_to(f"mqtt://127.0.0.1:{server.port}", warnings.append)
         wait_for(lambda: home.on("/state"), 10)
-        publisher.announce({"type": "start"}, snapshot)
+        publisher.announce({"type": "start", "classes": ["foreground"]}, snapshot)
         wait_for(lambda: home.on("/snapshot") and home.on("/event"), 30)
         told = len(warnings)
         publisher.announce({"type": "end"}, cv2.imencode(".jpg", ~noise)[1].tobytes())
@@ -343,7 +343,7 @@ def test_a_new_connection_ends_the_old_one_and_sends_no_snapshot_again(walk, tmp
     with broker(tmp_path) as server, Subscriber(server.port) as home:
         publisher = publisher_to(f"mqtt://127.0.0.1:{server.port}", lambda _: None)
         publisher.set("availability", "online")
-        publisher.announce({"type": "start"}, b"picture")
+        publisher.announce({"type": "start", "classes": ["foreground"]}, b"picture")
         wait_for(lambda: home.on("/snapshot") and home.on("/availability")[-1:] == [b"online"], 10)
 
         # Only our side learns of the reset: the broker's stays open, through a copy of the socket.
