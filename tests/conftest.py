@@ -1,3 +1,4 @@
+import os
 from dataclasses import dataclass
 
 import highspy
@@ -5,8 +6,9 @@ import pytest
 from clips import film
 from synthetic import write_video
 
-from glimps_video import train
+from glimps_video import GlimpsError, train
 from glimps_video.cli.app import app
+from glimps_video.pretrained.weights import DETECTOR, OUTLINER
 
 QUICK = (
     "api/test_api",
@@ -82,6 +84,17 @@ def long_clip(footage, tmp_path_factory):
 @pytest.fixture(scope="session")
 def model():
     return train(film(60)[0])
+
+
+@pytest.fixture(scope="session")
+def weights():
+    """The paths of the detector's and the outliner's, in the usual cache."""
+    try:
+        return DETECTOR.path(None), OUTLINER.path(None)
+    except GlimpsError as error:
+        if os.environ.get("CI"):
+            raise
+        pytest.skip(str(error))
 
 
 @pytest.fixture

@@ -10,6 +10,7 @@ from ..engine.engine import Engine
 from ..errors import Notice
 from ..object_options import Listed, recognition_of
 from ..pixels.picture import Picture, checked_frame
+from ..pretrained.weights import require_weights
 from ..settings import DEFAULT_FPS, CameraMotion, Detector, Labelling, Settings, Solver, require_fps
 from .arguments import PathLike, model_of
 from .objects_on_demand import TracksOnDemand
@@ -72,6 +73,7 @@ class Segmenter:
             camera_motion=camera_motion,
             recognition=recognition_of(objects, only=only, weights=weights, detector=detector),
         )
+        require_weights(settings.recognition)  # before the code is loaded, which can take long
         if given is None:
             load_code()
         self._frames = OwnFrames(given, Engine.of(settings), fps, roi)

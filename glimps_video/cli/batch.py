@@ -1,5 +1,6 @@
 """What `segment` and `scan` share: run a recipe on the inputs, and tell how it goes."""
 
+import os
 import sys
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -35,11 +36,15 @@ def run_batch_command(
     with terminal_session(options.quiet, options.debug, compiles=not options.scheduler) as terminal:
         import_for_good("glimps_video.runs.batches.batch")
         from ..runs.batches.batch import Runner, run_batch
-        from ..runs.batches.plan import plan_jobs
+        from ..runs.batches.plan import plan_jobs, require_weights_for
         from ..runs.folders.results import Results
         from ..runs.folders.turns import turn_in
         from ..runs.summaries.claims import claim_summaries
+        from ..runs.summaries.summary import SUMMARY
 
+        may_be_finished = os.path.exists(out / SUMMARY) and not options.force  # then `run_batch` sees what is needed
+        if not (may_be_finished or options.scheduler):
+            require_weights_for(inputs, out, recipe, tables)
         recipes = [recipe, *(table.recipe for table in tables)]
         wants_store = any("events.csv" in each.entries for each in recipes)
         with turn_in(out, partial(terminal.complain, "note")), Results(out, wants_store, terminal.warn) as results:

@@ -1,5 +1,6 @@
 """What a command shows while it runs and when it fails."""
 
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -81,6 +82,8 @@ def terminal_session(quiet: bool, debug: bool, compiles: bool = True) -> Iterato
     """Turns any failure into one line and an exit status."""
     use_one_thread_in_libraries()
     keep_freed_memory()
+    if quiet:
+        os.environ["HF_HUB_DISABLE_PROGRESS_BARS"] = "1"
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     terminal = Terminal(quiet, compiles)

@@ -9,6 +9,7 @@ import typer
 
 from ..atomic import check_writable
 from ..errors import GlimpsError, Notices, cause_of
+from ..pretrained.weights import require_weights
 from ..settings import Selection
 from .options import End, Inputs, Plate, RecognitionOptions, Start, as_usage_errors
 from .terminal import terminal_session
@@ -58,6 +59,7 @@ def train(options: TrainOptions, _: object) -> None:
         from ..threads import cores_to_use
         from ..video.source import Source
 
+        require_weights(options.recognition())
         _check_destination(out)
         notices = Notices()
         clips = (clip for path in options.inputs for clip, _ in clips_of(path, out, terminal.warn))

@@ -145,6 +145,10 @@ def watch(options: WatchOptions, cameras: list[Camera]) -> None:
         plans, warnings = _plans(options, cameras)
         require(options.out, "--out / -o", "given", "left out")
     assert options.out is not None
+    if any(plan.recipe.settings.recognition for plan in plans):
+        with terminal_session(options.quiet, options.debug):  # while Ctrl-C still interrupts
+            for plan in plans:
+                plan.recipe.require_weights()
     with _stopping() as stop, terminal_session(options.quiet, options.debug) as terminal:
         from ..watching.service import Service
 

@@ -8,7 +8,8 @@ from typing import Literal
 
 from ..checks import require
 from ..errors import Notice
-from ..export.kinds import EXPORTS, SCAN_EXPORTS, Command, entries_for
+from ..export.kinds import EXPORTS, NEED_EVERY_FRAME, SCAN_EXPORTS, Command, entries_for
+from ..pretrained.weights import require_weights
 from ..settings import ENDLESS, EventRules, Selection, Settings, VideoOptions, require_fps
 from ..store.rows import Recording
 from ..video.zones.shapes import Zone
@@ -56,6 +57,14 @@ class Recipe:
             recognition = replace(recognition, weights=recognition.weights.absolute())
         settings = replace(self.settings, plate=plate and plate.absolute(), recognition=recognition)
         return replace(self, model=self.model and self.model.absolute(), settings=settings)
+
+    @property
+    def needs_outlines(self) -> bool:
+        """Whether recognition would use the outline model."""
+        return self.command == "segment" or not NEED_EVERY_FRAME.isdisjoint(self.exports)
+
+    def require_weights(self) -> None:
+        require_weights(self.settings.recognition, self.needs_outlines)
 
     @property
     def files(self) -> list[Path]:

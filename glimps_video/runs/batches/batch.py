@@ -83,13 +83,14 @@ def run_batch(
     `tell` gets each outcome as it comes. The summary is written even if the batch is interrupted.
     """
     jobs = [with_earlier_exports(job, force) for job in jobs]
-    outcomes: dict[Path, Outcome] = {}
+    outcomes = {job.target: outcome for job in jobs if not force and (outcome := finished_outcome(job))}
+    waiting = [job for job in jobs if job.target not in outcomes]
+    if not runner.scheduler:  # whose workers may each have a cache of their own
+        for recipe in dict.fromkeys(job.recipe for job in waiting):
+            recipe.require_weights()
     try:
-        for job in () if force else jobs:
-            if outcome := finished_outcome(job):
-                outcomes[job.target] = outcome
-                tell(outcome)
-        waiting = [job for job in jobs if job.target not in outcomes]
+        for outcome in outcomes.values():
+            tell(outcome)
         with ExitStack() as stack:
             if any(job.recipe.same_camera for job in waiting):
                 recover(results.out / _SHARED_MODELS)

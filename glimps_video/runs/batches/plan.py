@@ -58,6 +58,18 @@ def plan_jobs(
     return with_given_times(placed, warn)
 
 
+def require_weights_for(inputs: list[Path], out: Path, recipe: Recipe, tables: list[CameraRecipe]) -> None:
+    """Those that the inputs' own recipes need. Unlike `plan_jobs`, this leaves OUT alone."""
+    recipes = [recipe]
+    if tables and any(each.settings.recognition for each in (recipe, *(table.recipe for table in tables))):
+        sources = [source for path in inputs for source, _ in clips_of(path, out, lambda _: None)]
+        recipes = []
+        for source, name in zip(sources, camera_names(sources), strict=True):
+            recipes += [table.recipe for table in tables_for(os.path.realpath(source), name, tables)] or [recipe]
+    for each in dict.fromkeys(recipes):
+        each.require_weights()
+
+
 def tables_for(real: str, camera: str, tables: list[CameraRecipe]) -> list[CameraRecipe]:
     """Those whose source holds the clip most closely, or one that has its camera's name, with its like."""
     homes = {table.name: os.path.realpath(table.source) for table in tables if table.source}
