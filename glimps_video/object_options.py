@@ -24,7 +24,7 @@ def recognition_of(
     objects: bool,
     *,
     only: Listed | None = None,
-    leave: Listed | None = None,
+    leave: Leave | None = None,
     weights: str | os.PathLike[str] | None = None,
     detector: Detector | None = None,
 ) -> Recognition | None:
@@ -33,8 +33,7 @@ def recognition_of(
     require(detector is None or callable(detector), "detector", "a function of a frame", described(detector))
     require_type(weights, str | os.PathLike | None, "weights", "a folder's path")
     classes = _classes(_items(only, "only"), "only", detector)
-    left_classes = leave_of(leave, detector).classes
-    if not objects and not classes and not left_classes and detector is None:
+    if not objects and not classes and not (leave and leave.classes) and detector is None:
         return None
     folder = None if weights is None else Path(os.fsdecode(weights))
     return Recognition(only=classes, weights=folder, detector=detector)

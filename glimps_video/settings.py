@@ -177,6 +177,9 @@ class Leave:
     classes: tuple[str, ...] = ()
     """Classes and groups."""
 
+    def __bool__(self) -> bool:
+        return bool(self.tracks or self.classes)
+
 
 @dataclass(frozen=True, kw_only=True)
 class VideoOptions:

@@ -13,6 +13,7 @@ from ..engine.engine import Engine
 from ..errors import GlimpsError, Notices
 from ..objects.segmented_frame import SegmentedFrame
 from ..pixels.picture import Picture, checked_frame
+from ..restoring.leaving import Leaving
 from ..settings import Selection
 from ..streams.plates import read_plate
 from .own_frames import OwnFrames
@@ -49,7 +50,7 @@ def learn_from_arrays(frames: Iterable[np.ndarray], engine: Engine, notices: Not
 
 
 def results_of_arrays(
-    frames: Iterable[np.ndarray], selection: Selection, fps: float, own: OwnFrames
+    frames: Iterable[np.ndarray], selection: Selection, fps: float, own: OwnFrames, leaving: Leaving
 ) -> Iterator[FrameResult]:
     """For the selected frames."""
 
@@ -58,7 +59,7 @@ def results_of_arrays(
             bgr = frame.copy() if frame.ndim == 3 else cv2.cvtColor(frame, cv2.COLOR_GRAY2BGR)
             yield replace(own.with_objects(frame, index / fps), index=index), bgr
 
-    yield from frame_results(segmented())
+    yield from frame_results(segmented(), leaving)
     if not own.frames:
         raise GlimpsError("there are no frames" + ("" if selection == Selection() else f" {selection}"))
 

@@ -11,6 +11,7 @@ import numpy as np
 from ..objects.identities import Identifier
 from ..objects.numbering import Numbered, Numbering
 from ..objects.segmented_frame import SegmentedFrame
+from ..restoring.leaving import Leaving
 from ..restoring.restored import Restored
 from ..restoring.restorer import Restorer
 
@@ -77,7 +78,8 @@ class FrameResults:
         looks_ahead: whether each frame waits for those that help to restore it.
     """
 
-    def __init__(self, looks_ahead: bool = True) -> None:
+    def __init__(self, leaving: Leaving, looks_ahead: bool = True) -> None:
+        self._leaving = leaving
         self._numbering = Numbering()
         self._restorer = Restorer(looks_ahead)
         self._track_ids: deque[np.ndarray] = deque()
@@ -96,7 +98,7 @@ class FrameResults:
     def _restored(self, numbered: Iterator[Numbered]) -> Iterator[FrameResult]:
         for frame, track_ids in numbered:
             self._track_ids.append(track_ids)
-            yield from map(self._result_of, self._restorer.add(frame))
+            yield from map(self._result_of, self._restorer.add(frame, self._leaving.left_in(frame, track_ids)))
 
     def _result_of(self, restored: Restored) -> FrameResult:
         """That of the oldest frame that is waiting."""
@@ -119,10 +121,13 @@ class FrameResults:
         )
 
 
-def frame_results(frames: Iterable[tuple[SegmentedFrame, np.ndarray | None]]) -> Iterator[FrameResult]:
+def frame_results(
+    frames: Iterable[tuple[SegmentedFrame, np.ndarray | None]], leaving: Leaving
+) -> Iterator[FrameResult]:
     """Of a whole clip. Each frame comes with its own BGR, or None."""
     identifier = Identifier()
-    results = FrameResults()
+    results = FrameResults(leaving)
     for frame, bgr in frames:
         yield from results.add(frame.identified_by(identifier), bgr)
     yield from results.finish()
+    leaving.finish()

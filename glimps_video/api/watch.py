@@ -15,10 +15,12 @@ from ..live.access import Access, Transport
 from ..live.analysis import LiveAnalysis, Started
 from ..live.feed import Feed
 from ..live.messages import Disconnected
-from ..object_options import Listed, recognition_of
+from ..object_options import Listed, leave_of, recognition_of
 from ..objects.identities import Identifier
 from ..objects.segmented_frame import SegmentedFrame
-from ..settings import CameraMotion, Detector, Labelling, Settings, require_fps
+from ..pretrained.weights import require_weights
+from ..restoring.leaving import Leaving
+from ..settings import CameraMotion, Detector, Labelling, Leave, Settings, require_fps
 from ..video.zones.masks import fitted_to
 from .arguments import PathLike, model_of, watched_mask
 from .results import FrameResult, FrameResults
@@ -59,29 +61,33 @@ def watch(
     The other options are those of `Segmenter`.
 
     Raises:
-        GlimpsError: if the first connection fails.
+        GlimpsError: if the first connection fails, or the pretrained weights cannot be had.
     """
     require_type(source, str | os.PathLike, "source", "an address or a path")
     require(rtsp_transport in ("tcp", "udp"), "rtsp_transport", "tcp or udp", rtsp_transport)
     require_fps(fps)
     absorb_after = seconds_of(absorb_after, "absorb-after")
+    left = leave_of(leave, detector)
     settings = Settings(
         threshold=threshold,
         keep_shadows=keep_shadows,
         absorb_after=absorb_after,
         labels=labels,
         camera_motion=camera_motion,
-        recognition=recognition_of(objects, only=only, leave=leave, weights=weights, detector=detector),
+        recognition=recognition_of(objects, only=only, leave=left, weights=weights, detector=detector),
     )
     feed = Feed(CameraAddress.parse(os.fsdecode(source)), Access(fps=fps, transport=rtsp_transport, insecure=insecure))
-    return _results(feed, settings, roi, model_of(model))
+    require_weights(settings.recognition)
+    return _results(feed, settings, left, roi, model_of(model))
 
 
-def _results(feed: Feed, settings: Settings, roi: np.ndarray | None, model: Model | None) -> Iterator[FrameResult]:
+def _results(
+    feed: Feed, settings: Settings, leave: Leave, roi: np.ndarray | None, model: Model | None
+) -> Iterator[FrameResult]:
     notices = Notices()
     label = feed.address.label
     identifier = Identifier()
-    results = FrameResults(looks_ahead=False)
+    results = FrameResults(Leaving(leave, settings.recognition is not None, notices), looks_ahead=False)
     is_online = None  # until the first frame
     analysis = LiveAnalysis(
         feed, settings, fitted_to(lambda size_wh: watched_mask(roi, size_wh, notices)), notices, model

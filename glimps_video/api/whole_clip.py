@@ -13,7 +13,9 @@ from ..engine.camera import Camera, require_size
 from ..engine.engine import Engine
 from ..engine.views.zones import Zones
 from ..errors import Notice, Notices
-from ..object_options import Listed, recognition_of
+from ..object_options import Listed, leave_of, recognition_of
+from ..objects.segmented_frame import SegmentedFrame
+from ..restoring.leaving import Leaving
 from ..settings import (
     DEFAULT_FPS,
     CameraMotion,
@@ -124,6 +126,7 @@ def segment(
     `leave` has the numbers of tracks and the classes that stay as they are in `clean`; a class implies `objects`. The
     other options are those of `Segmenter`. Damage and cuts are reported through the `warnings` module.
     """
+    left = leave_of(leave, detector)
     settings = Settings(
         solver=solver,
         erase=erase,
@@ -133,17 +136,19 @@ def segment(
         labels=labels,
         plate=plate_of(plate),
         camera_motion=camera_motion,
-        recognition=recognition_of(objects, only=only, leave=leave, weights=weights, detector=detector),
+        recognition=recognition_of(objects, only=only, leave=left, weights=weights, detector=detector),
     )
     require(model is None or plate is None, "plate", "left out with a model", "given too")
     selection = selection_of(start, end, every)
     require_fps(fps)
     engine = Engine.of(settings)
     given = model_of(model)
+    recognises = settings.recognition is not None
     if isinstance(path, str | os.PathLike):
         name: Path | str = Path(os.fsdecode(path))
         notices = Notices()
-        results = _results_of_source(Source(Path(name), fps), given, selection, engine, roi, notices)
+        frames = _frames_of_source(Source(Path(name), fps), given, selection, engine, roi, notices)
+        results = frame_results(((frame, None) for frame in frames), Leaving(left, recognises, notices))
     else:
         name = "the frames"
         if given is None:
@@ -153,7 +158,8 @@ def segment(
             _warn_of(learning_notices.all(), name)
         own = OwnFrames(given, engine, fps or DEFAULT_FPS, roi)
         notices = own.notices
-        results = results_of_arrays(checked_frames(path, "path"), selection, fps or DEFAULT_FPS, own)
+        leaving = Leaving(left, recognises, notices)
+        results = results_of_arrays(checked_frames(path, "path"), selection, fps or DEFAULT_FPS, own, leaving)
     try:
         for result in results:
             _warn_of(notices.take_new(), name)
@@ -162,12 +168,11 @@ def segment(
         _warn_of(notices.take_new(), name)
 
 
-def _results_of_source(
+def _frames_of_source(
     source: Source, model: Model | None, selection: Selection, engine: Engine, roi: np.ndarray | None, notices: Notices
-) -> Iterator[FrameResult]:
+) -> Iterator[SegmentedFrame]:
     watched = watched_mask(roi, source.size_wh, notices)
     model = model or learn_around(source, selection, engine, notices)
     require_size(model, source.size_wh, str(source.path))
     camera = Camera(model, engine, Zones.of(watched), notices)
-    frames = segmented_frames(source, selection, camera, notices, depth=0)
-    yield from frame_results((frame, None) for frame in frames)
+    yield from segmented_frames(source, selection, camera, notices, depth=0)

@@ -39,7 +39,7 @@ class SegmentOptions(BatchOptions):
     erase: Annotated[float, typer.Option(help="Share of sampled pixels that erasure drops.")] = Settings.erase
 
     def recognition(self) -> Recognition | None:
-        return recognition_of(self.objects, only=self.only, leave=self.leave, weights=self.weights)
+        return recognition_of(self.objects, only=self.only, leave=leave_of(self.leave), weights=self.weights)
 
     def recipe(self) -> Recipe:
         video = VideoOptions(

@@ -10,6 +10,7 @@ import numpy as np
 from ..classes import COCO_IDS, UNNAMED
 from ..errors import Notices
 from ..objects.segmented_frame import SegmentedFrame
+from ..pixels.masks import FullMask
 from ..pixels.rendering import Rendering
 from ..restoring.restored import Restored
 from ..settings import Recognition, Selection, VideoOptions
@@ -18,6 +19,7 @@ from ..video.source import Source
 
 Write = Callable[[SegmentedFrame], None]
 WriteNumbered = Callable[[SegmentedFrame, np.ndarray], None]  # also gets a track number for each object
+WriteLeaving = Callable[[SegmentedFrame, FullMask | None], None]  # also gets the part of its mask that stays
 WriteRestored = Callable[[Restored], None]
 
 

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from ..settings import CODEC_SUFFIXES, Codec
+from ..settings import CODEC_SUFFIXES, Codec, Leave
 
 Command = Literal["segment", "scan"]
 
@@ -38,9 +38,9 @@ def with_implied(command: Command, kinds: tuple[str, ...]) -> set[str]:
     return set(kinds)
 
 
-def needs_identities(command: Command, kinds: tuple[str, ...]) -> bool:
-    """Whether any of these exports gives the objects their numbers."""
-    return not with_implied(command, kinds).isdisjoint({"overlay", "tracks", "cvat", "crops"})
+def needs_identities(command: Command, kinds: tuple[str, ...], leave: Leave) -> bool:
+    """Whether any of these exports gives the objects their numbers, or some are to be left."""
+    return bool(leave) or not with_implied(command, kinds).isdisjoint({"overlay", "tracks", "cvat", "crops"})
 
 
 def background_codecs(kinds: tuple[str, ...], codec: Codec) -> list[Codec]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ..pixels.masks import grown
+from ..pixels.masks import above, grown
 from ..pixels.picture import Picture, Size, even, shrink
 
 _GRID_SIDE = 320  # pixels along the longer side of the plane on which outlines are drawn
@@ -28,6 +28,8 @@ class Outlines:
 
     area: np.ndarray
     """A small mask of their convex hulls, with a margin. Hulls hide the parts of a body that its mask has missed."""
+    hulls: np.ndarray
+    """The same without the margin."""
     largest_size: float
     """As a share of the frame's longer side."""
 
@@ -36,26 +38,30 @@ class Outlines:
         longer_side = max(mask.shape)
         scale = min(_GRID_SIDE / longer_side, 1.0)
         area = np.zeros([max(round(side * scale), 1) for side in mask.shape], np.uint8)
+        hulls = np.zeros_like(area)
         largest_size = 0.0
         for contour in cv2.findContours(mask, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]:
             hull = cv2.convexHull(contour)
             size = math.sqrt(cv2.contourArea(hull))
             margin = max(_MARGIN * size, _LEAST_MARGIN * longer_side)
             corners = (hull * scale).astype(np.int32)
-            cv2.fillConvexPoly(area, corners, 255)
+            cv2.fillConvexPoly(hulls, corners, 255)
             cv2.polylines(area, [np.vstack([corners, corners[:1]])], False, 255, 2 * math.ceil(margin * scale) + 1)
             largest_size = max(largest_size, size / longer_side)
-        return cls(area, largest_size)
+        return cls(area | hulls, hulls, largest_size)
 
 
 class Obscurer:
     def __init__(self) -> None:
         self._blur = 0.0
 
-    def obscure(self, picture: Picture, around: Sequence[Outlines]) -> tuple[Picture, np.ndarray]:
+    def obscure(
+        self, picture: Picture, around: Sequence[Outlines], left: np.ndarray | None = None
+    ) -> tuple[Picture, np.ndarray]:
         """The next picture blurred, and the weights with which that replaces it.
 
         `around` has the outlines of this frame and of its neighbours in time, which stand in for a mask that drops out.
+        The mask `left` is spared by their margins, but not by the hulls themselves.
         """
         area = np.maximum.reduce([outlines.area for outlines in around])
         largest_size = max(outlines.largest_size for outlines in around)
@@ -63,6 +69,9 @@ class Obscurer:
         if not cv2.countNonZero(area):
             return picture, area
         cover = cv2.blur(grown(area, _FEATHER), (2 * _FEATHER + 1,) * 2)
+        if left is not None:
+            hulls = grown(np.maximum.reduce([outlines.hulls for outlines in around]), _FEATHER)
+            cover &= hulls | ~above(cv2.resize(left, cover.shape[::-1], interpolation=cv2.INTER_AREA), 0)
         return _blurred(picture, self._blur * max(picture.size_wh)), cover
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from ..pixels.picture import Picture
 from ..pixels.spread import spread
 from .cells import Cells
+from .parting import Parting
 
 _MEMORY_SECONDS = 0.3  # from a frame, at which another's weight has fallen to 1/e
 _LEAST_EVIDENCE = 1.0  # clear frames, under which a wider neighbourhood counts for more
@@ -22,6 +23,7 @@ class Neighbour(NamedTuple):
     cells: Cells
     frames_later: int
     seconds_later: float
+    parting: Parting | None
 
 
 def _correction(cells: Cells, neighbours: Sequence[Neighbour]) -> np.ndarray:

@@ -8,10 +8,12 @@ import numpy as np
 
 from ..objects.segmented_frame import SegmentedFrame
 from ..pixels.jit import F
+from ..pixels.masks import HalfMask
 from ..pixels.picture import Picture
 from .cells import Cells
 from .correction import Neighbour, corrected
 from .matte import alpha_of
+from .parting import Parting
 from .texture import add_texture
 
 # What is disturbed so many frames later is replaced in this one too, with this weight. A mask may drop out for a frame,
@@ -20,12 +22,19 @@ _COVER_WEIGHTS = {1: 255, -1: 255, -2: 190, -3: 125, -4: 60}
 _FEATHER = (5, 5)  # half-size pixels
 
 
-class Restored:
-    """`cells` is None for a frame that was not analysed, all of which is replaced."""
+def _to_remove(cells: Cells, parting: Parting | None) -> HalfMask:
+    return cells.to_replace if parting is None else cells.to_replace & ~parting.stays
 
-    def __init__(self, frame: SegmentedFrame, cells: Cells | None, neighbours: Sequence[Neighbour]) -> None:
+
+class Restored:
+    """`cells` is None for a frame that was not analysed, all of which is replaced, and `parting` if nothing stays."""
+
+    def __init__(
+        self, frame: SegmentedFrame, cells: Cells | None, parting: Parting | None, neighbours: Sequence[Neighbour]
+    ) -> None:
         self.frame = frame
         self._cells = cells
+        self._parting = parting
         self._neighbours = neighbours
 
     @cached_property
@@ -33,12 +42,20 @@ class Restored:
         """The fill's weight from 0 to 255, at half the size of analysis. None if the frame needs no fill."""
         if self._cells is None:
             return self.frame.segmentation.to_inpaint
-        weighted = [(self._cells, 255)]
-        weighted += [(each.cells, _COVER_WEIGHTS.get(each.frames_later, 0)) for each in self._neighbours]
-        parts = [cells.to_replace & np.uint8(weight) for cells, weight in weighted if weight and not cells.is_clear]
-        if parts:
-            return cv2.blur(np.maximum.reduce(parts), _FEATHER)
-        return None
+        weighted = [(self._cells, self._parting, 255)]
+        weighted += [(each.cells, each.parting, _COVER_WEIGHTS.get(each.frames_later, 0)) for each in self._neighbours]
+        parts = [
+            _to_remove(cells, parting) & np.uint8(weight)
+            for cells, parting, weight in weighted
+            if weight and not cells.is_clear
+        ]
+        if not parts:
+            return None
+        cover = cv2.blur(np.maximum.reduce(parts), _FEATHER)
+        if self._parting is None:
+            return cover
+        cover = (cover | self._parting.goes) & ~self._parting.stays
+        return cover if cv2.hasNonZero(cover) else None
 
     @cached_property
     def fill(self) -> Picture:
@@ -46,7 +63,8 @@ class Restored:
         fill = self.behind()
         noise = self.frame.segmentation.noise
         if self.cover is not None and noise is not None:
-            add_texture(fill.luma, self.frame.picture.luma, cv2.resize(self.cover, noise.shape[::-1]), noise)
+            no_donors = self.cover if self._parting is None else self.cover | self._parting.stays
+            add_texture(fill.luma, self.frame.picture.luma, cv2.resize(no_donors, noise.shape[::-1]), noise)
         return fill
 
     @cached_property

@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 from ..engine.results.changed_area import ChangedArea
 from ..objects.segmented_frame import SegmentedFrame
+from ..pixels.masks import FullMask
 from .cells import Cells
 from .correction import Neighbour
+from .parting import Parting
 from .restored import Restored
 
 _REACH_FRAMES = 8  # each way
@@ -23,6 +25,7 @@ class _Seen(NamedTuple):
     cells: Cells | None
     shot: int
     """It changes where the frames stop showing the same places."""
+    parting: Parting | None = None
 
 
 class Restorer:
@@ -33,8 +36,10 @@ class Restorer:
         self._waiting: deque[SegmentedFrame] = deque()
         self._seen: deque[_Seen] = deque(maxlen=2 * _REACH_FRAMES + 1)
 
-    def add(self, frame: SegmentedFrame) -> Iterator[Restored]:
-        self._seen.append(self._seen_in(frame))
+    def add(self, frame: SegmentedFrame, left: FullMask | None = None) -> Iterator[Restored]:
+        """`left` is the part of its mask that is to stay."""
+        seen = self._seen_in(frame)
+        self._seen.append(seen._replace(parting=Parting.of(frame, seen.cells, left) if seen.cells else None))
         self._waiting.append(frame)
         frames_that_fit = max(_MOST_WAITING_PIXELS // frame.picture.luma.size, 1)
         frames_ahead = min(frames_that_fit, _REACH_FRAMES) if self._looks_ahead else 0
@@ -60,11 +65,11 @@ class Restorer:
         place = len(self._seen) - len(self._waiting)
         own = self._seen[place]
         neighbours = [
-            Neighbour(other.cells, number - place, other.time - own.time)
+            Neighbour(other.cells, number - place, other.time - own.time, other.parting)
             for number, other in enumerate(self._seen)
             if other.cells is not None
             and other.shot == own.shot
             and 0 < abs(number - place) <= _REACH_FRAMES
             and abs(other.time - own.time) <= _REACH_SECONDS
         ]
-        return Restored(self._waiting.popleft(), own.cells, neighbours)
+        return Restored(self._waiting.popleft(), own.cells, own.parting, neighbours)

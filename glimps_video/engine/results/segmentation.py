@@ -57,6 +57,11 @@ class Segmentation(ABC):
         return None
 
     @property
+    def unwanted(self) -> FullMask | None:
+        """The foreground that `only` leaves out of `mask`. It stays in a clean background, with its shadows."""
+        return None
+
+    @property
     def noise(self) -> np.ndarray | None:
         """The background's standard deviation, at a quarter of the size of analysis."""
         return None

@@ -13,7 +13,6 @@ from ...engine.engine import Engine
 from ...engine.scheduling.schedule import Schedule
 from ...engine.views.zones import Zones
 from ...errors import Notices
-from ...export.blur import blurred
 from ...export.clips import clip_names, write_clips
 from ...export.destination import Destination, Write
 from ...export.event_rows import ClipRows
@@ -62,7 +61,8 @@ class ClipPipeline:
         schedule = Schedule("always" if skips else "never", recipe.events.may_idle)
         self.camera = Camera(model, engine, zones, to.notices, schedule=schedule)
         self._never_absorbing = None
-        if "blur" in recipe.exports:
+        recognition = recipe.settings.recognition
+        if "blur" in recipe.exports and not (recognition and recognition.only):
             # A second analysis keeps whoever stops blurred, and leaves the other results as they would be without it.
             never_absorbing = replace(engine, settings=replace(recipe.settings, absorb_after=NEVER))
             self._never_absorbing = Camera(model, never_absorbing, zones, Notices())
@@ -78,11 +78,12 @@ class ClipPipeline:
     def run(self, progress: Progress) -> None:
         recipe = self._job.recipe
         expected = self._to.source.expected_frames(recipe.selection)
-        identifier = Identifier() if needs_identities(recipe.command, recipe.exports) else None
+        identifier = Identifier() if needs_identities(recipe.command, recipe.exports, recipe.video.leave) else None
         with ExitStack() as stack:
-            exports = open_exports(recipe.command, recipe.exports, self._to, stack, self._objects)
-            if self._never_absorbing:
-                exports.append(stack.enter_context(blurred(self._to, self._never_absorbing)))
+            recognises = recipe.settings.recognition is not None
+            exports = open_exports(
+                recipe.command, recipe.exports, self._to, stack, self._objects, self._never_absorbing, recognises
+            )
             if self.report:
                 exports.append(self.report.add)
             spool = stack.enter_context(TemporaryFile(dir=self._to.folder)) if "motion" in recipe.exports else None
