@@ -27,6 +27,7 @@ from glimps_video.engine.scheduling.schedule import Schedule
 from glimps_video.errors import Notices
 from glimps_video.objects import score
 from glimps_video.objects.evidence import Evidence
+from glimps_video.objects.identities import Identifier
 from glimps_video.objects.verdicts import TrackJudge, Verdict
 from glimps_video.runs.processes.process import use_one_thread_in_libraries
 from glimps_video.settings import EventRules, Selection, Settings
@@ -72,8 +73,9 @@ def rows_of(clip, truths):
     engine = Engine.of(Settings())
     model = learn_from(source, Selection(), engine, Notices())
     camera = Camera(model, engine, None, Notices(), schedule=Schedule("always"))
+    identifier = Identifier(takes_every_frame=False)
     for frame in segmented_frames(source, Selection(), camera, Notices(), 0):
-        judge.add(frame)
+        judge.add(frame.identified_by(identifier))
     judge.finish()
     rows = [
         (is_visitor, share / len(seen) * np.clip(len(seen) / source.rate, *SECONDS_COUNTED[is_visitor]), *evidence)

@@ -13,12 +13,12 @@ from ..objects.detections import Detection
 from ..objects.identities import Identity
 from ..objects.numbering import FIRST_UNCONFIRMED
 from ..objects.segmented_frame import SegmentedFrame
-from ..store.cells import csv_text
+from ..store.cells import as_cell, csv_text
 
 NAME = "objects.csv"
 COLUMNS = (
     *("track", "event", "score", "first_time", "last_time", "distance", "speed", "size"),
-    *("width", "height", "first_frame", "last_frame", "started_at"),
+    *("width", "height", "first_frame", "last_frame", "started_at", "class"),
 )
 _LEAST_STRIDE = 0.25  # of its size: a smaller move may be only the wobble of its outline
 
@@ -75,6 +75,7 @@ class _Journey:
             self.first_frame,
             self.last_frame,
             clock_text(started_at),
+            as_cell(self.identity.class_name),
         ]
 
 

@@ -92,12 +92,6 @@ class Detections:
     def area(self) -> int:
         return int(self.areas.sum())
 
-    def largest_around(self, point: complex) -> int:
-        """The row of the largest whose box holds it."""
-        left, top, right, bottom = self.boxes_xyxy.T
-        holds = (left <= point.real) & (point.real <= right) & (top <= point.imag) & (point.imag <= bottom)
-        return int((self.areas * holds).argmax())
-
     def __len__(self) -> int:
         return len(self.areas)
 

@@ -4,7 +4,6 @@ import math
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from weakref import WeakSet
 
 import numpy as np
 
@@ -14,7 +13,6 @@ from .identities import Identity
 from .score import Reason
 from .segmented_frame import SegmentedFrame
 from .trace import Trace
-from .track import Track
 from .verdicts import SPARSE_SECONDS, JudgedDetection, PendingFrame, TrackJudge
 
 _STRIP = 100
@@ -36,13 +34,13 @@ class Event:
     """That of its best track."""
     box_xyxy: tuple[int, ...] | None = None
     """Of its largest object at the peak."""
-    tracks: int = 0
+    number: int | None = None
+    """From 1, once it has ended, unless it is dismissed."""
     reasons: Counter[Reason] = field(default_factory=Counter)
     """Should it be dismissed: the foreground that each reason accounts for."""
     trace: Trace = field(default_factory=Trace)
     identities: Counter[Identity] = field(default_factory=Counter)
-    """Its objects as exports know them, if any does, each with its frames."""
-    _counted: WeakSet[Track] = field(default_factory=WeakSet)
+    """Its objects, each with its frames. Specks are left out, since a night of rain has too many."""
 
     @classmethod
     def beginning(cls, pending: PendingFrame) -> "Event":
@@ -54,6 +52,11 @@ class Event:
         if self.reasons:
             return self.reasons.most_common(1)[0][0]
         return "camera move"
+
+    @property
+    def tracks(self) -> int:
+        """How many of its objects are listed under it. Those of an earlier event are listed there."""
+        return sum(each.is_confirmed and each.event in (None, self.number) for each in self.identities)
 
     @property
     def class_names(self) -> tuple[str, ...]:
@@ -70,19 +73,17 @@ class Event:
 
         boxes = (each.detection.box_xyxy for each in objects)
         self.trace.add(pending.time, boxes, sum(each.detection.area for each in objects), pending.preview)
-        for detection, track, verdict, identity in objects:
+        for detection, _, verdict, identity in objects:
             self.reasons[verdict.reason or "too brief"] += int(detection.area)
             self.score = max(self.score, verdict.score)
-            self.tracks += track not in self._counted
-            self._counted.add(track)
-            if identity is not None:
+            if identity.is_confirmed or identity.is_named:
                 self.identities[identity] += 1
 
     def join(self, later: "Event") -> None:
         self.end = max(self.end, later.end)
         self.end_frame = max(self.end_frame, later.end_frame)
         self.score = max(self.score, later.score)
-        self.tracks += later.tracks
+        self.identities += later.identities
         self.reasons += later.reasons
         if later.peak.area > self.peak.area:
             self.peak = later.peak
@@ -139,6 +140,7 @@ class EventDetector:
         return "".join(map(str, touched))
 
     def add(self, frame: SegmentedFrame) -> None:
+        """It must have been `identified_by` the run's identifier."""
         if not self.frames:
             self.start = frame.time
         self.end = frame.time + self._interval
@@ -163,8 +165,7 @@ class EventDetector:
             self._end_event()
         self._end_dismissals(pending.time)
         for each in objects:
-            if each.identity is not None:
-                each.identity.score = max(each.identity.score, each.verdict.score)
+            each.identity.score = max(each.identity.score, each.verdict.score)
 
         visitors = [each for each in objects if each.verdict.reason is None]
         self._was_active = bool(visitors)
@@ -181,8 +182,10 @@ class EventDetector:
         self._open = None
         if event and self._lasts(event):
             self.event_count += 1
-            for identity, frames in event.identities.items():
-                identity.frames_in_event[self.event_count] = frames
+            event.number = self.event_count
+            for identity in event.identities:
+                if identity.is_confirmed and identity.event is None:
+                    identity.event = event.number
             for listener in self.listeners:
                 listener(event)
         elif event and (row := self._dismissing.setdefault("objects", event)) is not event:

@@ -19,7 +19,7 @@ from .identities import Identifier, Identity
 
 @dataclass(frozen=True)
 class Object:
-    """One 8-connected region of a mask."""
+    """One region of a mask."""
 
     xywh: tuple[int, int, int, int]
     crop: np.ndarray
@@ -60,9 +60,12 @@ class SegmentedFrame:
     decoded: av.VideoFrame | None = None
     """The source's own frame, from which `picture` was made."""
     identities: tuple[Identity, ...] = ()
-    """One for each detection, once the frame has been `identified_by` something."""
+    """One for each detection, once the frame has been `identified_by` something that did not pass over it."""
 
     def identified_by(self, identifier: Identifier) -> "SegmentedFrame":
+        if not (self.updates_model or identifier.takes_every_frame):
+            identifier.pass_over(self.seconds)
+            return self
         return replace(self, identities=identifier.identify(self.segmentation, self.detections, self.seconds))
 
     def skipped(self, index: int, time: float, seconds: float) -> "SegmentedFrame":

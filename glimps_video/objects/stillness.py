@@ -40,18 +40,21 @@ def _count_changes(runs: np.ndarray, lumas: tuple[np.ndarray, ...], levels: np.n
 
 @kernel
 def _part_from_parked(
-    runs: np.ndarray, lumas: tuple[np.ndarray, ...], noise: float, parked: tuple[np.ndarray, ...], mask: np.ndarray
-) -> tuple[int, int]:
-    """Returns how many pixels of the runs have something parked, and how many still show it. The others go in `mask`.
+    runs: np.ndarray, lumas: tuple[np.ndarray, ...], noise: float, parked: tuple[np.ndarray, ...], rest: np.ndarray
+) -> tuple[int, int, int]:
+    """Returns how many pixels of the runs have something parked, how many still show it, and the length of `rest`.
 
+    That gets the runs of the other pixels, each with its region.
     `parked` holds the residuals of what is parked, before and after. Exposure changes those less than levels.
     """
     luma, back = lumas
     before, after = parked
     taken = 0
     showing = 0
+    count = 0
     for run in range(len(runs)):
         y = runs[run, ROW]
+        is_in_rest = False
         for x in range(runs[run, START], runs[run, STOP]):
             usual = np.int32(before[y, x])
             change = np.int32(luma[y, x]) - np.int32(back[y, x]) - usual
@@ -59,10 +62,32 @@ def _part_from_parked(
             if usual != _NOT_PARKED and abs(change) <= noise + _OF_CONTRAST * abs(usual):
                 after[y, x] = usual + (change > 0) - (change < 0)
                 showing += 1
-            else:
-                after[y, x] = usual
-                mask[y, x] = 255
-    return taken, showing
+                is_in_rest = False
+                continue
+            after[y, x] = usual
+            if not is_in_rest:
+                rest[count, ROW] = y
+                rest[count, START] = x
+                rest[count, REGION] = runs[run, REGION]
+                count += 1
+                is_in_rest = True
+            rest[count - 1, STOP] = x + 1
+    return taken, showing, count
+
+
+def _pieces_of(rest: np.ndarray, whole: Regions) -> tuple[Regions, np.ndarray]:
+    """The connected pieces of the runs that are left of some regions, and the region of each."""
+    width = whole.shape[1]
+    connected = Regions.of(Regions(whole.shape, rest, whole.areas).painted(np.ones(whole.count, bool))).runs
+    places, connected_places = (runs[:, ROW] * width + runs[:, START] for runs in (rest, connected))
+    patches = connected[np.searchsorted(connected_places, places, side="right") - 1, REGION].astype(np.int64)
+
+    # Regions may touch, and they stay apart. One may be in several parts, and is one piece while none is parked.
+    lengths = rest[:, STOP] - rest[:, START]
+    is_intact = np.bincount(rest[:, REGION], lengths, whole.count) == whole.areas
+    patches[is_intact[rest[:, REGION]]] = 0
+    pairs, rest[:, REGION] = np.unique(patches * whole.count + rest[:, REGION], return_inverse=True)
+    return Regions(whole.shape, rest, np.bincount(rest[:, REGION], lengths)), pairs % whole.count
 
 
 class _Earlier(NamedTuple):
@@ -141,13 +166,16 @@ class Stillness:
         places = np.nonzero(regions.painted(chosen) > 0)
         self._parked[places] = self._frames[0].luma[places].astype(np.int16) - back[places]
 
-    def without_parked(self, regions: Regions, back: np.ndarray) -> Regions:
-        """Whoever passes a parked car is thus an object of their own, and so is the car once it moves."""
+    def without_parked(self, regions: Regions, back: np.ndarray) -> tuple[Regions, np.ndarray]:
+        """The pieces that are left of the regions, and the region of each.
+
+        Whoever passes a parked car is thus a piece of their own, and so is the car once it moves.
+        """
         if self._parked is None:
-            return regions
+            return regions, np.arange(regions.count)
         lumas = self._frames[0].luma, back
         parked = np.full_like(self._parked, _NOT_PARKED)
-        mask = np.zeros(regions.shape, np.uint8)
-        taken, showing = _part_from_parked(regions.runs, lumas, self._noise, (self._parked, parked), mask)
+        rest = np.empty((int(regions.areas.sum()), 4), np.int32)
+        taken, showing, count = _part_from_parked(regions.runs, lumas, self._noise, (self._parked, parked), rest)
         self._parked = parked if taken else None
-        return Regions.of(mask) if showing else regions
+        return _pieces_of(rest[:count], regions) if showing else (regions, np.arange(regions.count))

@@ -7,6 +7,7 @@ import numpy as np
 from ..pixels.homography import Homography
 from ..pixels.picture import Size
 from .detections import Detection
+from .identities import Identity
 from .template import Template
 
 PATIENCE = 5.0  # seconds: how long after a detection its verdict is given
@@ -29,7 +30,14 @@ _STREAK = 2.5  # length over width, from which a thing is thin
 class Track:
     """Places are complex numbers, in pixels. A size is the root of an area."""
 
-    def __init__(self, first: Detection, template: Template, time: float, size_wh: Size, is_sparse: bool) -> None:
+    def __init__(
+        self, identity: Identity, first: Detection, template: Template, time: float, size_wh: Size, is_sparse: bool
+    ) -> None:
+        self.identity = identity
+        """That of the object that it last was, or else began as a piece of."""
+        self.latest = first
+        self.is_piece = False
+        """Whether it was last seen as a piece of an object that is partly parked."""
         self.origin = first.centre
         self.began = time
         self.ended = time
@@ -161,6 +169,7 @@ class Track:
         self.size += rate * (detection.size - self.size)
         self.confidence += rate * (detection.confidence - self.confidence)
         self.thinness += rate * (math.log(max(detection.elongation / _STREAK, 1)) - self.thinness)
+        self.latest = detection
         left, top, right, bottom = detection.box_xyxy
         width, height = self._size_wh
         self.has_touched_the_edge |= min(left, top, width - right, height - bottom) <= 0

@@ -177,6 +177,17 @@ class Tracker:
         self._tracks: list[_Followed] = []
         self._keys = count(1)
 
+    @property
+    def keys(self) -> list[int]:
+        """Of all that it follows, in sight or not."""
+        return [track.key for track in self._tracks]
+
+    def new_key(self) -> int:
+        return next(self._keys)
+
+    def forget(self, key: int) -> None:
+        self._tracks = [track for track in self._tracks if track.key != key]
+
     def update(self, seen: Detections, seconds: float, diagonal: float, motion: Homography | None = None) -> np.ndarray:
         """A key for each object.
 
@@ -200,7 +211,7 @@ class Tracker:
 
         for row in range(len(seen)):
             if row not in owners:
-                owners[row] = _Followed.first_seen(next(self._keys), seen, row)
+                owners[row] = _Followed.first_seen(self.new_key(), seen, row)
                 self._tracks.append(owners[row])
         return np.array([owners[row].key for row in range(len(seen))], np.int64)
 

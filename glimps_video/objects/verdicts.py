@@ -23,6 +23,7 @@ from .track import PATIENCE, Track
 SPARSE_SECONDS = 1.0 - 1e-6  # between frames, from which motion cannot be followed
 
 _LEAST_SCORES = {"low": 0.85, "normal": 0.5, "high": 0.15}
+_NAMED_SCORE = 0.9  # the least of a thing that has a name: rain and leaves have none
 _KEEPS_ITS_PLACE = 0.8  # times that, for a track that was a visitor: one near the bar must not come and go
 _VERDICT_SECONDS = 0.5  # for which one stands
 _FIRST_PATIENCE = 15.0  # seconds: at first, it is not yet known what each place does all the time
@@ -46,7 +47,7 @@ class JudgedDetection(NamedTuple):
     detection: Detection
     track: Track
     verdict: Verdict
-    identity: Identity | None
+    identity: Identity
 
 
 @dataclass(eq=False)
@@ -86,7 +87,7 @@ def _with_resting(pending: PendingFrame) -> PendingFrame:
 
 
 class TrackJudge:
-    """Takes frames, and gives each to `settle` once it has waited, with those of its objects that have moved."""
+    """Takes identified frames, and gives each to `settle` once it has waited, with its objects that have moved."""
 
     def __init__(
         self, rules: EventRules, is_sparse: bool, settle: Callable[[PendingFrame, list[JudgedDetection]], None]
@@ -122,7 +123,8 @@ class TrackJudge:
             return
 
         self._wait(self._followed(frame))
-        if self._now >= self._began + self.prompt_after and self._has_clear_visitor():
+        if self._now >= self._began + self.prompt_after and (visitor := self._clear_visitor()):
+            visitor.identity.is_confirmed = True  # so that its event is announced with it
             self._standing.clear()
             self._judge_all()
 
@@ -136,6 +138,8 @@ class TrackJudge:
     def verdict_on(self, track: Track) -> Verdict:
         evidence = self.evidence_of(track)
         score = score_of(evidence, "moving")
+        if track.identity.is_named:
+            return Verdict(max(score, _NAMED_SCORE), None)
         if track.is_sparse or self._rules.sensitivity == "high":
             score = max(score, score_of(evidence, "solid"))
         elif evidence.reach == 0 and track.moved_at <= track.began + CHANGE_SECONDS < track.ended:
@@ -191,19 +195,24 @@ class TrackJudge:
     def _is_accepted(self, track: Track) -> bool:
         return track in self._last_verdicts and self._last_verdicts[track].reason is None
 
-    def _has_clear_visitor(self) -> bool:
+    def _clear_visitor(self) -> Track | None:
         """In the latest frame; or, when first asked, in any that waits."""
         newest_first = islice(reversed(self._waiting), 1 if self._was_prompt else None)
         self._was_prompt = True
         calm_frames = (pending for pending in newest_first if not pending.interruption)
-        return any(self._is_clear(mover) for pending in calm_frames for mover in pending.movers[:_PROMPT_MOVERS])
+        ranked = (each for pending in calm_frames for each in enumerate(pending.movers))
+        return next((mover.track for rank, mover in ranked if self._is_clear(mover, rank)), None)
 
-    def _is_clear(self, mover: Mover) -> bool:
+    def _is_clear(self, mover: Mover, rank: int) -> bool:
         """The younger the track, and the less that is known of the scene, the more it must score."""
         track = mover.track
+        if not track.has_moved or mover.detection.area < self._rules.least_area:
+            return False
+        if track.identity.is_named:
+            return True
         age = self._now - track.began
         is_old_enough = age >= _PROMPT_AGE or track.is_sparse
-        if not (is_old_enough and track.has_moved) or mover.detection.area < self._rules.least_area:
+        if not is_old_enough or rank >= _PROMPT_MOVERS:
             return False
         doubt = 1.0 if self._now < self._began + _FIRST_PATIENCE else max(1 - age / PATIENCE, 0)
         return self.verdict_on(track).score >= self._least_score + (1 - self._least_score) * _PROMPT_MARGIN * doubt
@@ -225,7 +234,7 @@ class TrackJudge:
         if track not in self._standing:
             self._standing[track] = pending.time + _VERDICT_SECONDS, self.verdict_on(track)
         _, verdict = self._standing[track]
-        if track in pending.resting:
+        if track in pending.resting and not track.identity.is_named:
             # A thing at rest can keep its verdict, but earn no better one.
             verdict = min(verdict, self._last_verdicts.get(track, verdict), key=lambda each: each.score)
         self._last_verdicts[track] = verdict

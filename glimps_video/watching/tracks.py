@@ -5,7 +5,6 @@ from datetime import datetime
 
 from ..clock_time import clock_text
 from ..export.tables import TRACK_COLUMNS, track_rows
-from ..objects.identities import Identifier
 from ..objects.numbering import Numbered, Numbering
 from ..objects.segmented_frame import SegmentedFrame
 from ..store.cells import CLASS, csv_text
@@ -18,12 +17,11 @@ class LiveTracks:
     def __init__(self, folder: CameraFolder, clock_of: Callable[[float], datetime]) -> None:
         self._folder = folder
         self._clock_of = clock_of
-        self._identifier = Identifier()
         self._numbering = Numbering()
         self._table = Appender(folder.disk, "the tracks", csv_text([[*TRACK_COLUMNS, "at", CLASS]]))
 
     def add(self, frame: SegmentedFrame) -> None:
-        self._write(self._numbering.add(frame.identified_by(self._identifier)))
+        self._write(self._numbering.add(frame))
 
     def pause(self) -> None:
         self._write(self._numbering.finish())

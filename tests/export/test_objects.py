@@ -26,8 +26,10 @@ def visits(tmp_path_factory):
 
 @pytest.mark.parametrize("command", ["scan", "segment"])
 def test_each_track_has_its_event_and_its_measures(cli, visits, tmp_path, command):
-    assert cli(command, visits, "-o", tmp_path, "--export", "tracks").status == 0
+    assert cli(command, visits, "-o", tmp_path, "--export", "tracks,events").status == 0
+    assert [row["tracks"] for row in rows_of(tmp_path / "visits" / "events.csv")] == ["1", "2"]
     rows = rows_of(tmp_path / "visits" / "objects.csv")
+    assert [list(row.items())[-1] for row in rows] == [("class", "foreground")] * 3
     assert [(row["track"], row["event"]) for row in rows] == [("1", "1"), ("2", "2"), ("3", "2")]
     assert all(0.5 < float(row["score"]) <= 1 for row in rows)
     measures = [[float(row[key]) for key in ("first_time", "last_time", "distance", "speed", "size")] for row in rows]
@@ -46,3 +48,15 @@ def test_a_batch_gathers_them_with_its_own_numbers_for_events(cli, visits, tmp_p
     for row in rows:
         assert [row[key] for key in ("clip", "camera")] == [events[row["event"]][key] for key in ("clip", "camera")]
     assert rows[4]["started_at"].startswith("2025-03-14T13:00:04")
+
+
+def test_a_batch_gathers_tables_that_have_no_class_too(cli, visits, tmp_path):
+    tree(tmp_path / "in", visits, "old.mp4", "new.mp4")
+    out = tmp_path / "out"
+    cli("scan", tmp_path / "in" / "old.mp4", "-o", out, "--export", "tracks")
+    table = out / "old" / "objects.csv"
+    table.write_text("".join(line.rpartition(",")[0] + "\n" for line in table.read_text().splitlines()))
+    cli("scan", tmp_path / "in" / "new.mp4", "-o", out, "--export", "tracks")
+    rows = rows_of(out / "objects.csv")
+    assert list(rows[0])[-4:] == ["started_at", "clip", "camera", "class"]
+    assert [row["class"] for row in rows] == ["foreground"] * 6

@@ -11,6 +11,7 @@ from clips import SCENE, box_mask, codes_of, events_of, film, masks_of, nothing,
 from synthetic import shoot, textured_scene, write_video
 
 from glimps_video.objects.detections import Detection
+from glimps_video.objects.identities import Identity
 from glimps_video.objects.track import Track
 
 SIZE_WH = (320, 240)
@@ -107,6 +108,7 @@ def car(t):
 def test_a_parked_car_holds_no_event_open_and_a_walker_past_it_has_their_own(scan, options, first_end):
     result = scan(yard(300, ((160, 60, 30), car), (DARK, walker(160))), *options)
     assert_events(result, [(1.1, first_end), (16, 19), (22, 23.7)], slack=0.7)
+    assert [row["tracks"] for row in rows_of(result / "events.csv")] == ["1", "1", "0"]  # the car counts once
 
 
 def test_a_parked_car_stays_foreground(segmented, tmp_path):
@@ -259,6 +261,6 @@ def test_a_speck_that_lay_where_a_visitor_comes_does_not_start_the_event(scan):
 @pytest.mark.parametrize(("travel", "is_fragment"), [(0, True), (12, True), (20, False)])
 def test_a_speck_that_only_hopped_to_the_next_one_is_still_a_fragment(travel, is_fragment):
     speck = Detection(36, 6, (100, 100, 106, 106), 103 + 103j, 40, 3, 1)
-    track = Track(speck, None, 0.0, (640, 360), is_sparse=False)
+    track = Track(Identity(1), speck, None, 0.0, (640, 360), is_sparse=False)
     track.travel = travel
     assert track.is_fragment(speck) == is_fragment

@@ -78,7 +78,7 @@ class ClipPipeline:
     def run(self, progress: Progress) -> None:
         recipe = self._job.recipe
         expected = self._to.source.expected_frames(recipe.selection)
-        identifier = Identifier() if needs_identities(recipe.command, recipe.exports, recipe.video.leave) else None
+        identifier = Identifier(takes_every_frame=needs_identities(recipe.command, recipe.exports, recipe.video.leave))
         with ExitStack() as stack:
             recognises = recipe.settings.recognition is not None
             exports = open_exports(
@@ -91,8 +91,7 @@ class ClipPipeline:
             if not self._scans:
                 exports.append(motion.add)
             for frame in stack.enter_context(closing(self._decoded_and_segmented(stack))):
-                if identifier:
-                    frame = frame.identified_by(identifier)
+                frame = frame.identified_by(identifier)
                 self.detector.add(frame)  # hands each event that has ended to the rows
                 for write in exports:
                     write(frame)

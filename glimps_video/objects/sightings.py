@@ -1,0 +1,62 @@
+"""Which track's evidence each thing that moves adds to. Its identity tells, unless it touches something parked."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from .assignment import cheapest_pairs
+from .detections import Detection
+from .identities import Identity
+from .track import DWARFS, Track
+
+
+class Sighting(NamedTuple):
+    """A whole object; or, of one that is partly parked, one piece of the rest."""
+
+    detection: Detection
+    identity: Identity
+    is_piece: bool
+
+    def may_continue(self, track: Track) -> bool:
+        is_speck_left_behind = DWARFS * self.detection.size < track.latest.size
+        is_someone_else = self.identity.is_named and self.identity is not track.identity
+        return not (is_speck_left_behind or is_someone_else)
+
+
+def continued_tracks(sightings: list[Sighting], tracks: list[Track]) -> dict[int, Track]:
+    """For each that goes on with one of the tracks, by its index."""
+    by_identity = defaultdict(list)
+    for track in tracks:
+        by_identity[track.identity].append(track)
+    continued = {}
+    for index, sighting in enumerate(sightings):
+        if not sighting.is_piece and (own := list(filter(sighting.may_continue, by_identity[sighting.identity]))):
+            continued[index] = max(own, key=lambda track: track.size)
+
+    taken = set(continued.values())
+    free = [track for track in tracks if track not in taken]
+    others = [index for index in range(len(sightings)) if index not in continued]
+    for other, track in _paired_by_place([sightings[index] for index in others], free):
+        continued[others[other]] = track
+    return continued
+
+
+def _paired_by_place(sightings: list[Sighting], tracks: list[Track]) -> list[tuple[int, Track]]:
+    """Whoever passes a parked car is one object with it, under its identity. Their evidence must stay their own."""
+    involves_piece = np.logical_or.outer([each.is_piece for each in sightings], [each.is_piece for each in tracks])
+    if not involves_piece.any():
+        return []
+    boxes_xyxy = np.array([each.detection.box_xyxy for each in sightings])
+    overlaps = _intersections_over_unions(boxes_xyxy, np.array([track.latest.box_xyxy for track in tracks]))
+    pairs = cheapest_pairs(-overlaps * involves_piece)
+    return [(row, tracks[column]) for row, column in pairs if sightings[row].may_continue(tracks[column])]
+
+
+def _intersections_over_unions(first_xyxy: np.ndarray, second_xyxy: np.ndarray) -> np.ndarray:
+    """Of each of the first boxes with each of the second."""
+    first = first_xyxy[:, None]
+    sides = np.minimum(first[..., 2:], second_xyxy[:, 2:]) - np.maximum(first[..., :2], second_xyxy[:, :2])
+    common = sides.clip(0).prod(axis=2)
+    areas = sum((boxes[..., 2:] - boxes[..., :2]).prod(axis=-1) for boxes in (first, second_xyxy))
+    return common / (areas - common)
