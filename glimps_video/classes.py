@@ -24,13 +24,18 @@ def is_among(name: str, wanted: tuple[str, ...]) -> bool:
     return any(name == each or name in GROUPS.get(each, ()) for each in wanted)
 
 
+def kind_of(name: str) -> str:
+    """Its group, or else itself. A detector often takes one class of a kind for another."""
+    return next((group for group, members in GROUPS.items() if name in members), name)
+
+
 def is_alive(name: str) -> bool:
     """Such a thing is foreground even if it never moves."""
-    return is_among(name, ("person", "animal"))
+    return kind_of(name) in ("person", "animal")
 
 
 def is_vehicle(name: str) -> bool:
-    return is_among(name, ("vehicle",))
+    return kind_of(name) == "vehicle"
 
 
 def precedence(name: str) -> tuple[bool, bool, bool]:

@@ -16,6 +16,7 @@ from ..pixels.picture import Picture, checked_frame
 from ..restoring.leaving import Leaving
 from ..settings import Selection
 from ..streams.plates import read_plate
+from ..streams.tracking import Tracking
 from .own_frames import OwnFrames
 from .results import FrameResult, frame_results
 
@@ -59,7 +60,8 @@ def results_of_arrays(
             bgr = frame.copy() if frame.ndim == 3 else cv2.cvtColor(frame, cv2.COLOR_GRAY2BGR)
             yield replace(own.with_objects(frame, index / fps), index=index), bgr
 
-    yield from frame_results(segmented(), leaving)
+    assert own.camera is not None
+    yield from frame_results(segmented(), Tracking(own.camera, own.engine), leaving)
     if not own.frames:
         raise GlimpsError("there are no frames" + ("" if selection == Selection() else f" {selection}"))
 

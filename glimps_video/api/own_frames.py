@@ -48,7 +48,7 @@ class OwnFrames:
         """Between the last two frames."""
         self._last: SegmentedFrame | None = None
         self._model = model
-        self._engine = engine
+        self.engine = engine
         self._interval = 1 / fps
         self._roi = roi
         self._warm_up: WarmUp | None = None
@@ -104,12 +104,12 @@ class OwnFrames:
 
     def _camera_for(self, model: Model, paces_learning: bool) -> Camera:
         watched = watched_mask(self._roi, model.size_wh, self.notices)
-        return Camera(model, self._engine, Zones.of(watched), self.notices, paces_learning)
+        return Camera(model, self.engine, Zones.of(watched), self.notices, paces_learning)
 
     def _begin(self, first: Picture, size_wh: Size) -> Camera:
-        trainer = self._engine.trainer(size_wh, FRUGAL)
+        trainer = self.engine.trainer(size_wh, FRUGAL)
         trainer.offer(first, lambda ready: ready)
         camera = self._camera_for(trainer.model(Notices()), paces_learning=True)
         self._warm_up = WarmUp(camera)
-        self._relearner = Relearner(camera, self.notices, PacedLearning)
+        self._relearner = Relearner(camera, self.engine, self.notices, PacedLearning)
         return camera

@@ -4,27 +4,27 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, fields
 from functools import partial
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from ..objects.identities import Identifier
 from ..objects.numbering import Numbered, Numbering
 from ..objects.segmented_frame import SegmentedFrame
 from ..restoring.leaving import Leaving
 from ..restoring.restored import Restored
 from ..restoring.restorer import Restorer
+from ..streams.tracking import Frames, Tracking
 
-_Later = Callable[[], np.ndarray]
+Value = TypeVar("Value")
 
 
-class _OnDemand:
+class _OnDemand(Generic[Value]):
     """A field that may be given as a function, which is called when the field is first read."""
 
     def __set_name__(self, owner: type, name: str) -> None:
         self._name = name
 
-    def __get__(self, result: object, owner: type | None = None) -> np.ndarray:
+    def __get__(self, result: object, owner: type | None = None) -> Value:
         if result is None:  # dataclasses asks for a default
             raise AttributeError(self._name)
         values = vars(result)
@@ -32,7 +32,7 @@ class _OnDemand:
             value = values[self._name] = value()
         return value
 
-    def __set__(self, result: object, value: np.ndarray | _Later) -> None:
+    def __set__(self, result: object, value: Value | Callable[[], Value]) -> None:
         vars(result)[self._name] = value
 
 
@@ -42,14 +42,18 @@ class Result:
 
     mask: np.ndarray
     """H×W uint8: 255 on foreground, else 0."""
-    background: _OnDemand = _OnDemand()
+    background: _OnDemand[np.ndarray] = _OnDemand()
     """Uθ, shaped like the frame."""
-    boxes_xywh: _OnDemand = _OnDemand()
-    """n×4 integers: a box for each connected object."""
-    track_ids: _OnDemand = _OnDemand()
+    boxes_xywh: _OnDemand[np.ndarray] = _OnDemand()
+    """n×4 integers: a box for each object. Unless things are recognised, those that touch are one."""
+    track_ids: _OnDemand[np.ndarray] = _OnDemand()
     """n integers from 1: the number that each of those objects keeps while it is in view."""
-    probability: _OnDemand = _OnDemand()
+    probability: _OnDemand[np.ndarray] = _OnDemand()
     """H×W float32: the probability that each pixel is foreground. It is over ½ just where the mask is set."""
+    class_names: _OnDemand[list[str]] = _OnDemand()
+    """A name for each box: its class as far as it is known by now, or "foreground"."""
+    instances: _OnDemand[np.ndarray] = _OnDemand()
+    """H×W int32: the box that each pixel of the mask belongs to, counted from 1; elsewhere 0."""
 
     def __getstate__(self) -> dict[str, Any]:
         return {each.name: getattr(self, each.name) for each in fields(self)}
@@ -65,9 +69,9 @@ class FrameResult(Result):
     """Seconds since the source's first frame."""
     frame: np.ndarray
     """The frame itself, as BGR."""
-    clean: _OnDemand = _OnDemand()
+    clean: _OnDemand[np.ndarray] = _OnDemand()
     """The frame with its objects, their shadows and their light taken out, as BGR: the frame of background.mp4."""
-    alpha: _OnDemand = _OnDemand()
+    alpha: _OnDemand[np.ndarray] = _OnDemand()
     """H×W uint8: how much of each pixel objects cover, from 0 to 255. It is the alpha of matte.mov."""
 
 
@@ -116,18 +120,26 @@ class FrameResults:
             boxes_xywh=frame.detections.boxes_xywh,
             track_ids=self._track_ids.popleft(),
             probability=segmentation.probabilities.at_full_size,
+            class_names=frame.class_names,
+            instances=segmentation.regions.numbered,
             clean=lambda: restored.laid_onto(original()),
             alpha=lambda: restored.alpha,
         )
 
 
 def frame_results(
-    frames: Iterable[tuple[SegmentedFrame, np.ndarray | None]], leaving: Leaving
+    frames: Iterable[tuple[SegmentedFrame, np.ndarray | None]], tracking: Tracking, leaving: Leaving
 ) -> Iterator[FrameResult]:
     """Of a whole clip. Each frame comes with its own BGR, or None."""
-    identifier = Identifier()
     results = FrameResults(leaving)
-    for frame, bgr in frames:
-        yield from results.add(frame.identified_by(identifier), bgr)
+    originals: deque[np.ndarray | None] = deque()
+
+    def plain() -> Frames:
+        for frame, bgr in frames:
+            originals.append(bgr)
+            yield frame
+
+    for frame in tracking.over(plain()):
+        yield from results.add(frame, originals.popleft())
     yield from results.finish()
     leaving.finish()

@@ -6,12 +6,13 @@ import numpy as np
 
 from ..background.model import Model
 from ..checks import require, require_number, seconds_of
+from ..classes import UNNAMED
 from ..engine.engine import Engine
 from ..errors import Notice
 from ..object_options import Listed, recognition_of
 from ..pixels.picture import Picture, checked_frame
-from ..pretrained.weights import require_weights
 from ..settings import DEFAULT_FPS, CameraMotion, Detector, Labelling, Settings, Solver, require_fps
+from ..streams.tracking import Tracking
 from .arguments import PathLike, model_of
 from .objects_on_demand import TracksOnDemand
 from .own_frames import OwnFrames, load_code
@@ -73,11 +74,12 @@ class Segmenter:
             camera_motion=camera_motion,
             recognition=recognition_of(objects, only=only, weights=weights, detector=detector),
         )
-        require_weights(settings.recognition)  # before the code is loaded, which can take long
+        engine = Engine.of(settings)
         if given is None:
             load_code()
-        self._frames = OwnFrames(given, Engine.of(settings), fps, roi)
+        self._frames = OwnFrames(given, engine, fps, roi)
         self._tracks = TracksOnDemand()
+        self._tracking: Tracking | None = None
 
     @property
     def warnings(self) -> list[Notice]:
@@ -89,6 +91,8 @@ class Segmenter:
         frame = checked_frame(frame)
         seconds = seconds_of(time, "time")
         require_number(seconds, "time", "a finite number of seconds", math.isfinite, optional=True)
+        if self._frames.engine.models:
+            return self._recognised(frame, seconds)
         size_wh = frame.shape[1], frame.shape[0]
         is_grey = frame.ndim == 2
         picture = Picture.from_array(frame)
@@ -101,4 +105,24 @@ class Segmenter:
             boxes_xywh=lambda: objects.detections.boxes_xywh,
             track_ids=lambda: tracks.ids_of(objects),
             probability=segmentation.probabilities.at_full_size,
+            class_names=lambda: [UNNAMED] * segmentation.regions.count,
+            instances=lambda: segmentation.regions.numbered(),
+        )
+
+    def _recognised(self, frame: np.ndarray, seconds: float | None) -> Result:
+        """Here nothing can be left until it is read, since the things shape the mask."""
+        plain = self._frames.with_objects(frame, seconds)
+        assert self._frames.camera is not None
+        self._tracking = self._tracking or Tracking(self._frames.camera, self._frames.engine, "at once")
+        (recognised,) = self._tracking.add(plain)
+        segmentation = recognised.segmentation
+        is_grey = frame.ndim == 2
+        return Result(
+            mask=segmentation.mask.copy(),
+            background=lambda: segmentation.background.to_array(recognised.size_wh, grey=is_grey),
+            boxes_xywh=recognised.detections.boxes_xywh,
+            track_ids=np.array([identity.key for identity in recognised.identities], np.int64),
+            probability=segmentation.probabilities.at_full_size,
+            class_names=recognised.class_names,
+            instances=segmentation.regions.numbered,
         )

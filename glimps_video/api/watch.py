@@ -16,7 +16,6 @@ from ..live.analysis import LiveAnalysis, Started
 from ..live.feed import Feed
 from ..live.messages import Disconnected
 from ..object_options import Listed, leave_of, recognition_of
-from ..objects.identities import Identifier
 from ..objects.segmented_frame import SegmentedFrame
 from ..pretrained.weights import require_weights
 from ..restoring.leaving import Leaving
@@ -86,7 +85,6 @@ def _results(
 ) -> Iterator[FrameResult]:
     notices = Notices()
     label = feed.address.label
-    identifier = Identifier()
     results = FrameResults(Leaving(leave, settings.recognition is not None, notices), looks_ahead=False)
     is_online = None  # until the first frame
     analysis = LiveAnalysis(
@@ -108,4 +106,4 @@ def _results(
             elif isinstance(step, SegmentedFrame):
                 is_online = True
                 if not step.is_skipped:
-                    yield from results.add(step.identified_by(identifier))
+                    yield from results.add(step)

@@ -14,7 +14,6 @@ from ..engine.engine import Engine
 from ..engine.views.zones import Zones
 from ..errors import Notice, Notices
 from ..object_options import Listed, leave_of, recognition_of
-from ..objects.segmented_frame import SegmentedFrame
 from ..restoring.leaving import Leaving
 from ..settings import (
     DEFAULT_FPS,
@@ -29,6 +28,7 @@ from ..settings import (
 )
 from ..streams.learning import learn_across, learn_around
 from ..streams.segmenting import segmented_frames
+from ..streams.tracking import Tracking
 from ..video.source import Source
 from .arguments import PathLike, model_of, plate_of, selection_of, watched_mask
 from .arrays import checked_frames, learn_from_arrays, results_of_arrays
@@ -147,8 +147,8 @@ def segment(
     if isinstance(path, str | os.PathLike):
         name: Path | str = Path(os.fsdecode(path))
         notices = Notices()
-        frames = _frames_of_source(Source(Path(name), fps), given, selection, engine, roi, notices)
-        results = frame_results(((frame, None) for frame in frames), Leaving(left, recognises, notices))
+        leaving = Leaving(left, recognises, notices)
+        results = _results_of_source(Source(Path(name), fps), given, selection, engine, roi, leaving, notices)
     else:
         name = "the frames"
         if given is None:
@@ -168,11 +168,18 @@ def segment(
         _warn_of(notices.take_new(), name)
 
 
-def _frames_of_source(
-    source: Source, model: Model | None, selection: Selection, engine: Engine, roi: np.ndarray | None, notices: Notices
-) -> Iterator[SegmentedFrame]:
+def _results_of_source(
+    source: Source,
+    model: Model | None,
+    selection: Selection,
+    engine: Engine,
+    roi: np.ndarray | None,
+    leaving: Leaving,
+    notices: Notices,
+) -> Iterator[FrameResult]:
     watched = watched_mask(roi, source.size_wh, notices)
     model = model or learn_around(source, selection, engine, notices)
     require_size(model, source.size_wh, str(source.path))
     camera = Camera(model, engine, Zones.of(watched), notices)
-    yield from segmented_frames(source, selection, camera, notices, depth=0)
+    frames = segmented_frames(source, selection, camera, notices, depth=0)
+    yield from frame_results(((frame, None) for frame in frames), Tracking(camera, engine), leaving)

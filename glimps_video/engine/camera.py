@@ -13,8 +13,9 @@ from ..background.model import Model, views_of
 from ..background.view import View
 from ..errors import GlimpsError, Notices
 from ..learning.trainer import FRUGAL
+from ..pixels.boxes import place_of
 from ..pixels.homography import IDENTITY
-from ..pixels.masks import halved
+from ..pixels.masks import AnalysisMask, halved
 from ..pixels.picture import Picture, Size, even
 from .analysis.analysis import Analysis
 from .analysis.following import unused_scene, with_new_view, within_memory
@@ -80,6 +81,7 @@ class Camera:
         self._new_view = NewViewLearner(self.new_trainer, notices, paces_learning)
         self._adaptations = 0
         self._has_begun = False
+        self._held: AnalysisMask | None = None
 
         self._state: CameraState = tuple(self._state_of(view) for view in views_of(model))
         """As the last update left it."""
@@ -104,6 +106,14 @@ class Camera:
         """
         self._state = self._latest_state = renewed(self._state, views, keeps_levels)
         self.schedule.forget()
+
+    def hold(self, boxes_xyxy: np.ndarray) -> None:
+        """From the next frame on, nothing in these boxes joins the background, however long it stays."""
+        self._held = None
+        if len(boxes_xyxy):
+            self._held = np.zeros(self.analysis_wh[::-1], np.uint8)
+            for box in boxes_xyxy * self.analysis_wh[0] / self.size_wh[0]:
+                self._held[place_of(box, self.analysis_wh)] = 255
 
     def segment(self, picture: Picture, frame: int, time: float, is_frozen: bool = False) -> Segmentation:
         """`frame` and `time` serve only to place warnings. With `is_frozen`, nothing is learned from it."""
@@ -151,7 +161,7 @@ class Camera:
         small = pyramid.for_analysis()
         seconds = self.schedule.seconds_since_update
         match = match_view(self._state, small)
-        update = update_views(match, seconds)
+        update = update_views(match, seconds, self._held)
         self._reporter.report_view(match, frame, time)
         self._reporter.report_unlabelled(match, seconds, frame, time)
         if views := self._new_view.see(picture, small, match, seconds, frame, time):

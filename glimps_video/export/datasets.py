@@ -136,8 +136,8 @@ def mot_class(to: Destination, class_name: str) -> int:
 @contextmanager
 def mot(to: Destination) -> Iterator[Write]:
     def write(item: SegmentedFrame) -> None:
-        for row, thing in enumerate(item.objects):
-            spool.add(item, row, (item.number, *thing.xywh))
+        for row, box_xywh in enumerate(item.detections.boxes_xywh.tolist()):
+            spool.add(item, row, (item.number, *box_xywh))
 
     folder = to.folder / "det"
     folder.mkdir()

@@ -1,6 +1,5 @@
 """The labelling network, which onnxruntime runs on windows. docs/network.md tells how it is trained."""
 
-import os
 import zlib
 from functools import cache
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import GlimpsError, cause_of
+from ..onnx_sessions import open_session
 from ..pixels.jit import F, pixel_kernel
 from .features import Window, features_of
 from .residual import Noise, Residual
@@ -38,13 +38,7 @@ def _session(path: Path) -> Any:
         raise GlimpsError(f"{path}: cannot read the weights: {cause_of(error)}; reinstall glimps-video") from error
     if model != with_checksum(model[: -len(with_checksum(b""))]):
         raise GlimpsError(f"{path}: the network's weights are damaged; reinstall glimps-video")
-    os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")  # its official builds would report to their maker
-    import onnxruntime
-
-    options = onnxruntime.SessionOptions()
-    options.intra_op_num_threads = 1  # so that sums keep their order
-    options.enable_mem_pattern = False  # it would keep a plan for every size of window
-    return onnxruntime.InferenceSession(model, options, providers=["CPUExecutionProvider"])
+    return open_session(model)
 
 
 @pixel_kernel

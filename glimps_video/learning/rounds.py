@@ -19,6 +19,7 @@ from .basis.ripples import smooth_ripples
 from .basis.subspace import relearn
 from .empty_scene.crowds import borrow_noise
 from .empty_scene.scene import EmptyScene
+from .repair.bystanders import Bystanders
 from .repair.confirming import confirmed
 from .repair.hindsight import with_hindsight
 from .repair.never_uncovered import still_unseen, with_holes_filled
@@ -40,9 +41,16 @@ class Learned(NamedTuple):
     """The places that had to be filled from around them."""
 
 
-def learn_basis(scene: EmptyScene, labeller: Labeller, settings: Settings) -> Stepwise[Learned]:
+def learn_basis(
+    scene: EmptyScene, labeller: Labeller, settings: Settings, bystanders: Bystanders | None = None
+) -> Stepwise[Learned]:
     samples = scene.samples
     scene, basis, sample_labels = yield from _first_look(scene, labeller, settings)
+    if bystanders and (cleared := bystanders.taken_out_of(scene, sample_labels)):
+        scene = cleared
+        basis = replace(basis, mean=scene.estimate.data.astype(np.float32))
+        _mend_noise(basis, scene, settings)
+        sample_labels = yield from _label_samples(labeller, basis, samples, settings)
 
     rounds = _MOST_COMPONENTS if settings.uses("early-rounds") else _MOST_COMPONENTS[-1:]
     for number, most_components in enumerate(rounds):

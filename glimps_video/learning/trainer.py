@@ -12,6 +12,7 @@ from ..background.view import Placement, View
 from ..errors import Notices
 from ..foreground.labeller import Labeller
 from ..pixels.picture import Picture, Size, even
+from ..pretrained.models import Models
 from ..settings import Settings
 from .repair.plate import Plate
 from .stepwise import Stepwise, finished
@@ -55,7 +56,9 @@ class Trainer:
         budget: Budget,
         analysis_wh: Size | None,
         plate: Plate | None,
+        models: Models | None = None,
     ) -> None:
+        self._models = models
         self._plate = plate
         self.size_wh = size_wh
         self._settings = settings
@@ -115,6 +118,7 @@ class Trainer:
             full_wh=even(self.size_wh),
             originals=[self._originals.get(number) for number in numbers],
             placements=[self._placements[number] for number in numbers if self._placements],
+            models=self._models,
         )
         return views_from(samples, self._settings, self._labeller, self._plate, notices, only_main_scene)
 

@@ -13,11 +13,13 @@ from ..foreground.labeller import Labeller
 from ..motion.new_ground import guess_noise_of
 from ..pixels.masks import AnalysisMask, HalfMask, mask_of
 from ..pixels.picture import Picture, Size
+from ..pretrained.models import Models
 from ..settings import Settings
 from .empty_scene.laying import Laid, Shots
 from .empty_scene.scene import empty_scene, scene_of_plate
 from .layout.camera_path import Path, camera_paths
 from .layout.layout import Layout, in_scene, layouts_of
+from .repair.bystanders import Bystanders
 from .repair.never_uncovered import boxes_of
 from .repair.plate import Plate
 from .rounds import Learned, learn_basis
@@ -39,6 +41,8 @@ class Samples:
     """Some of them at full size, if that is larger, for their fine detail."""
     placements: list[Placement]
     """For all of them if these are known, and else for none."""
+    models: Models | None = None
+    """To find who stands in them."""
 
     def picture(self, number: int) -> Picture:
         return Picture(self.pictures[number], self.size_wh)
@@ -96,7 +100,11 @@ def _view(
         scene = scene_of_plate(shots, plate.picture.resized(samples.size_wh), settings)
     else:
         scene = yield from empty_scene(shots, settings)
-    learned = yield from learn_basis(scene, labeller, settings)
+    bystanders = None
+    if samples.models and samples.models.outliner and not plate:
+        largest = [samples.originals[number] or samples.picture(number) for number in layout.to_view]
+        bystanders = Bystanders(samples.models.detector, samples.models.outliner, largest)
+    learned = yield from learn_basis(scene, labeller, settings, bystanders)
 
     extent = None
     if layout.home is None:

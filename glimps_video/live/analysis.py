@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import av
 import numpy as np
@@ -20,6 +20,7 @@ from ..pixels.picture import Size, check_size
 from ..settings import Settings
 from ..streams.relearning import Relearner, ThreadedLearning
 from ..streams.segmenting import FrameSegmenter
+from ..streams.tracking import Tracking
 from ..video.decoding.decode import TOO_LARGE, is_oversize
 from ..video.decoding.non_reference import NonReferenceFrames
 from ..video.formats.convert import Converter
@@ -76,7 +77,9 @@ class LiveAnalysis:
         """
         self._watches_beyond = watches_beyond
         self._feed = feed
-        self._engine = Engine.of(settings)
+        self._engine = Engine.of(settings, outlines=not skips_frames)
+        self._without_looks = replace(self._engine, models=None)  # for learning that frames have to wait for
+        self._tracking: Tracking | None = None
         self._watched_in = watched_in
         self._notices = notices
         self._first_model = model
@@ -186,11 +189,11 @@ class LiveAnalysis:
             yield from self._begin(decoded)
         if self._opening:
             self._opening.offer(decoded, at)
-        elif self._segmenter and self._relearner:
+        elif self._segmenter and self._tracking and self._relearner:
             self._index += 1 + dropped
             self._time = max(at, self._time + _LEAST_STEP)
             frame = self._segmenter.segment(Frame(decoded, at, index=self._index, time=self._time))
-            yield frame
+            yield from self._tracking.add(frame)
             if self._relearner.see(frame.picture, frame.segmentation, frame.time, frame.updates_model):
                 yield Relearned()
 
@@ -212,7 +215,7 @@ class LiveAnalysis:
         if model and model.size_wh == size_wh and self._connected:
             yield self._start(model, 1 / self._connected.rate)
         else:
-            self._opening = _Opening(self._engine.trainer(size_wh, FRUGAL), self._converter)
+            self._opening = _Opening(self._without_looks.trainer(size_wh, FRUGAL), self._converter)
 
     def _learn(self, opening: "_Opening") -> Iterator[Step]:
         """Make the model, and then segment the frames that it was learned from."""
@@ -233,9 +236,11 @@ class LiveAnalysis:
         assert self._converter is not None
         watched = self._watched_in(model.size_wh)
         zones = Zones.of(watched, self._watches_beyond)
-        camera = Camera(model, self._engine, zones, self._notices, schedule=Schedule(self._skipping, self._idles))
+        schedule = Schedule(self._skipping, self._idles)
+        camera = Camera(model, self._without_looks, zones, self._notices, schedule=schedule)
+        self._tracking = Tracking(camera, self._engine, "live", takes_every_frame=self._skipping != "always")
         self._segmenter = FrameSegmenter(camera, self._converter, interval)
-        self._relearner = Relearner(camera, self._notices, ThreadedLearning)
+        self._relearner = Relearner(camera, self._engine, self._notices, ThreadedLearning)
         self._lag.excuse()
         return Started(model.size_wh, interval, seconds_at_hand)
 

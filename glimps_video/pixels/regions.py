@@ -13,6 +13,7 @@ from .run_length import (
     add_totals,
     add_totals_of_half,
     find_runs,
+    label,
     paint,
     raise_peaks,
 )
@@ -34,6 +35,37 @@ class Regions:
     @classmethod
     def above(cls, values: np.ndarray, level: int) -> "Regions":
         return cls(values.shape, *find_runs(values, level))
+
+    @classmethod
+    def of_labels(cls, labels: np.ndarray) -> tuple["Regions", np.ndarray]:
+        """A region for each label but 0, in however many pieces. Also returns their labels, in rising order."""
+        rows = np.flatnonzero(labels.any(axis=1))
+        width = labels.shape[1] + 1
+        flat = np.pad(labels[rows], ((0, 0), (1, 0))).ravel()
+        starts = np.flatnonzero(flat[1:] != flat[:-1]) + 1
+        lengths = np.diff(starts, append=len(flat))
+        is_run = flat[starts] > 0
+        starts, lengths = starts[is_run], lengths[is_run]
+        found, numbers = np.unique(flat[starts], return_inverse=True)
+        columns = starts % width - 1
+        runs = np.column_stack([rows[starts // width], columns, columns + lengths, numbers]).astype(np.int32)
+        return cls(labels.shape, runs, np.bincount(numbers, lengths, len(found)).astype(float)), found
+
+    def among(self, chosen: np.ndarray) -> "Regions":
+        """Numbered anew, in the same order."""
+        runs = self.runs[chosen[self.runs[:, REGION]]]
+        runs[:, REGION] = (np.cumsum(chosen) - 1)[runs[:, REGION]]
+        return Regions(self.shape, runs, self.areas[chosen])
+
+    def label(self, labels: np.ndarray, levels: np.ndarray) -> None:
+        """Give each region's pixels its own level."""
+        label(labels, self.runs, levels.astype(labels.dtype))
+
+    def numbered(self) -> np.ndarray:
+        """Each pixel's region, counted from 1."""
+        labels = np.zeros(self.shape, np.int32)
+        self.label(labels, np.arange(1, self.count + 1))
+        return labels
 
     def totals(self, values: np.ndarray) -> np.ndarray:
         """The sum of `values` over each region. If they have half the mask's size, each counts for its four pixels."""
@@ -64,6 +96,15 @@ class Regions:
         left = int(self.runs[:, START].min())
         top = int(self.runs[0, ROW])
         return left, top, int(self.runs[:, STOP].max()) - left, int(self.runs[-1, ROW]) + 1 - top
+
+    @property
+    def boxes_xyxy(self) -> np.ndarray:
+        """Around each."""
+        near = np.full((self.count, 2), max(self.shape))
+        far = np.zeros_like(near)
+        np.minimum.at(near, self.runs[:, REGION], self.runs[:, [START, ROW]])
+        np.maximum.at(far, self.runs[:, REGION], self.runs[:, [STOP, ROW]] + (0, 1))
+        return np.hstack([near, far])
 
     def centre_xy(self, number: int | np.integer) -> tuple[float, float]:
         runs = self.runs[self.runs[:, REGION] == number]

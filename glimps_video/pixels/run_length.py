@@ -116,6 +116,13 @@ def paint(mask: np.ndarray, runs: np.ndarray, chosen: np.ndarray, level: int) ->
 
 
 @kernel
+def label(labels: np.ndarray, runs: np.ndarray, levels: np.ndarray) -> None:
+    """Set the pixels of each region to its own level."""
+    for run in range(len(runs)):
+        labels[runs[run, ROW], runs[run, START] : runs[run, STOP]] = levels[runs[run, REGION]]
+
+
+@kernel
 def add_totals(runs: np.ndarray, values: np.ndarray, totals: np.ndarray) -> None:
     """For each region, the sum over it of `values`: uint8, at the mask's size."""
     for run in range(len(runs)):

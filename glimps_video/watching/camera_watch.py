@@ -12,7 +12,6 @@ from ..errors import GlimpsError, Notices, cause_of
 from ..live.analysis import LiveAnalysis, Relearned, Started, Step
 from ..live.feed import Feed
 from ..live.messages import LONGEST_SILENCE, Connected, Disconnected, LivePacket
-from ..objects.identities import Identifier
 from ..objects.segmented_frame import SegmentedFrame
 from ..runs.processes.process import release_freed_memory
 from ..video.zones.masks import fitted_to, watched_pixels
@@ -52,7 +51,6 @@ class CameraWatch:
         media = Media(folder, retention)
         self._recorder = Recorder(media, recipe.video.has_sound) if "clips" in recipe.exports else None
         self._tracks = LiveTracks(folder, self._clock_of) if "tracks" in recipe.exports else None
-        self._identifier = Identifier(takes_every_frame=self._tracks is not None)
         self.report = LiveReport(media) if "report" in recipe.exports else None
         illustrate = self.report.add if self.report else None
         self._events = LiveEvents(plan, media, self._recorder, illustrate, self._clock_of, self._announce)
@@ -161,7 +159,6 @@ class CameraWatch:
         self._last_frame = (frame.time, time.monotonic())
         if outage := self._outages.see(self._clock_of(frame.time)):
             self._console.tell("note", f"{self.plan.name}: the picture is back after {outage.seconds:.0f} s")
-        frame = frame.identified_by(self._identifier)
         self._events.add(frame)
         if self._tracks:
             self._tracks.add(frame)

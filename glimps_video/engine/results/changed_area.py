@@ -1,11 +1,12 @@
 """Where a frame differs from the empty scene, and by how much. It is small, so that many frames' can be kept."""
 
+from copy import copy
 from functools import cached_property
 from typing import NamedTuple
 
 from ...foreground.label import Labels, disturbed_around
 from ...motion.aligned import Aligned
-from ...pixels.masks import AnalysisMask, HalfMask, above
+from ...pixels.masks import AnalysisMask, HalfMask, above, grown, halved
 from ...pixels.picture import Picture
 
 
@@ -32,3 +33,9 @@ class ChangedArea:
         """The objects with their shadows, reflections and light, in the frame's own position."""
         on_view = disturbed_around(self._mask, self._score, self._effects)
         return above(self._aligned.moved_back(on_view), 127)  # moving it blends its edges
+
+    def including(self, more: AnalysisMask) -> "ChangedArea":
+        """`more` lies in the frame's own position."""
+        wider = copy(self)
+        wider.places = self.places | grown(above(halved(more), 0), 1)
+        return wider

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass, replace
 
+import cv2
+
+from ...pixels.masks import AnalysisMask
 from ..analysis.analysis import Analysis
 from ..analysis.view_switching import Match
 from ..views.view_state import CameraState, ViewState
@@ -16,8 +19,11 @@ class Update:
     """Whether that view took in something that had come to stay, so that the frame's mask is out of date."""
 
 
-def update_views(match: Match, seconds: float) -> Update:
-    """Adapt each view that the frame was tried against. `seconds` have passed since the last update."""
+def update_views(match: Match, seconds: float, held: AnalysisMask | None = None) -> Update:
+    """Adapt each view that the frame was tried against, but not to what is `held` in the frame.
+
+    `seconds` have passed since the last update.
+    """
     states = {view.model: view for view in match.state}
     has_adapted = has_absorbed = False
     if not match.analysis.is_in_doubt and not match.is_blank:
@@ -27,7 +33,7 @@ def update_views(match: Match, seconds: float) -> Update:
         is_kept = analysis is match.analysis or states.get(analysis.state.model) is analysis.state
         if not is_kept or not _is_due(analysis, seconds if analysis is match.tried[0] else 0.0):
             continue
-        states[analysis.state.model], absorbed = _adapted(analysis)
+        states[analysis.state.model], absorbed = _adapted(analysis, held)
         if analysis is match.analysis:
             has_adapted = True
             has_absorbed = absorbed
@@ -46,12 +52,13 @@ def _is_due(analysis: Analysis, seconds: float) -> bool:
     return model.adapter.count_update(seconds) and not analysis.is_in_doubt and model.settings.uses("adaptation")
 
 
-def _adapted(analysis: Analysis) -> tuple[ViewState, bool]:
+def _adapted(analysis: Analysis, held: AnalysisMask | None) -> tuple[ViewState, bool]:
     """The view's state once its basis has followed the frame, and whether something was absorbed."""
     state = analysis.state
     labels = analysis.labels
     disturbed = labels.disturbed
-    has_absorbed = state.model.adapter.adapt(
-        analysis.aligned, analysis.fit, labels, disturbed, state.lighting.is_strange
-    )
+    aligned = analysis.aligned
+    if held is not None:
+        held = aligned.to_view.warp(held, aligned.picture.size_wh, cv2.INTER_NEAREST, outside=0)
+    has_absorbed = state.model.adapter.adapt(aligned, analysis.fit, labels, disturbed, state.lighting.is_strange, held)
     return replace(state, labels=state.labels.following(labels, disturbed)), has_absorbed

@@ -166,21 +166,30 @@ class Adapter:
         return cv2.countNonZero(unseen)
 
     def adapt(
-        self, aligned: Aligned, fit: FrameFit, labels: Labels, disturbed: HalfMask, light_is_strange: bool
+        self,
+        aligned: Aligned,
+        fit: FrameFit,
+        labels: Labels,
+        disturbed: HalfMask,
+        light_is_strange: bool,
+        held: AnalysisMask | None = None,
     ) -> bool:
         """Follow the frame where it is clear, and take in what has come to stay. Returns whether anything had."""
         picture = aligned.picture
         clear = ~doubled(disturbed) & aligned.shown_mask()
+        objects = labels.mask
         ghosts = labels.ghosts
         if ghosts is None:
             ghosts = np.zeros_like(clear)
         else:
             clear &= ~grown(ghosts, _GHOST_MARGIN)
+        if held is not None:
+            clear, objects, ghosts = clear & ~held, objects & ~held, ghosts & ~held
         errors = cv2.absdiff(picture.data, labels.residual.background.data).ravel()
         _follow(self._basis, fit, picture, errors, labels.residual.smooth(), clear)
 
         # One kind at a time, since absorbing puts the fit out of date.
-        staying = self._staying(picture, labels.mask, labels.mask, self._object_ages, self._absorb_after)
+        staying = self._staying(picture, objects, labels.mask, self._object_ages, self._absorb_after)
         if staying is None:
             ghosts = _amid_the_scene(ghosts, labels)
             staying = self._staying(picture, ghosts, labels.mask, self._ghost_ages, _GHOST_SECONDS)

@@ -1,7 +1,6 @@
 """A clip's frames, from decoding to the events and the exports."""
 
 import math
-from collections.abc import Generator
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from tempfile import TemporaryFile
@@ -24,11 +23,10 @@ from ...export.tables import write_event_tables
 from ...export.videos import masks
 from ...export.writers import open_exports
 from ...objects.events import EventDetector
-from ...objects.identities import Identifier
-from ...objects.segmented_frame import SegmentedFrame
 from ...settings import NEVER
 from ...streams.progress import Progress
 from ...streams.segmenting import segmented_frames
+from ...streams.tracking import Frames, Tracking
 from ...threads import ahead
 from ...video.images.stills import Stills
 from ..folders.recordings import clips_by_event
@@ -39,8 +37,6 @@ STAGES = 4  # that run side by side: decoding, segmenting, writing the mask, and
 _QUEUED_PIXELS = 8_000_000
 _WHEN_SKIPPING = 4  # times as many, where most frames cost little and decoding should run on through the others
 _MOST_QUEUED_FRAMES = 8
-
-Frames = Generator[SegmentedFrame, None, None]
 
 
 class ClipPipeline:
@@ -60,11 +56,13 @@ class ClipPipeline:
         skips = self._scans and NEED_EVERY_FRAME.isdisjoint(recipe.exports)
         schedule = Schedule("always" if skips else "never", recipe.events.may_idle)
         self.camera = Camera(model, engine, zones, to.notices, schedule=schedule)
+        numbers_objects = needs_identities(recipe.command, recipe.exports, recipe.video.leave)
+        self._tracking = Tracking(self.camera, engine, takes_every_frame=numbers_objects)
         self._never_absorbing = None
         recognition = recipe.settings.recognition
         if "blur" in recipe.exports and not (recognition and recognition.only):
             # A second analysis keeps whoever stops blurred, and leaves the other results as they would be without it.
-            never_absorbing = replace(engine, settings=replace(recipe.settings, absorb_after=NEVER))
+            never_absorbing = replace(engine, settings=replace(recipe.settings, absorb_after=NEVER), models=None)
             self._never_absorbing = Camera(model, never_absorbing, zones, Notices())
         is_untimed = isinstance(to.source.footage, Stills) and recipe.fps is None
         self.detector = EventDetector(recipe.events, 1 / to.layout.rate, is_untimed)
@@ -78,7 +76,6 @@ class ClipPipeline:
     def run(self, progress: Progress) -> None:
         recipe = self._job.recipe
         expected = self._to.source.expected_frames(recipe.selection)
-        identifier = Identifier(takes_every_frame=needs_identities(recipe.command, recipe.exports, recipe.video.leave))
         with ExitStack() as stack:
             recognises = recipe.settings.recognition is not None
             exports = open_exports(
@@ -90,8 +87,7 @@ class ClipPipeline:
             motion = CameraMotion(spool)
             if not self._scans:
                 exports.append(motion.add)
-            for frame in stack.enter_context(closing(self._decoded_and_segmented(stack))):
-                frame = frame.identified_by(identifier)
+            for frame in stack.enter_context(closing(self._tracked_frames(stack))):
                 self.detector.add(frame)  # hands each event that has ended to the rows
                 for write in exports:
                     write(frame)
@@ -102,7 +98,7 @@ class ClipPipeline:
             if not self._scans:
                 motion.write(self._to, self.camera.views())
 
-    def _decoded_and_segmented(self, stack: ExitStack) -> Frames:
+    def _tracked_frames(self, stack: ExitStack) -> Frames:
         """With spare cores, each stage runs ahead on a thread. A scan writes too little to be worth more than one."""
         recipe = self._job.recipe
         source = self._to.source
@@ -113,8 +109,11 @@ class ClipPipeline:
         decoded_ahead = depth * (1 if self.camera.schedule.takes_every_frame else _WHEN_SKIPPING)
         frames = segmented_frames(source, recipe.selection, self.camera, self._to.notices, decoded_ahead)
         if self._scans:
-            return frames
-        return ahead(_written(ahead(frames, depth), stack.enter_context(masks(self._to))), depth)
+            return self._tracking.over(frames)
+        write_mask = stack.enter_context(masks(self._to))
+        if recipe.settings.recognition:  # it changes the masks, and tells the camera what not to learn
+            return _written(self._tracking.over(frames), write_mask)
+        return self._tracking.over(ahead(_written(ahead(frames, depth), write_mask), depth))
 
     def write_events(self) -> list[dict[str, Any]]:
         """Their clips, tables and report, once all frames are through. Returns what run.json says of the clips."""

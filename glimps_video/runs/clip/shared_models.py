@@ -30,7 +30,7 @@ def train_shared_models(job: Job, progress: Progress) -> None:
             source = Source(path, job.recipe.fps)
             sizes[source.size_wh].append(source)
         progress("opening", sum(map(len, sizes.values())), None)
-    engine = Engine.of(job.recipe.settings)
+    engine = Engine.of(job.recipe.settings, job.recipe.needs_outlines)
     job.target.mkdir(exist_ok=True)
     for size_wh, sources in sizes.items():
         notices = Notices()

@@ -1,0 +1,85 @@
+"""The pretrained detector, and a user's own."""
+
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+
+from ..checks import described
+from ..classes import COCO_IDS
+from ..errors import GlimpsError
+from ..pixels.boxes import areas_of, box_at, shifted, sides_of, within_frame
+from ..settings import Detector
+from .session import as_input, session_of
+from .sightings import Sightings
+from .weights import DETECTOR
+from .windows import Window
+
+_LEAST_PROBABILITY = 0.3
+_MODESTY = 4  # DETR is too sure: this power brings its 0.85 to one half, where other detectors' even odds are
+
+
+class Looker(Protocol):
+    def look(self, bgr: np.ndarray, window: Window) -> Sightings:
+        """What lies whole within that window of a frame."""
+
+
+class Detr:
+    """It is loaded at its first look."""
+
+    def __init__(self, weights: Path | None) -> None:
+        self._weights = weights
+
+    def look(self, bgr: np.ndarray, window: Window) -> Sightings:
+        part = bgr[window.place]
+        picture = as_input(part[:, ::-1] if window.is_mirrored else part, window.size_wh)
+        probabilities, centres_and_sizes = session_of(DETECTOR, self._weights).run(None, {"picture": picture})
+        probabilities = probabilities[:, list(COCO_IDS.values())]
+        is_found = probabilities.max(axis=1) > _LEAST_PROBABILITY
+        probabilities = probabilities[is_found].astype(float)
+        centres, sizes = np.hsplit(centres_and_sizes[is_found].astype(float), 2)
+        if window.is_mirrored:
+            centres[:, 0] = 1 - centres[:, 0]
+        sides = sides_of(window.box)
+        boxes = shifted(box_at(centres * sides, sizes * sides), window.box[:2])
+        names = list(COCO_IDS)
+        found = [names[column] for column in probabilities.argmax(axis=1)]
+        return _within(window, boxes, probabilities.max(axis=1) ** _MODESTY, found)
+
+
+class OwnDetector:
+    """It is always shown the whole frame, and each frame once."""
+
+    def __init__(self, detect: Detector) -> None:
+        self._detect = detect
+        self._last: tuple[np.ndarray, tuple[np.ndarray, np.ndarray, list[str]]] | None = None
+
+    def look(self, bgr: np.ndarray, window: Window) -> Sightings:
+        last = self._last
+        if last is None or last[0] is not bgr:
+            last = self._last = bgr, _checked(self._detect(bgr.copy()))
+        return _within(window, *last[1])
+
+
+def _within(window: Window, boxes: np.ndarray, scores: np.ndarray, names: list[str]) -> Sightings:
+    found = Sightings.of(within_frame(boxes, window.frame_wh), scores, names)
+    return found.among(window.shows_whole(found.boxes) & (areas_of(found.boxes) >= 1))
+
+
+def _checked(answer: object) -> tuple[np.ndarray, np.ndarray, list[str]]:
+    expected = "detector must return n boxes as left, top, right and bottom, n scores from 0 to 1, and n class names"
+    if not isinstance(answer, tuple | list) or len(answer) != 3:
+        raise GlimpsError(f"{expected}, not something {described(answer)}")
+    try:
+        names = list(answer[2])
+        boxes = np.asarray(answer[0], float).reshape(len(names), 4)
+        scores = np.asarray(answer[1], float).reshape(len(names))
+    except (TypeError, ValueError):
+        raise GlimpsError(f"{expected}, but their shapes do not agree") from None
+    if not all(isinstance(name, str) and name for name in names):
+        raise GlimpsError(f"{expected}, but a name is no text")
+    if not (np.isfinite(boxes).all() and (sides_of(boxes) >= 0).all()):
+        raise GlimpsError(f"{expected}, but a box ends before it begins")
+    if not ((scores >= 0) & (scores <= 1)).all():
+        raise GlimpsError(f"{expected}, but a score is out of that range")
+    return boxes, scores, [str(name) for name in names]

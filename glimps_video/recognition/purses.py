@@ -1,0 +1,44 @@
+"""What looks may cost, in pixels shown to the detector. It goes by the clip's own time, so that runs repeat."""
+
+from typing import NamedTuple
+
+from ..pretrained.windows import MOST_PIXELS
+
+_PLENTY = 0.6  # of the most that it holds
+
+
+class Purse:
+    """It begins full, and holds so many looks at a whole frame."""
+
+    def __init__(self, pixels_a_second: float, whole_looks: float) -> None:
+        self._rate = pixels_a_second
+        self._most = self._saved = whole_looks * MOST_PIXELS
+
+    def wait(self, seconds: float) -> None:
+        self._saved = min(self._saved + seconds * self._rate, self._most)
+
+    def spend(self, pixels: int) -> None:
+        self._saved -= pixels
+
+    @property
+    def has_any(self) -> bool:
+        return self._saved > 0
+
+    @property
+    def has_plenty(self) -> bool:
+        return self._saved > _PLENTY * self._most
+
+
+class Purses(NamedTuple):
+    """Each kind of look has its own, so that a crowd cannot take all."""
+
+    groups: Purse
+    close_looks: Purse
+    outlines: Purse
+
+
+def purses(parts_things: bool) -> Purses:
+    """Together, a sixth of a look at each of 25 frames a second; or about what a scan itself costs."""
+    if parts_things:
+        return Purses(Purse(1_050_000, 2), Purse(120_000, 3), Purse(300_000, 2))
+    return Purses(Purse(0, 0), Purse(25_000, 2.5), Purse(0, 0))

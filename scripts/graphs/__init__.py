@@ -1,0 +1,1 @@
+"""The pretrained models in torch, as they are traced."""
