@@ -12,6 +12,7 @@ from ..engine.results.segmentation import SceneMotion
 from ..objects.detections import Detection
 from ..objects.identities import Identity
 from ..objects.numbering import FIRST_UNCONFIRMED
+from ..objects.odometer import Odometer
 from ..objects.segmented_frame import SegmentedFrame
 from ..store.cells import as_cell, csv_text
 
@@ -20,7 +21,6 @@ COLUMNS = (
     *("track", "event", "score", "first_time", "last_time", "distance", "speed", "size"),
     *("width", "height", "first_frame", "last_frame", "started_at", "class"),
 )
-_LEAST_STRIDE = 0.25  # of its size: a smaller move may be only the wobble of its outline
 
 
 @dataclass
@@ -30,12 +30,11 @@ class _Journey:
     identity: Identity
     first_frame: int
     first_time: float
-    stride_began: complex
-    centre: complex = 0j
+    centre: complex
+    odometer: Odometer
     last_frame: int = 0
     last_time: float = 0.0
     frames: int = 0
-    strides: float = 0.0
     areas: float = 0.0
     widths: int = 0
     heights: int = 0
@@ -51,15 +50,12 @@ class _Journey:
         self.heights += bottom - top
 
         if motion := self.motion.until(frame.segmentation):
-            self.stride_began = motion.point(self.stride_began)
+            self.centre = motion.point(self.centre)
+        self.odometer.add(detection.centre - self.centre, detection.area)
         self.centre = detection.centre
-        stride = abs(self.centre - self.stride_began)
-        if stride >= _LEAST_STRIDE * detection.size:
-            self.strides += stride
-            self.stride_began = self.centre
 
     def cells(self, started_at: datetime | None) -> list[object]:
-        distance = self.strides + abs(self.centre - self.stride_began)
+        distance = self.odometer.distance
         seconds = self.last_time - self.first_time
         speed = distance / seconds if seconds > 0 else 0.0
         means = (round(total / self.frames) for total in (self.areas, self.widths, self.heights))
@@ -91,7 +87,9 @@ class ObjectTable:
                 continue
             detection = frame.detections.one(row)
             if number not in self._journeys:
-                self._journeys[number] = _Journey(frame.identities[row], frame.number, frame.time, detection.centre)
+                identity = frame.identities[row]
+                odometer = Odometer(detection.area)
+                self._journeys[number] = _Journey(identity, frame.number, frame.time, detection.centre, odometer)
             self._journeys[number].add(frame, detection)
 
     def write(self, folder: Path, clock_of: Callable[[int, float], datetime | None]) -> None:

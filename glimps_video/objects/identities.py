@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..classes import UNNAMED
 from ..engine.results.segmentation import SceneMotion, Segmentation
 from .detections import Detections
@@ -11,6 +13,15 @@ from .tracker import Tracker
 CONFIRMING_FRAMES = 15
 _CONFIRMING_SECONDS = 0.5  # whichever of these two comes first
 _SURE = 5.0  # the labeller's log odds, with which one frame is enough
+_MOST_FOR_EVENTS = 150  # objects of a frame: the work grows as their square, and events take only the largest
+
+# What may be only a scrap of something else: a tail's tip, a reflection, or a sliver of someone out of view.
+_MUCH_LARGER = 2.0  # times its area
+_UNSURE = 1.5  # log odds
+_MUCH_FAINTER = 5.0  # the ratio of two contrasts
+_TINY = 0.01  # of the frame's diagonal, in size
+_SPECK = 0.001  # of the largest object's area
+_SCRAP_WEIGHT = 2.0  # of a frame in which it looks so, beside one in which it does not
 
 
 @dataclass(eq=False)
@@ -27,6 +38,8 @@ class Identity:
     frames: int = 0
     seconds: float = 0.0
     """In view."""
+    doubt: float = 0.0
+    """Above 0 while it has mostly looked like a scrap. Each frame counts by its area, since things come in small."""
 
     score: float = 0.0
     """The best verdict on it."""
@@ -42,7 +55,7 @@ class Identity:
             self.seconds += seconds
         self.frames += 1
         lasts = self.frames >= CONFIRMING_FRAMES or self.seconds >= _CONFIRMING_SECONDS
-        self.is_confirmed |= lasts or confidence >= _SURE
+        self.is_confirmed |= (lasts and self.doubt <= 0) or confidence >= _SURE
 
 
 class Identifier:
@@ -55,7 +68,7 @@ class Identifier:
 
     def __init__(self, takes_every_frame: bool = True) -> None:
         self.takes_every_frame = takes_every_frame
-        self._tracker = Tracker()
+        self._tracker = Tracker(None if takes_every_frame else _MOST_FOR_EVENTS)
         self._motion = SceneMotion()
         self._known: dict[int, Identity] = {}
         self._unshown_seconds = 0.0
@@ -90,7 +103,26 @@ class Identifier:
 
     def _tracked(self, seen: Detections, segmentation: Segmentation) -> tuple[Identity, ...]:
         diagonal = math.hypot(*segmentation.mask.shape)
-        keys = self._tracker.update(seen, self._untracked_seconds, diagonal, self._motion.until(segmentation)).tolist()
+        motion = self._motion.until(segmentation)
+        keys = self._tracker.update(seen, self._untracked_seconds, diagonal, motion).tolist()
         self._untracked_seconds = 0.0
-        self._known = {key: self._known.get(key) or Identity(key) for key in self._tracker.keys}
-        return tuple(self._known[key] for key in keys)
+        self._known = {key: self._known.get(key) or Identity(key) for key in {*keys, *self._tracker.keys}}
+        identities = tuple(self._known[key] for key in keys)
+        if not all(identity.is_confirmed for identity in identities):
+            doubts = seen.areas * np.where(_are_like_scraps(seen, segmentation.mask.shape), _SCRAP_WEIGHT, -1)
+            for identity, doubt in zip(identities, doubts.tolist(), strict=True):
+                identity.doubt += doubt
+        return identities
+
+
+def _are_like_scraps(seen: Detections, shape: tuple[int, ...]) -> np.ndarray:
+    """What is alone may be as faint as it likes, as an animal at night is."""
+    largest = seen.areas.argmax()
+    is_beside_larger = _MUCH_LARGER * seen.areas < seen.areas[largest]
+    is_weak = (seen.confidences < _UNSURE) | (_MUCH_FAINTER * seen.contrasts < seen.contrasts[largest])
+    height, width = shape
+    tiny_size = _TINY * math.hypot(width, height)
+    is_at_edge = (np.abs(seen.boxes_xyxy - (0, 0, width, height)) < tiny_size).any(axis=1)
+    is_sliver = is_at_edge & (seen.areas < tiny_size**2)
+    is_speck = seen.areas < _SPECK * seen.areas[largest]
+    return (is_beside_larger & is_weak) | is_sliver | is_speck

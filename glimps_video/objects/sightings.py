@@ -44,12 +44,13 @@ def continued_tracks(sightings: list[Sighting], tracks: list[Track]) -> dict[int
 
 def _paired_by_place(sightings: list[Sighting], tracks: list[Track]) -> list[tuple[int, Track]]:
     """Whoever passes a parked car is one object with it, under its identity. Their evidence must stay their own."""
-    involves_piece = np.logical_or.outer([each.is_piece for each in sightings], [each.is_piece for each in tracks])
-    if not involves_piece.any():
+    are_pieces = [each.is_piece for each in sightings]
+    were_pieces = [each.is_piece for each in tracks]
+    if not (sightings and tracks and any(are_pieces + were_pieces)):
         return []
     boxes_xyxy = np.array([each.detection.box_xyxy for each in sightings])
     overlaps = _intersections_over_unions(boxes_xyxy, np.array([track.latest.box_xyxy for track in tracks]))
-    pairs = cheapest_pairs(-overlaps * involves_piece)
+    pairs = cheapest_pairs(-overlaps * np.logical_or.outer(are_pieces, were_pieces))
     return [(row, tracks[column]) for row, column in pairs if sightings[row].may_continue(tracks[column])]
 
 

@@ -116,9 +116,9 @@ class _Earlier(NamedTuple):
         """A low quantile of the differences, over a coarse grid."""
         step_y, step_x = (side // _NOISE_GRID + 1 for side in now.shape)
         some = now[::step_y, ::step_x]
-        to_grid = Homography(np.diag([1 / step_x, 1 / step_y, 1])) @ self.motion
         then = self.luma[::step_y, ::step_x]
         if not self.motion.is_identity:
+            to_grid = Homography(np.diag([1 / step_x, 1 / step_y, 1])) @ self.motion
             then = to_grid.warp(self.luma, some.shape[::-1])
         differences = np.sort(cv2.absdiff(some, then), axis=None)
         return float(differences[len(differences) // 4])

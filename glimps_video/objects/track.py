@@ -22,6 +22,7 @@ _BLINK_SECONDS = 0.15  # a shorter absence is the labeller's
 _CHANCE_STEPS = 2  # any two drops make a straight path, so the first steps prove little
 _SUDDEN_GROWTH = 2.0  # in size, from which the speck that went before was something else
 _LONG_REST = 1.0  # seconds
+_FARTHEST_SWAY = 3.0  # sizes
 _GOOD_FIT = 0.7
 _LEAST_LOOKS = 5
 _STREAK = 2.5  # length over width, from which a thing is thin
@@ -126,6 +127,11 @@ class Track:
     @property
     def has_moved(self) -> bool:
         return self.moved_at > -math.inf
+
+    @property
+    def roams(self) -> bool:
+        """Whether it is not small, and has gone farther than anything sways."""
+        return self.size > self.small_size and self.travel > _FARTHEST_SWAY * self.size
 
     @property
     def steadiness(self) -> float:

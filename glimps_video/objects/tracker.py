@@ -41,14 +41,14 @@ _LARGER = 1.1  # times its own object, for another to be worth taking
 
 @dataclass(eq=False)
 class _Followed:
-    """What is expected of one object."""
+    """What is expected of one object. Places are complex numbers, in pixels."""
 
     key: int
-    centre: np.ndarray
-    size_wh: np.ndarray
+    centre: complex
+    size_wh: tuple[int, int]
     area: float
     colour: np.ndarray
-    speed: np.ndarray
+    speed: complex = 0j
     """Pixels a second."""
     detections: int = 1
     unseen_seconds: float = 0.0
@@ -57,7 +57,7 @@ class _Followed:
     @classmethod
     def first_seen(cls, key: int, seen: Detections, row: int) -> "_Followed":
         size_wh = _size_of(seen.boxes_xyxy[row])
-        return cls(key, seen.centres[row].copy(), size_wh, seen.areas[row], seen.colours[row].copy(), np.zeros(2))
+        return cls(key, _centre_of(seen, row), size_wh, seen.areas.item(row), seen.colours[row].copy())
 
     @property
     def is_established(self) -> bool:
@@ -69,28 +69,46 @@ class _Followed:
         return is_senior and self.area * _LIKE_AREA > other.area
 
     def see(self, seen: Detections, row: int, seconds: float) -> None:
+        centre = _centre_of(seen, row)
         elapsed = seconds + self.unseen_seconds
         if elapsed > 0 and not self.is_joined:
-            self.speed += max(_SPEED_RATE, 1 / self.detections) * (seen.centres[row] - self.centre) / elapsed
-        self.centre = seen.centres[row].copy()
+            self.speed += max(_SPEED_RATE, 1 / self.detections) * (centre - self.centre) / elapsed
+        self.centre = centre
         self.size_wh = _size_of(seen.boxes_xyxy[row])
         self.detections += 1
         rate = max(_APPEARANCE_RATE, 1 / self.detections)
-        self.area += rate * (seen.areas[row] - self.area)
+        self.area += rate * (seen.areas.item(row) - self.area)
         self.colour += rate * (seen.colours[row] - self.colour)
         self.unseen_seconds = 0.0
         self.is_joined = False
 
     def ride_in(self, box_xyxy: np.ndarray) -> None:
         """Joined to others, it goes on as it was going, but cannot leave their common box."""
-        half = np.minimum(self.size_wh, _size_of(box_xyxy)) / 2
-        self.centre = np.clip(self.centre, box_xyxy[:2] + half, box_xyxy[2:] - half)
+        left, top, right, bottom = box_xyxy.tolist()
+        width, height = self.size_wh
+        x = _kept_between(self.centre.real, width, left, right)
+        y = _kept_between(self.centre.imag, height, top, bottom)
+        self.centre = complex(x, y)
         self.unseen_seconds = 0.0
         self.is_joined = True
 
 
-def _size_of(box_xyxy: np.ndarray) -> np.ndarray:
-    return (box_xyxy[2:] - box_xyxy[:2]).astype(float)
+def _centre_of(seen: Detections, row: int) -> complex:
+    return complex(*seen.centres[row].tolist())
+
+
+def _size_of(box_xyxy: np.ndarray) -> tuple[int, int]:
+    left, top, right, bottom = box_xyxy.tolist()
+    return right - left, bottom - top
+
+
+def _kept_between(middle: float, length: int, start: int, stop: int) -> float:
+    half = min(length, stop - start) / 2
+    return min(max(middle, start + half), stop - half)
+
+
+def _centres_xy(tracks: list[_Followed]) -> np.ndarray:
+    return np.array([(track.centre.real, track.centre.imag) for track in tracks])
 
 
 class _Expected(NamedTuple):
@@ -105,9 +123,9 @@ class _Expected(NamedTuple):
 
     @classmethod
     def of(cls, tracks: list[_Followed]) -> "_Expected":
-        sizes_wh = np.array([track.size_wh for track in tracks])[:, None]
+        sizes_wh = np.array([track.size_wh for track in tracks], float)[:, None]
         return cls(
-            centres=np.array([track.centre for track in tracks])[:, None],
+            centres=_centres_xy(tracks)[:, None],
             sizes_wh=sizes_wh,
             colours=np.array([track.colour for track in tracks])[:, None],
             box_areas=_products(sizes_wh),
@@ -173,7 +191,9 @@ def _give_way(owners: dict[int, _Followed], tracks: list[_Followed], areas: np.n
 class Tracker:
     """Sees only the past. Keys count from 1, and none is used twice."""
 
-    def __init__(self) -> None:
+    def __init__(self, most: int | None = None) -> None:
+        """If a frame has more objects than `most`, the smallest get new keys, and are not followed."""
+        self._most = most
         self._tracks: list[_Followed] = []
         self._keys = count(1)
 
@@ -196,12 +216,18 @@ class Tracker:
             diagonal: the frame's.
             motion: that of the scene meanwhile, if the camera has moved. Speeds are thus those in the scene.
         """
+        if self._most and len(seen) > self._most:
+            largest = np.argsort(-seen.areas, kind="stable")[: self._most].tolist()
+            keys = self.update(seen.among(np.array(largest)), seconds, diagonal, motion)
+            followed = dict(zip(largest, keys.tolist(), strict=True))
+            return np.array([followed.get(row) or self.new_key() for row in range(len(seen))], np.int64)
+
         if motion and self._tracks:
-            centres = motion.points(np.array([track.centre for track in self._tracks]))
-            for track, centre in zip(self._tracks, centres, strict=True):
-                track.centre = centre
+            centres = motion.points(_centres_xy(self._tracks)).tolist()
+            for track, (x, y) in zip(self._tracks, centres, strict=True):
+                track.centre = complex(x, y)
         for track in self._tracks:
-            track.centre = track.centre + seconds * track.speed
+            track.centre += seconds * track.speed
 
         owners: dict[int, _Followed] = {}
         found: set[_Followed] = set()
@@ -242,12 +268,12 @@ class Tracker:
         """The tracks without an object that lie within another's, which has grown; each with that object's row."""
         paired = set(owners.values())
         riders = {}
-        for track, shares in zip(self._tracks, overlaps, strict=True):
+        hosts = zip(overlaps.argmax(axis=1).tolist(), overlaps.max(axis=1).tolist(), strict=True)
+        for track, (row, share) in zip(self._tracks, hosts, strict=True):
             if track in paired or not track.is_established:
                 continue
-            row = int(shares.argmax())
             owner = owners.get(row)
-            if shares[row] > _INSIDE and owner and seen.areas[row] > owner.area and not owner.outranks(track):
+            if share > _INSIDE and owner and seen.areas[row] > owner.area and not owner.outranks(track):
                 riders[track] = row
         return riders
 

@@ -144,6 +144,8 @@ class TrackJudge:
             score = max(score, score_of(evidence, "solid"))
         elif evidence.reach == 0 and track.moved_at <= track.began + CHANGE_SECONDS < track.ended:
             return Verdict(0.0, "light")  # it came at a stroke and has been frozen since, as a clock's digit does
+        if self._is_accepted(track) and track.roams:
+            return Verdict(score, None)  # an animal in a pen goes to and fro, which in time would count as sway
         least_score = self._least_score * (_KEEPS_ITS_PLACE if self._is_accepted(track) else 1)
         return Verdict(score, None if score >= least_score else reason_for(track, evidence))
 

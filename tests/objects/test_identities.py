@@ -70,6 +70,47 @@ def test_what_is_handed_over_is_forgotten_and_no_key_is_used_twice():
     assert [handed.key, fresh.key, next_one.key] == [1, 2, 3]
 
 
+def confirmed_among(*objects, **measures):
+    """Whether each has been confirmed after a second. `measures` replace those of the detections."""
+    identifier = Identifier()
+    for t in range(10):
+        frame = frame_of(t, *objects)
+        seen = replace(frame.detections, **{name: np.array(values) for name, values in measures.items()})
+        identities = identifier.identify(frame.segmentation, seen, STEP)
+    return [identity.is_confirmed for identity in identities]
+
+
+@pytest.mark.parametrize(
+    ("confidence", "contrast", "is_confirmed"), [(1, 100, False), (3, 10, False), (3, 40, True), (6, 10, True)]
+)
+def test_something_weak_beside_a_larger_object_is_no_track_and_alone_it_is(confidence, contrast, is_confirmed):
+    body, tip = box_mask(20, 40, 30), box_mask(70, 50, 8)
+    assert confirmed_among(body, tip, confidences=[3, confidence], contrasts=[100, contrast]) == [True, is_confirmed]
+    assert confirmed_among(tip, confidences=[confidence], contrasts=[contrast]) == [True]
+
+
+def test_nor_is_a_sliver_at_the_edge_or_a_speck_beside_something_huge():
+    assert confirmed_among(box_mask(50, 0, 3, 1), box_mask(50, 50, 3, 1), box_mask(0, 70, 6)) == [False, True, True]
+    assert confirmed_among(box_mask(10, 10, 80), box_mask(120, 50, 2), contrasts=[50, 50]) == [True, False]
+
+
+def test_an_object_keeps_its_identity_through_seconds_of_being_joined_to_another():
+    identifier = Identifier()
+    seen = []
+    for t in range(100):
+        gap = max(30 - t, 0, t - 89)
+        left, right = box_mask(40 - gap, 40), box_mask(56 + gap, 40)
+        seen.append(frame_of(t, *([left, right] if gap else [left | right])).identified_by(identifier).identities)
+    assert len(seen[40]) == 1 and set(seen[0]) == set(seen[-1])
+
+
+def test_a_visitor_who_runs_round_and_round_a_pen_stays_one():
+    places = 70 + 40j + 35 * np.exp(1j * np.arange(700) / 15)
+    frames = (frame_of(t, box_mask(place.real, place.imag, 14)) for t, place in enumerate(places))
+    (event,) = events_among(frames, "foreground")
+    assert (event.start, event.end) == pytest.approx((0, 70))
+
+
 def test_what_has_a_name_is_a_visitor_however_it_moves():
     frames = [frame_of(t, swaying(t)) for t in range(60)]
     assert events_among(frames, "foreground") == []

@@ -55,6 +55,13 @@ def test_a_body_keeps_its_number_past_its_reflection():
     assert numbers == {1}
 
 
+def test_of_too_many_only_the_largest_are_followed():
+    mask = mask_of(box_mask(10, 10, 4) | box_mask(40, 20, 16) | box_mask(80, 30, 12))
+    seen = Detections.of(Regions.of(mask), PICTURE, GivenSegmentation(mask, PICTURE))
+    tracker = Tracker(most=2)
+    assert [tracker.update(seen, 0.04, 200).tolist() for _ in range(2)] == [[3, 1, 2], [4, 1, 2]]
+
+
 def test_a_newcomer_gets_a_new_number():
     numbers = numbers_of(box_mask(10, 10) if t < 10 else box_mask(120, 90) for t in range(20))
     assert (numbers[9], numbers[10]) == ([1], [2])
