@@ -38,8 +38,9 @@ class Identity:
     frames: int = 0
     seconds: float = 0.0
     """In view."""
-    doubt: float = 0.0
-    """Above 0 while it has mostly looked like a scrap. Each frame counts by its area, since things come in small."""
+    is_in_doubt: bool = False
+    """Whether it looks like a scrap, or often has."""
+    _doubt: float = 0.0
 
     score: float = 0.0
     """The best verdict on it."""
@@ -50,12 +51,17 @@ class Identity:
     def is_named(self) -> bool:
         return self.class_name != UNNAMED
 
+    def weigh(self, is_like_scrap: bool, area: float) -> None:
+        """Each frame counts by its area, since things come in small."""
+        self._doubt += _SCRAP_WEIGHT * area if is_like_scrap else -area
+        self.is_in_doubt = is_like_scrap or self._doubt > 0
+
     def see(self, confidence: float, seconds: float) -> None:
         if self.frames:
             self.seconds += seconds
         self.frames += 1
         lasts = self.frames >= CONFIRMING_FRAMES or self.seconds >= _CONFIRMING_SECONDS
-        self.is_confirmed |= (lasts and self.doubt <= 0) or confidence >= _SURE
+        self.is_confirmed |= (lasts and not self.is_in_doubt) or confidence >= _SURE
 
 
 class Identifier:
@@ -109,9 +115,9 @@ class Identifier:
         self._known = {key: self._known.get(key) or Identity(key) for key in {*keys, *self._tracker.keys}}
         identities = tuple(self._known[key] for key in keys)
         if not all(identity.is_confirmed for identity in identities):
-            doubts = seen.areas * np.where(_are_like_scraps(seen, segmentation.mask.shape), _SCRAP_WEIGHT, -1)
-            for identity, doubt in zip(identities, doubts.tolist(), strict=True):
-                identity.doubt += doubt
+            are_like_scraps = _are_like_scraps(seen, segmentation.mask.shape).tolist()
+            for identity, is_like_scrap, area in zip(identities, are_like_scraps, seen.areas.tolist(), strict=True):
+                identity.weigh(is_like_scrap, area)
         return identities
 
 

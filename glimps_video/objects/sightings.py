@@ -20,8 +20,9 @@ class Sighting(NamedTuple):
 
     def may_continue(self, track: Track) -> bool:
         is_speck_left_behind = DWARFS * self.detection.size < track.latest.size
+        was_fleck_on_it = track.is_piece and DWARFS * track.latest.size < self.detection.size
         is_someone_else = self.identity.is_named and self.identity is not track.identity
-        return not (is_speck_left_behind or is_someone_else)
+        return not (is_speck_left_behind or was_fleck_on_it or is_someone_else)
 
 
 def continued_tracks(sightings: list[Sighting], tracks: list[Track]) -> dict[int, Track]:

@@ -93,7 +93,7 @@ def test_what_the_clips_start_and_end_cut_off_are_events(scan):
 def test_the_columns_tell_of_the_main_object(scan):
     two = (DARK, walker(10, 20)), (BRIGHT, lambda t: (280 - 6 * t, 40, 12, 12) if 15 <= t < 25 else None)
     (row,) = rows_of(scan(yard(50, *two)) / "events.csv")
-    assert ",".join(row).endswith(",peak_area,score,x,y,width,height,tracks,started_at")
+    assert ",".join(row).endswith(",peak_area,score,x,y,width,height,tracks,started_at,class")
     box = [int(row[key]) for key in ("x", "y", "width", "height")]
     np.testing.assert_allclose(box, walker(10)(int(row["peak_frame"]) - 1), atol=2)
     assert 0.85 < float(row["score"]) <= 1 and (row["tracks"], row["started_at"]) == ("2", "")
