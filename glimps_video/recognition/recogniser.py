@@ -35,6 +35,7 @@ class Recogniser:
         self._camera = camera
         self._recognition = recognition
         self._timing = timing
+        self._parts_things = models.outliner is not None
         self._follower = Follower(identifier)
         self._asker = Asker(models, self._follower)
         self._running: Future[Callable[[], None]] | None = None
@@ -92,7 +93,7 @@ class Recogniser:
         oldest = self._waiting.popleft()
         if isinstance(oldest, Seen):
             self._waiting_pixels -= oldest.frame.mask.size
-            self._last = with_hindsight(oldest, self._follower, self._recognition)
+            self._last = with_hindsight(oldest, self._follower, self._recognition, self._parts_things)
             return self._last
         last = self._last
         assert last is not None

@@ -158,7 +158,7 @@ class Thing:
     def follow(self, box: np.ndarray | None, is_clear: bool) -> None:
         """`box` is around its share of the mask, if it has one."""
         self.is_clear = is_clear
-        if box is not None and not self.lacks_outline:
+        if box is not None and not (self.lacks_outline and (self.outlines or self.is_still)):
             self.filter.see(box, ALONE if is_clear else JOINED)
             if is_clear and self._now - self._seen_at > _STALE:
                 self._anchor(self.box)
