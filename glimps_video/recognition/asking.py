@@ -7,11 +7,13 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from ..classes import is_alive
 from ..objects.identities import Identity
 from ..objects.segmented_frame import SegmentedFrame
 from ..pixels.boxes import centres_of, size_of
 from ..pretrained.models import Models
 from ..pretrained.outliner import COST, outline_window
+from ..pretrained.sightings import LEAST_CLOSE_LOOKS
 from ..pretrained.windows import Window
 from .follower import Follower
 from .outline import Outline
@@ -31,6 +33,7 @@ _LONGER = 3  # times as long, for each look that follows
 
 _LEAST_SIZE = 10  # pixels: the detector knows nothing smaller
 _LEAST_AGE = 0.15  # seconds: most specks are gone by then
+_LEAST_DOUBTFUL_AGE = 1.0  # the same for one that may be a scrap, where looks are few
 _GROWN = 1.5  # in size, after which something is looked at afresh
 _MOST_STRIDES = 3.0  # beyond which an object is no more promising
 
@@ -52,14 +55,13 @@ def _wait_after(looks: int) -> float:
 
 
 class Asker:
-    """Without the outline model it does not part things either. It only names them, which is all that events need."""
+    """Where things are not parted it only names them, which is all that events need."""
 
     def __init__(self, models: Models, follower: Follower) -> None:
-        parts_things = models.outliner is not None
         self._models = models
         self._follower = follower
-        self._parts_things = parts_things
-        self._for_groups, self._for_close_looks, self._for_outlines = purses(parts_things)
+        self._parts_things = follower.parts_things
+        self._for_groups, self._for_close_looks, self._for_outlines = purses(follower.parts_things)
         self._strangers = WeakKeyDictionary[Identity, _Stranger]()
         self._looked_at = -math.inf
         self._outlined_at = -math.inf
@@ -89,7 +91,7 @@ class Asker:
         self._whole_looks += 1
         self._looked_all_over_at = self._looked_at = self._follower.time
         purse = self._for_groups if self._parts_things else self._for_close_looks
-        return self._look(frame, Window.whole(frame.size_wh), purse)
+        return self._look(frame, Window.whole(frame.size_wh), purse, self._follower.things)
 
     def _group_look(self, frame: SegmentedFrame) -> Errand | None:
         if not self._for_groups.has_any or self._since(self._looked_at) < _IN_DOUBT:
@@ -101,7 +103,8 @@ class Asker:
             return None
         self._looked_at = self._follower.time
         hidden = [thing.box for thing in things if thing.is_hidden and thing.is_believed]
-        return self._look(frame, Window.around(np.array(asking + newcomers + hidden), frame.size_wh), self._for_groups)
+        window = Window.around(np.array(asking + newcomers + hidden), frame.size_wh)
+        return self._look(frame, window, self._for_groups, things)
 
     def _asks(self, thing: Thing) -> bool:
         if thing.is_hidden or thing.is_still:
@@ -115,16 +118,25 @@ class Asker:
             return None
         strangers = [(each, box) for each, box in self._due_strangers() if each.looks or not self._parts_things]
         travellers = [(each, box) for each, box in strangers if _strides(each, box) >= 1]
-        unproven = [thing for thing in self._follower.things if thing.is_unproven]
-        if unproven and (self._parts_things or (purse.has_plenty and not travellers)):
-            return self._look_at_thing(frame, unproven[0])
+        unproven = [thing for thing in self._follower.things if self._is_unproven(thing, frame)]
+        is_someone_known = any(is_alive(thing.name) for thing in self._follower.in_view)  # one makes an event
+        if unproven and (self._parts_things or not is_someone_known or purse.has_plenty):
+            return self._look_at_thing(frame, max(unproven, key=lambda thing: thing.close_looks))
         if chosen := travellers or (strangers if purse.has_plenty else []):
             stranger, box = max(chosen, key=lambda pair: _promise(*pair))
             stranger.close_looks += 1
-            return self._look(frame, Window.close_to(box, frame.size_wh, stranger.close_looks - 1), purse)
+            return self._look(frame, Window.close_to(box, frame.size_wh, stranger.close_looks - 1), purse, [])
         due = (thing for thing in self._follower.things if self._is_due_again(thing))
         thing = next(due, None) if purse.has_plenty else None
         return self._look_at_thing(frame, thing) if thing else None
+
+    def _is_unproven(self, thing: Thing, frame: SegmentedFrame) -> bool:
+        """What stands is looked at in several frames. What the mask has is looked at again if no other look may come."""
+        if thing.close_looks >= LEAST_CLOSE_LOOKS or thing.is_hidden:
+            return False
+        if thing.needs_close_looks:
+            return self._since(thing.looked_closely_at) >= _IN_DOUBT
+        return not thing.is_believed and (frame.seconds >= _IN_THE_CLEAR or not self._parts_things)
 
     def _is_due_again(self, thing: Thing) -> bool:
         """Where things are not parted, no other look adds to the votes of those that move."""
@@ -136,7 +148,8 @@ class Asker:
         due = []
         for identity, box in self._follower.unnamed.items():
             stranger = self._strangers.get(identity)
-            if stranger is None or self._since(stranger.came_at) < _LEAST_AGE:
+            least_age = _LEAST_AGE if self._parts_things or identity.is_confirmed else _LEAST_DOUBTFUL_AGE
+            if stranger is None or self._since(stranger.came_at) < least_age:
                 continue
             if size_of(box) > _GROWN * stranger.size_at_look and self._since(stranger.looked_at) >= _FIRST_WAIT:
                 stranger.looks = 0
@@ -146,9 +159,11 @@ class Asker:
 
     def _look_at_thing(self, frame: SegmentedFrame, thing: Thing) -> Errand:
         window = Window.close_to(thing.box, frame.size_wh, thing.close_looks)
-        return self._look(frame, window, self._for_close_looks, thing)
+        return self._look(frame, window, self._for_close_looks, [thing], weighed=thing)
 
-    def _look(self, frame: SegmentedFrame, window: Window, purse: Purse, weighed: Thing | None = None) -> Errand:
+    def _look(
+        self, frame: SegmentedFrame, window: Window, purse: Purse, sought: list[Thing], weighed: Thing | None = None
+    ) -> Errand:
         purse.spend(window.pixels)
         for stranger, box in self._due_strangers():
             if window.shows(box):
@@ -164,7 +179,7 @@ class Asker:
             def take() -> None:
                 if weighed:
                     weighed.weigh(found.score_at(place, weighed.name))
-                self._follower.take(then, window, found)
+                self._follower.take(then, window, found, sought)
 
             return take
 

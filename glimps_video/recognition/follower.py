@@ -18,7 +18,7 @@ from ..pretrained.sightings import SURE, Sightings
 from ..pretrained.windows import Window
 from .clues import Sighting, sightings_in
 from .linking import Expected, links, run_together
-from .sharing import shared_out
+from .sharing import Claim, oval_in, shared_out
 from .thing import Thing
 
 _FITS = 0.55  # the overlap of a box and of one that is the same thing's
@@ -44,7 +44,10 @@ class Moment:
 
 
 class Follower:
-    def __init__(self, identifier: Identifier) -> None:
+    """Where things are not parted, there is no outline model, and an oval stands in for whoever the mask lacks."""
+
+    def __init__(self, identifier: Identifier, parts_things: bool) -> None:
+        self.parts_things = parts_things
         self.things: list[Thing] = []
         self.unnamed: dict[Identity, np.ndarray] = {}
         self.identities = WeakKeyDictionary[Thing, Identity]()
@@ -74,7 +77,7 @@ class Follower:
         things = self.in_view
         if not things:
             return [Objects(frame.segmentation.regions, self._identified(frame, frame.detections, seconds))]
-        shares = shared_out(frame, [thing.claim for thing in things])
+        shares = shared_out(frame, [self._claim_of(thing, frame.size_wh) for thing in things])
         owned, numbers = Regions.of_labels(shares.owners)
         boxes = dict(zip(numbers.tolist(), owned.boxes_xyxy.astype(float), strict=True))
         for number, (thing, is_alone) in enumerate(zip(things, shares.is_alone, strict=True), 1):
@@ -85,8 +88,11 @@ class Follower:
         named = [self.identities[things[number - 1]] for number in boxes]
         return [Objects(owned, named), Objects(shares.rest, rest)]
 
-    def take(self, then: Moment, window: Window, found: Sightings) -> None:
-        """What a look found. Each sighting is moved on as far as its thing has gone since."""
+    def take(self, then: Moment, window: Window, found: Sightings, sought: list[Thing]) -> None:
+        """What a look found. Only what it sought can be missed.
+
+        Each sighting is moved on as far as its thing has gone since.
+        """
         expected = [each for each in then.expected if each.thing in self.things]
         sightings = sightings_in(then.frame, found)
         groups = run_together(expected, sightings)
@@ -96,7 +102,7 @@ class Follower:
         for number, (thing, box, _) in enumerate(expected):
             if number in rows:
                 thing.sight(_moved_on(sightings[rows[number]], box, thing.box))
-            elif not window.shows(box):
+            elif not (thing in sought and window.shows(box)):
                 continue
             elif thing not in in_groups:
                 thing.miss()
@@ -107,6 +113,11 @@ class Follower:
         for thing in self.things:
             if thing.is_believed and thing not in self.identities:
                 self.identities[thing] = self._identity_for(thing)
+
+    def _claim_of(self, thing: Thing, size_wh: Size) -> Claim:
+        if self.parts_things or thing.is_moving or not (thing.needs_outline and thing.stands_there):
+            return thing.claim
+        return replace(thing.claim, outline=oval_in(thing.box, size_wh))
 
     def _identified(self, frame: SegmentedFrame, seen: Detections, seconds: float) -> list[Identity]:
         identities = self._identifier.identify(frame.segmentation, seen, seconds)

@@ -35,10 +35,10 @@ class Seen:
         return cls(frame, follower.time, objects, {thing: Guess.of(thing) for thing in follower.things})
 
 
-def with_hindsight(seen: Seen, follower: Follower, recognition: Recognition, shares_anew: bool) -> SegmentedFrame:
+def with_hindsight(seen: Seen, follower: Follower, recognition: Recognition) -> SegmentedFrame:
     """Frames must come in order, since things forget what lies before the last.
 
-    Without `shares_anew`, the objects stay as they first seemed, and only gain their names.
+    Where things are not parted, the objects stay as they first seemed, and only gain their names.
     """
     frame = seen.frame
     names: dict[Identity, str] = {}
@@ -48,7 +48,7 @@ def with_hindsight(seen: Seen, follower: Follower, recognition: Recognition, sha
         if thing.is_believed:
             identity = follower.identities[thing]
             names[identity] = thing.name
-            if shares_anew and (claim := claim_of(thing, seen.guesses.get(thing), seen.time, frame)):
+            if follower.parts_things and (claim := claim_of(thing, seen.guesses.get(thing), seen.time, frame)):
                 claims[identity] = claim
 
     objects, identities = _objects(seen, claims, names)

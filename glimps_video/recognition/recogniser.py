@@ -22,6 +22,7 @@ Timing = Literal["with hindsight", "at once", "live"]
 """A file's frames wait for the looks after them. A live camera's do not even wait for their own."""
 
 _HINDSIGHT_SECONDS = 2.0
+_NAMING_SECONDS = 5.0  # the same where looks are few, and a name may be long in coming
 _MOST_WAITING_PIXELS = 32_000_000  # since frames wait whole
 _LIVE_LOOKS = ThreadPoolExecutor(1, "looks")  # for all cameras, so that together they take one core at most
 
@@ -35,8 +36,7 @@ class Recogniser:
         self._camera = camera
         self._recognition = recognition
         self._timing = timing
-        self._parts_things = models.outliner is not None
-        self._follower = Follower(identifier)
+        self._follower = Follower(identifier, parts_things=models.outliner is not None)
         self._asker = Asker(models, self._follower)
         self._running: Future[Callable[[], None]] | None = None
         self._unseen_seconds = 0.0
@@ -87,13 +87,14 @@ class Recogniser:
     def _is_due(self, oldest: Seen | SegmentedFrame) -> bool:
         if self._timing != "with hindsight" or not isinstance(oldest, Seen):
             return True
-        return self._follower.time - oldest.time >= _HINDSIGHT_SECONDS or self._waiting_pixels > _MOST_WAITING_PIXELS
+        wait = _HINDSIGHT_SECONDS if self._follower.parts_things else _NAMING_SECONDS
+        return self._follower.time - oldest.time >= wait or self._waiting_pixels > _MOST_WAITING_PIXELS
 
     def _release(self) -> SegmentedFrame:
         oldest = self._waiting.popleft()
         if isinstance(oldest, Seen):
             self._waiting_pixels -= oldest.frame.mask.size
-            self._last = with_hindsight(oldest, self._follower, self._recognition, self._parts_things)
+            self._last = with_hindsight(oldest, self._follower, self._recognition)
             return self._last
         last = self._last
         assert last is not None

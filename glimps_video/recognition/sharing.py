@@ -8,8 +8,20 @@ import cv2
 import numpy as np
 
 from ..objects.segmented_frame import SegmentedFrame
-from ..pixels.boxes import Place, box_of, centres_of, common_areas, padded, place_of, shifted, sides_of, size_of
+from ..pixels.boxes import (
+    Place,
+    areas_of,
+    box_of,
+    centres_of,
+    common_areas,
+    padded,
+    place_of,
+    shifted,
+    sides_of,
+    size_of,
+)
 from ..pixels.masks import grown
+from ..pixels.picture import Size
 from ..pixels.regions import Regions
 from .colours import log_odds_in
 
@@ -77,6 +89,13 @@ def shared_out(frame: SegmentedFrame, claims: list[Claim]) -> Shares:
     return Shares(owners, _without_limbs(frame.mask, owners), is_alone)
 
 
+def oval_in(box: np.ndarray, size_wh: Size) -> tuple[Place, np.ndarray]:
+    """As an outline."""
+    place = place_of(box, size_wh)
+    across, down = _from_centre(box, place)
+    return place, 1 - across - down
+
+
 def beside_vehicle(frame: SegmentedFrame, claim: Claim) -> tuple[Place, np.ndarray]:
     """Where its shadow or its light may lie: below its box, and where it is dark outside its outline.
 
@@ -110,19 +129,25 @@ def _reaching_into(box: np.ndarray, mask: np.ndarray, place: Place) -> np.ndarra
 
 def _odds_by_place(box: np.ndarray, place: Place) -> np.ndarray:
     """A smaller thing is likelier at each of its pixels, so that someone before a bus keeps theirs."""
+    across, down = _from_centre(box, place)
+    return -_OFF_CENTRE[0] * across - _OFF_CENTRE[1] * down - math.log(max(areas_of(box), 1))
+
+
+def _from_centre(box: np.ndarray, place: Place) -> tuple[np.ndarray, np.ndarray]:
+    """A row and a column of squared distances, which are 1 at the box's edges."""
     rows, columns = (np.arange(side.start, side.stop, dtype=np.float32) + 0.5 for side in place)
-    (x, y), (width, height) = centres_of(box).tolist(), sides_of(box).clip(1).tolist()
-    across = _OFF_CENTRE[0] * np.square(2 * (columns - x) / width)
-    down = _OFF_CENTRE[1] * np.square(2 * (rows - y) / height)
-    return -across - down[:, None] - math.log(width * height)
+    x, y = centres_of(box).tolist()
+    width, height = sides_of(box).clip(1).tolist()
+    return np.square(2 * (columns - x) / width), np.square(2 * (rows[:, None] - y) / height)
 
 
 def _without_limbs(mask: np.ndarray, owners: np.ndarray) -> Regions:
     """The foreground that is left over, once each small piece of it has been given to the owner that it touches."""
-    rest = Regions.of((mask > 0) & (owners == 0))
+    is_owned = owners > 0
+    rest = Regions.of(mask * ~is_owned)
     if not rest.count:
         return rest
     neighbours = rest.peaks(grown(owners, 1))
-    is_limb = (neighbours > 0) & (rest.areas < _LIMB * np.bincount(owners[owners > 0], minlength=1)[neighbours])
+    is_limb = (neighbours > 0) & (rest.areas < _LIMB * np.bincount(owners[is_owned], minlength=1)[neighbours])
     rest.label(owners, neighbours * is_limb)
     return rest.among(~is_limb)

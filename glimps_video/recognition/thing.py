@@ -10,7 +10,7 @@ import numpy as np
 from ..classes import is_alive
 from ..pixels.boxes import place_of, sides_of
 from ..pixels.homography import Homography
-from ..pretrained.sightings import LEAST_CLOSE_LOOKS, stands_there
+from ..pretrained.sightings import stands_there
 from .box_filter import ALONE, JOINED, SIGHTED, BoxFilter
 from .clues import Sighting
 from .outline import Outline
@@ -65,6 +65,7 @@ class Thing:
 
         self._votes: dict[str, float] = defaultdict(float)
         self._belief = 0.0
+        self._is_borne_out = False
         self._close_scores: deque[float] = deque(maxlen=_REMEMBERED_CLOSE_LOOKS)
         self._now = time
         self._seen_at = time
@@ -101,7 +102,7 @@ class Thing:
 
     @property
     def is_believed(self) -> bool:
-        return self._belief >= _BELIEVED or self.stands_there
+        return self._is_borne_out or self.stands_there
 
     @property
     def doubt(self) -> float:
@@ -112,10 +113,6 @@ class Thing:
     def needs_close_looks(self) -> bool:
         """Nothing else speaks for what never moves, and is not in the mask."""
         return is_alive(self.name) and self.lacks_outline and not (self.is_moving or self.is_hidden)
-
-    @property
-    def is_unproven(self) -> bool:
-        return self.needs_close_looks and self.close_looks < LEAST_CLOSE_LOOKS
 
     @property
     def needs_outline(self) -> bool:
@@ -209,6 +206,7 @@ class Thing:
 
     def _believe(self, evidence: float) -> None:
         self._belief = min(max(self._belief + evidence, -_MOST_BELIEF), _MOST_BELIEF)
+        self._is_borne_out = self._belief > 0 if self._is_borne_out else self._belief >= _BELIEVED
 
     def _anchor(self, box: np.ndarray) -> None:
         if self.anchors and self.anchors[-1].time == self._now:

@@ -17,7 +17,7 @@ from ..thumbnails import weighted_median
 from .never_uncovered import filled_in
 from .witnesses import Witness, Witnesses
 
-_SAMPLES_A_WITNESS = 16
+_SAMPLES_A_WITNESS = 24
 _MOST_WITNESSES = 5
 _MISSED = 0.2  # the share of a thing that is no foreground, if the estimate has it
 _MARGIN = 2  # half-size pixels, by which a thing may stick out of its outline
@@ -64,8 +64,8 @@ class Bystanders:
         """The first, the last and a few between, among those that were kept at full size."""
         largest = max(picture.size_wh for picture in self.pictures)
         numbers = np.flatnonzero([picture.size_wh == largest for picture in self.pictures])
-        count = min(1 + len(self.pictures) // _SAMPLES_A_WITNESS, _MOST_WITNESSES, len(numbers))
-        return numbers[np.linspace(len(numbers) - 1, 0, count).round().astype(int)[::-1]].tolist()
+        count = min(2 + len(self.pictures) // _SAMPLES_A_WITNESS, _MOST_WITNESSES, len(numbers))
+        return numbers[np.linspace(0, len(numbers) - 1, count).round().astype(int)].tolist()
 
     def _witness(self, number: int, scene: EmptyScene) -> Witness:
         laid = Picture(scene.in_one_light[number], scene.estimate.size_wh)
@@ -106,4 +106,4 @@ class Bystanders:
 def _clearance(cover: HalfMask) -> HalfMask:
     """A weight for each place of a sample, which rises steeply with its distance from the nearest thing."""
     distances = cv2.distanceTransform(~cover, cv2.DIST_L2, 3).clip(0, _FAR)
-    return np.square(distances).clip(0, 255).astype(np.uint8)
+    return np.ceil(np.square(distances)).clip(0, 255).astype(np.uint8)

@@ -1,12 +1,13 @@
 """The few samples that the detector is shown, and who lingers in them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ...classes import is_alive, is_vehicle, kind_of
 from ...motion.aligned import Aligned
-from ...pixels.boxes import box_around, overlaps, place_of
+from ...pixels.boxes import overlaps, place_of
 from ...pixels.homography import Homography
 from ...pixels.picture import Picture, Size
 from ...pretrained.detectors import Looker
@@ -51,15 +52,18 @@ class Witness:
     def view_wh(self) -> Size:
         return _size_of(self.thumbnail)
 
-    @property
+    @cached_property
     def boxes_on_view(self) -> np.ndarray:
-        corners = (self.to_view.points(box.reshape(2, 2)) for box in self.found.boxes)
-        return np.array([box_around(np.tile(each, 2)) for each in corners]).reshape(-1, 4)
+        return np.array([_mapped(box, self.to_view) for box in self.found.boxes]).reshape(-1, 4)
 
     def overlaps_with(self, box: np.ndarray, name: str) -> np.ndarray:
         """For each sighting of that kind, and 0 for the others. The box lies on the view."""
         is_alike = np.array([kind_of(own) == kind_of(name) for own in self.found.names], bool)
         return overlaps(self.boxes_on_view, box) * is_alike
+
+
+def _mapped(box: np.ndarray, homography: Homography) -> np.ndarray:
+    return np.sort(homography.points(box.reshape(2, 2)), axis=0).ravel()
 
 
 def _size_of(image: np.ndarray) -> Size:
@@ -72,7 +76,7 @@ class Witnesses:
     def __init__(self, witnesses: list[Witness], detector: Looker) -> None:
         self.all = witnesses
         self._detector = detector
-        self._close_scores: dict[tuple[Witness, int, int], float] = {}
+        self._close_scores: dict[tuple[Witness, bytes, int], float] = {}
 
     def may_be_foreground(self, witness: Witness, row: int) -> bool:
         """A vehicle that is parked throughout is not."""
@@ -83,25 +87,32 @@ class Witnesses:
         return len(self._in_its_place(witness, row)) >= min(2, len(self.all))
 
     def stands_there(self, witness: Witness, row: int) -> bool:
-        """By a close look at each time that it was sighted in that place."""
-        sightings = self._in_its_place(witness, row)
-        looks = [(other, own, self.all.index(other)) for other, own in sightings]
-        looks += [(witness, row, len(self.all) + more) for more in range(LEAST_CLOSE_LOOKS - len(looks))]
-        return stands_there([self._close_score(*look) for look in looks])
+        """By a close look at each time that it was sighted in that place, or that the place looks the same."""
+        box = witness.boxes_on_view[row]
+        name = witness.found.names[row]
+        sighted = self._in_its_place(witness, row)
+        looks = []
+        for other in self.all:
+            if other in sighted:
+                looks.append((other, other.found.boxes[sighted[other]]))
+            elif _changed(witness, other)[place_of(box, other.view_wh)].mean() < _MOVED:
+                looks.append((other, _mapped(box, other.to_view.inverse)))
+        looks += looks[: max(LEAST_CLOSE_LOOKS - len(looks), 0)]
+        return stands_there([self._close_score(*look, name, manner) for manner, look in enumerate(looks)])
 
-    def _in_its_place(self, witness: Witness, row: int) -> list[tuple[Witness, int]]:
+    def _in_its_place(self, witness: Witness, row: int) -> dict[Witness, int]:
         """Itself among them."""
-        fits = (
-            (other, other.overlaps_with(witness.boxes_on_view[row], witness.found.names[row])) for other in self.all
-        )
-        return [(other, int(fit.argmax())) for other, fit in fits if fit.max(initial=0) > _LINGERS]
+        box = witness.boxes_on_view[row]
+        fits = {other: other.overlaps_with(box, witness.found.names[row]) for other in self.all}
+        return {other: int(fit.argmax()) for other, fit in fits.items() if fit.max(initial=0) > _LINGERS}
 
-    def _close_score(self, witness: Witness, row: int, manner: int) -> float:
-        if (witness, row, manner) not in self._close_scores:
-            box = witness.found.boxes[row]
+    def _close_score(self, witness: Witness, box: np.ndarray, name: str, manner: int) -> float:
+        """Each of a thing's sightings asks for the same looks."""
+        key = witness, box.tobytes(), manner
+        if key not in self._close_scores:
             found = self._detector.look(witness.bgr, Window.close_to(box, witness.size_wh, manner))
-            self._close_scores[witness, row, manner] = found.score_at(box, witness.found.names[row])
-        return self._close_scores[witness, row, manner]
+            self._close_scores[key] = found.score_at(box, name)
+        return self._close_scores[key]
 
     def _has_moved(self, witness: Witness, row: int) -> bool:
         """Between two times at which it is in its place, it is more likely hidden than away."""
@@ -112,9 +123,13 @@ class Witnesses:
         return any(_has_changed(box, witness, self.all[number], fits[number]) for number in others)
 
 
+def _changed(witness: Witness, other: Witness) -> np.ndarray:
+    return distance(witness.thumbnail, other.thumbnail) > _CHANGED
+
+
 def _has_changed(box: np.ndarray, witness: Witness, other: Witness, fits: np.ndarray) -> bool:
     """Where nothing else is in the way."""
-    is_changed = distance(witness.thumbnail, other.thumbnail) > _CHANGED
+    is_changed = _changed(witness, other)
     for in_the_way in other.boxes_on_view[fits < _SAME_VEHICLE]:
         is_changed[place_of(in_the_way, other.view_wh)] = False
     return bool(is_changed[place_of(box, witness.view_wh)].mean() > _MOVED)
