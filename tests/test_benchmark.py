@@ -8,8 +8,9 @@ from collections import Counter
 from importlib import import_module
 
 import pytest
-from benchmarks import bench
-from benchmarks.bench import ROOT, Bench
+from benchmarks import bench, timing
+from benchmarks.bench import ROOT, Bench, module_of
+from benchmarks.boxes import box_scores
 from benchmarks.catalogue import PARTS
 from benchmarks.pages import markers_in, pages_in, processor
 from benchmarks.scoring import judge
@@ -56,8 +57,9 @@ def test_it_writes_a_table_resumes_and_skips_what_lacks_data(clip, footage, tmp_
     [
         ("glimps_video/settings.py", True),
         ("scripts/training/folds/0.onnx", True),
-        ("scripts/benchmarks/parts/masks.py", True),
+        ("scripts/benchmarks/parts/objects_quality.py", True),
         ("data/scenes/square/truth.mkv", True),
+        ("data/people/square/gt.txt", True),
         ("scripts/benchmarks/parts/live.py", False),
         ("docs/quality.md", False),
         ("tests/test_docs.py", False),
@@ -71,7 +73,8 @@ def test_only_what_decides_a_result_voids_it(changed, is_void, tmp_path, monkeyp
 
     def result_with(content):
         path.write_text(content)
-        return Bench("masks", tmp_path / "data", tmp_path / "work", tmp_path, "", 1).kept("result", lambda: content)
+        own = Bench("objects-quality", tmp_path / "data", tmp_path / "work", tmp_path, "", 1)
+        return own.kept("result", lambda: content)
 
     assert result_with("old") == "old"
     assert result_with("newer") == ("newer" if is_void else "old")
@@ -86,8 +89,9 @@ def test_markers_and_parts_agree():
 
 
 def test_every_part_has_its_file_and_imports():
-    assert set(PARTS) == {path.stem for path in ROOT.glob("scripts/benchmarks/parts/[!_]*.py")}
-    assert all(callable(import_module(f"benchmarks.parts.{name}").measure) for name in PARTS)
+    modules = set(map(module_of, PARTS))
+    assert modules == {path.stem for path in ROOT.glob("scripts/benchmarks/parts/[!_]*.py")}
+    assert all(callable(import_module(f"benchmarks.parts.{name}").measure) for name in modules)
 
 
 def test_events_are_judged_against_visits():
@@ -95,3 +99,39 @@ def test_events_are_judged_against_visits():
     verdict = judge(events, visits=[(0, 4), (10, 12)], doubtful=[(19, 22)])
     assert verdict.found == [True, False]
     assert verdict.false_events == 1
+
+
+def walk(track, frames, left=0, height=100, counts=1):
+    return [f"{frame},{track},{left},0,40,{height},{counts},-1,-1\n" for frame in frames]
+
+
+@pytest.mark.parametrize(
+    ("found", "scores"),
+    [
+        pytest.param(walk(7, range(4), left=13), (1, 1), id="near enough"),
+        pytest.param(walk(7, range(4), left=14), (0, 0), id="too far"),
+        pytest.param([], (0, 0), id="nothing"),
+        pytest.param(walk(7, range(3)) + walk(8, [3]), (1, 0.75), id="a change of number"),
+        pytest.param(walk(7, range(4)) + walk(8, range(4)), (2 / 3, 2 / 3), id="twice"),
+        pytest.param(walk(7, range(4)) + walk(8, [8, 9]), (0.8, 0.8), id="on nobody"),
+        pytest.param(walk(7, range(4)) + walk(8, [8, 9], height=49), (1, 1), id="small, on nobody"),
+        pytest.param(walk(7, range(4)) + walk(8, [0], left=200), (1, 1), id="on one who does not count"),
+        pytest.param(walk(7, range(4)) + walk(8, [0], left=400, height=55), (1, 1), id="on a small one"),
+    ],
+)
+def test_boxes_are_scored_against_labels(found, scores, tmp_path):
+    labels = walk(1, range(4)) + walk(2, range(4), left=200, counts=0) + walk(3, range(4), left=400, height=49)
+    (tmp_path / "gt.txt").write_text("".join(labels))
+    (tmp_path / "tracks.txt").write_text("".join(found))
+    assert box_scores(tmp_path / "tracks.txt", tmp_path / "gt.txt") == pytest.approx(scores)
+
+
+def test_a_run_that_compiles_does_not_count(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    costs = iter(["cold", "warm", "once too often"])
+
+    def run():
+        (tmp_path / "kernel.nbc").touch()
+        return next(costs)
+
+    assert timing.once_compiled(run) == "warm"

@@ -14,14 +14,17 @@ from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
+from glimps_video.errors import GlimpsError
+from glimps_video.pretrained.weights import require_weights
 from glimps_video.runs.processes.process import use_one_thread_in_libraries
+from glimps_video.settings import Recognition
 
 from .pages import processor
 
 ROOT = Path(__file__).resolve().parents[2]
 RELEASE = "1758386"
 _HERE = Path(__file__).resolve().parent
-_DATA_SETS = ("scenes", "thermal", "moving", "footage")
+_DATA_SETS = ("scenes", "thermal", "moving", "footage", "people", "real")
 
 Task = Callable[[], Any]
 """Gives a result that JSON can hold."""
@@ -58,6 +61,19 @@ def program(name: str) -> str:
     raise Missing(f"the program {name}")
 
 
+def fetch_weights() -> None:
+    """The pretrained ones, so that no timed run downloads them."""
+    try:
+        require_weights(Recognition())
+    except GlimpsError as error:
+        raise Missing(f"the pretrained weights: {error.__cause__ or error}") from error
+
+
+def module_of(part: str) -> str:
+    """Its name in parts/."""
+    return part.replace("-", "_")
+
+
 class Bench:
     def __init__(self, part: str, data: Path, work: Path, pages: Path, release: str, jobs: int) -> None:
         self.data = data
@@ -81,7 +97,7 @@ class Bench:
         return folder
 
     def _uses(self, source: Path) -> bool:
-        return source.parent != ROOT / "scripts/benchmarks/parts" or source.stem == self._part
+        return source.parent != ROOT / "scripts/benchmarks/parts" or source.stem == module_of(self._part)
 
     def forget(self) -> None:
         for result in self.folder.glob("*.json"):

@@ -3,14 +3,13 @@
 from dataclasses import dataclass
 from importlib import import_module
 
-from .bench import Bench
+from .bench import Bench, module_of
 from .pages import Figures
 
 
 @dataclass(frozen=True)
 class Part:
     name: str
-    """Of its file in parts/."""
     minutes: int
     """Roughly, on two idle cores."""
     tables: tuple[str, ...]
@@ -20,13 +19,13 @@ class Part:
     is_slow: bool = False
 
     def measure(self, bench: Bench) -> Figures:
-        figures: Figures = import_module(f".parts.{self.name}", __package__).measure(bench)
+        figures: Figures = import_module(f".parts.{module_of(self.name)}", __package__).measure(bench)
         if set(figures) != {*self.tables, *self.headlines}:
             raise ValueError(f"{self.name} gave {sorted(figures)}, which is not what the catalogue lists")
         return figures
 
     def __str__(self) -> str:
-        return f"{self.name:<12}about {self.minutes} min" + (", slow" if self.is_slow else "")
+        return f"{self.name:<17}about {self.minutes} min" + (", slow" if self.is_slow else "")
 
 
 _PARTS = (
@@ -47,6 +46,11 @@ _PARTS = (
     Part("thermal", 1, ("thermal",)),
     Part("coverage", 1, ("coverage",), ("covered-error", "least-squares-error")),
     Part("live", 4, ("live",), ("live-core",)),
+    Part("objects-quality", 5, ("objects-quality",), ("objects-f1", "objects-idf1", "objects-f")),
+    Part("objects-empty", 2, ("objects-empty",)),
+    Part("objects-cost", 4, ("objects-cost",), ("objects-cpu", "objects-memory")),
+    Part("objects-scan", 6, ("objects-scan",)),
+    Part("objects-live", 2, ("objects-live",)),
     Part("memory", 5, ("memory",), is_slow=True),
     Part("copies", 15, ("copies",), is_slow=True),
     Part("steps", 20, ("steps",), is_slow=True),

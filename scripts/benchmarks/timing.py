@@ -65,6 +65,16 @@ def cost_of_command(command: str, clip: Path, out: Path, *options: object, code:
     return cost_of_python("-m", "glimps_video", command, clip, "-o", out, "--quiet", *options, code=code)
 
 
+def once_compiled(contender: Callable[[], Cost]) -> Cost:
+    """Of its first run that compiles no kernel. This suits commands that are too slow to rehearse."""
+    cache = Path(os.environ.get("NUMBA_CACHE_DIR") or ROOT / "glimps_video")
+    while True:
+        kernels = set(cache.rglob("*.nbc"))
+        cost = contender()
+        if kernels.issuperset(cache.rglob("*.nbc")):
+            return cost
+
+
 def cost_of_decoding(clip: Path) -> Cost:
     return cost_of_python("-c", _DECODE, clip)
 
