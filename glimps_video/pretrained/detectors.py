@@ -18,6 +18,10 @@ from .windows import Window
 _LEAST_PROBABILITY = 0.3
 _MODESTY = 4  # DETR is too sure: this power brings its 0.85 to one half, where other detectors' even odds are
 
+# It was trained on large pictures. In smaller ones its boxes lie too far right and down, the more so the smaller.
+_UNBIASED_SIDE = 512
+_BIAS = 9  # pixels, as a side goes to 0
+
 
 class Looker(Protocol):
     def look(self, bgr: np.ndarray, window: Window) -> Sightings:
@@ -38,6 +42,7 @@ class Detr:
         is_found = probabilities.max(axis=1) > _LEAST_PROBABILITY
         probabilities = probabilities[is_found].astype(float)
         centres, sizes = np.hsplit(centres_and_sizes[is_found].astype(float), 2)
+        centres -= _BIAS * (1 - np.divide(window.size_wh, _UNBIASED_SIDE)).clip(0) / window.size_wh
         if window.is_mirrored:
             centres[:, 0] = 1 - centres[:, 0]
         sides = sides_of(window.box)

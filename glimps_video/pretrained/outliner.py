@@ -14,7 +14,7 @@ COST = 2  # of a pixel, where the detector's is 1
 
 _MARGIN = 0.25  # of a box's size
 _GOOD_SIZE = 128  # pixels: the root of a box's area
-_LEAST_SIZE = 256  # that of a window
+_LEAST_SIZE = 352  # that of a window, below which a face may be left out
 _MOST_SIZE = 512
 _BOXES_AT_ONCE = 16  # more would only take more memory
 

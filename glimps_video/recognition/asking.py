@@ -131,7 +131,7 @@ class Asker:
         return self._look_at_thing(frame, thing) if thing else None
 
     def _is_unproven(self, thing: Thing, frame: SegmentedFrame) -> bool:
-        """What stands is looked at in several frames. What the mask has is looked at again if no other look may come."""
+        """What stands is looked at in several frames; and what the mask has, if no other look may come."""
         if thing.close_looks >= LEAST_CLOSE_LOOKS or thing.is_hidden:
             return False
         if thing.needs_close_looks:

@@ -43,13 +43,16 @@ class BoxFilter:
     def wait(self, seconds: float, is_still: bool) -> None:
         """What is seen to be still has no speed, and is as surely placed as it was."""
         if is_still:
-            self.velocity = np.zeros(2)
+            self.stop()
             return
         self.centre = self.centre + seconds * self.velocity
         step = np.array([[1, seconds], [0, 1]])
         spread = np.array([[seconds**3 / 3, seconds**2 / 2], [seconds**2 / 2, seconds]])
         swerves = _SWERVE + _OF_SPEED * np.abs(self.velocity) / self.size
         self._covariances = step @ self._covariances @ step.T + swerves[:, None, None] ** 2 * spread
+
+    def stop(self) -> None:
+        self.velocity = np.zeros(2)
 
     def carry(self, motion: Homography) -> None:
         """The scene has moved so in the picture."""

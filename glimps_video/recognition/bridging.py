@@ -6,12 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..objects.segmented_frame import SegmentedFrame
+from ..pixels.boxes import overlaps
 from .outline import place_around
 from .sharing import Claim
 from .thing import Thing
 
 _LONGEST_BRIDGE = 2.5  # seconds between two anchors, for a straight line to be better than a guess from the first
 _LEAD = 0.6  # seconds for which a thing, or its need of an outline, may have gone unnoticed
+_STAYS = 0.6  # the overlap of its first box and its latest
 _BRIDGED_ERROR = 0.05  # of its size
 
 
@@ -60,7 +62,7 @@ def _bridged(thing: Thing, time: float) -> np.ndarray | None:
 def _before_first_sighting(thing: Thing, time: float) -> np.ndarray | None:
     """What walks in is in the mask by then. What stays where it is was there, though a look overlooked it."""
     first = thing.anchors[0]
-    return first.box if first.time - time < _LEAD and not thing.has_ever_moved else None
+    return first.box if first.time - time < _LEAD and overlaps(first.box, thing.box) > _STAYS else None
 
 
 def _share_of_way(start: float, time: float, end: float) -> float:

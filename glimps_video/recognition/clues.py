@@ -42,15 +42,17 @@ def sightings_in(frame: SegmentedFrame, found: Sightings) -> list[Sighting]:
     sightings = []
     for box, score, name in zip(found.boxes, found.scores.tolist(), found.names, strict=True):
         place = place_of(box, frame.size_wh)
-        if watched is not None and not watched[place].any():
-            continue
         is_set = frame.mask[place] > 0
-        is_alone = boxes_over[place] <= (score >= SURE)
+        is_watched = np.ones_like(is_set) if watched is None else watched[place] > 0
+        if not is_watched.any():
+            continue
+        is_alone = is_watched & (boxes_over[place] <= (score >= SURE))
         least = _ALIVE_SUPPORT if is_alive(name) else _SUPPORT
-        if is_alone.mean() >= _LEAST_ALONE:
+        share_alone = float(is_alone[is_watched].mean())
+        if share_alone >= _LEAST_ALONE:
             support = is_set[is_alone].mean()
         else:
-            support = is_set.mean() * is_alive(name)
+            support = is_set[is_watched].mean() * is_alive(name)
         weights = np.where(is_set, 1, _DOUBTFUL_WEIGHT) * np.where(is_alone, 1, _DOUBTFUL_WEIGHT)
         sighting = Sighting(
             box=box,
@@ -58,8 +60,8 @@ def sightings_in(frame: SegmentedFrame, found: Sightings) -> list[Sighting]:
             name=name,
             colours=colours_in(frame.picture, place, weights),
             is_foreground=bool(support >= least),
-            share_alone=float(is_alone.mean()),
-            has_outline=_is_whole(is_set, name),
+            share_alone=share_alone,
+            has_outline=_is_whole(is_set[np.ix_(is_watched.any(axis=1), is_watched.any(axis=0))], name),
         )
         sightings.append(sighting)
     return sightings

@@ -130,7 +130,7 @@ def _reaching_into(box: np.ndarray, mask: np.ndarray, place: Place) -> np.ndarra
 def _odds_by_place(box: np.ndarray, place: Place) -> np.ndarray:
     """A smaller thing is likelier at each of its pixels, so that someone before a bus keeps theirs."""
     across, down = _from_centre(box, place)
-    return -_OFF_CENTRE[0] * across - _OFF_CENTRE[1] * down - math.log(max(areas_of(box), 1))
+    return -_OFF_CENTRE[0] * across - _OFF_CENTRE[1] * down - math.log(max(float(areas_of(box)), 1))
 
 
 def _from_centre(box: np.ndarray, place: Place) -> tuple[np.ndarray, np.ndarray]:

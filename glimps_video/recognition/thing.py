@@ -17,6 +17,7 @@ from .outline import Outline
 from .sharing import Claim
 
 _BELIEVED = 0.6  # scores, summed over the sightings that the mask bears out, less those that it does not
+_DISBELIEVED = 0.0
 _CONVINCED = 1.0
 _MOST_BELIEF = 2.0
 _NO_EVIDENCE = 0.3
@@ -92,10 +93,6 @@ class Thing:
         return self._now - self._strode_at < _MOVING_SECONDS
 
     @property
-    def has_ever_moved(self) -> bool:
-        return self._strode_at > -math.inf
-
-    @property
     def stands_there(self) -> bool:
         """Whether close looks agree that it is a person or an animal, and no cone or shrub."""
         return is_alive(self.name) and stands_there(self._close_scores)
@@ -127,7 +124,7 @@ class Thing:
     @property
     def is_in_doubt(self) -> bool:
         has_changed_shape = np.abs(np.log(self.filter.sides / self._sighted_sides)).max() > math.log(_RESHAPED)
-        return not self.is_still and (has_changed_shape or not self.is_clear)
+        return not self.is_still and (has_changed_shape or self.lacks_outline or not self.is_clear)
 
     @property
     def is_gone(self) -> bool:
@@ -135,6 +132,11 @@ class Thing:
             return True
         is_long_unseen = self._now - self._seen_at > _HIDDEN_SECONDS
         return is_long_unseen and (self.is_hidden or self.misses >= _MOST_MISSES) and not self._stands_unmoved
+
+    @property
+    def _is_taken_to_stand(self) -> bool:
+        """Then the scraps that the mask has of it do not lead it away."""
+        return self.needs_close_looks and self.close_looks > 0
 
     @property
     def _stands_unmoved(self) -> bool:
@@ -150,12 +152,14 @@ class Thing:
             box, thumbnail = self._looked_like
             self.is_still = bool(cv2.absdiff(_thumbnail(luma, box), thumbnail).mean() < _STIRRED)
         self.has_stirred_since_outline |= not self.is_still
+        if self._is_taken_to_stand:
+            self.filter.stop()
         self.filter.wait(seconds, self.is_still and not self.is_moving)
 
     def follow(self, box: np.ndarray | None, is_clear: bool) -> None:
         """`box` is around its share of the mask, if it has one."""
         self.is_clear = is_clear
-        if box is not None and not (self.lacks_outline and (self.outlines or self.is_still)):
+        if box is not None and not (self._is_taken_to_stand or (self.lacks_outline and self.outlines)):
             self.filter.see(box, ALONE if is_clear else JOINED)
             if is_clear and self._now - self._seen_at > _STALE:
                 self._anchor(self.box)
@@ -206,7 +210,7 @@ class Thing:
 
     def _believe(self, evidence: float) -> None:
         self._belief = min(max(self._belief + evidence, -_MOST_BELIEF), _MOST_BELIEF)
-        self._is_borne_out = self._belief > 0 if self._is_borne_out else self._belief >= _BELIEVED
+        self._is_borne_out = self._belief > _DISBELIEVED if self._is_borne_out else self._belief >= _BELIEVED
 
     def _anchor(self, box: np.ndarray) -> None:
         if self.anchors and self.anchors[-1].time == self._now:
