@@ -14,6 +14,7 @@ from ..foreground.labeller import Labeller
 from ..pixels.picture import Picture, Size, even
 from ..pretrained.models import Models
 from ..settings import Settings
+from .repair.bystanders import Bystanders
 from .repair.plate import Plate
 from .stepwise import Stepwise, finished
 from .views import Samples, views_from
@@ -112,13 +113,16 @@ class Trainer:
         kept = np.array(list(self._samples))
         spread = np.linspace(0, len(kept) - 1, min(self.wanted, len(kept)))
         numbers = kept[spread.round().astype(int)]
+        bystanders = None
+        if self._models and self._models.outliner:
+            bystanders = Bystanders(self._models.detector, self._models.outliner, self.size_wh)
         samples = Samples(
             pictures=np.stack([self._samples[number] for number in numbers]),
             size_wh=self._analysis_wh,
             full_wh=even(self.size_wh),
             originals=[self._originals.get(number) for number in numbers],
             placements=[self._placements[number] for number in numbers if self._placements],
-            models=self._models,
+            bystanders=bystanders,
         )
         return views_from(samples, self._settings, self._labeller, self._plate, notices, only_main_scene)
 

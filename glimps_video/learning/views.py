@@ -1,7 +1,7 @@
 """From samples to views: follow the camera, lay the views out, and learn each."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,7 +13,6 @@ from ..foreground.labeller import Labeller
 from ..motion.new_ground import guess_noise_of
 from ..pixels.masks import AnalysisMask, HalfMask, mask_of
 from ..pixels.picture import Picture, Size
-from ..pretrained.models import Models
 from ..settings import Settings
 from .empty_scene.laying import Laid, Shots
 from .empty_scene.scene import empty_scene, scene_of_plate
@@ -41,7 +40,7 @@ class Samples:
     """Some of them at full size, if that is larger, for their fine detail."""
     placements: list[Placement]
     """For all of them if these are known, and else for none."""
-    models: Models | None = None
+    bystanders: Bystanders | None = None
     """To find who stands in them."""
 
     def picture(self, number: int) -> Picture:
@@ -101,9 +100,9 @@ def _view(
     else:
         scene = yield from empty_scene(shots, settings)
     bystanders = None
-    if samples.models and samples.models.outliner and not plate:
+    if samples.bystanders and not plate:
         largest = [samples.originals[number] or samples.picture(number) for number in layout.to_view]
-        bystanders = Bystanders(samples.models.detector, samples.models.outliner, largest)
+        bystanders = replace(samples.bystanders, pictures=largest)
     learned = yield from learn_basis(scene, labeller, settings, bystanders)
 
     extent = None

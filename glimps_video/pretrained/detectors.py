@@ -76,15 +76,25 @@ def _checked(answer: object) -> tuple[np.ndarray, np.ndarray, list[str]]:
     if not isinstance(answer, tuple | list) or len(answer) != 3:
         raise GlimpsError(f"{expected}, not something {described(answer)}")
     try:
-        names = list(answer[2])
-        boxes = np.asarray(answer[0], float).reshape(len(names), 4)
-        scores = np.asarray(answer[1], float).reshape(len(names))
+        boxes, scores, names = np.asarray(answer[0], float), np.asarray(answer[1], float), list(answer[2])
     except (TypeError, ValueError):
-        raise GlimpsError(f"{expected}, but their shapes do not agree") from None
-    if not all(isinstance(name, str) and name for name in names):
-        raise GlimpsError(f"{expected}, but a name is no text")
-    if not (np.isfinite(boxes).all() and (sides_of(boxes) >= 0).all()):
-        raise GlimpsError(f"{expected}, but a box ends before it begins")
-    if not ((scores >= 0) & (scores <= 1)).all():
-        raise GlimpsError(f"{expected}, but a score is out of that range")
+        raise GlimpsError(f"{expected}, but they are not lists of those") from None
+    if not (boxes.size or scores.size or names):
+        return np.empty((0, 4)), np.empty(0), []
+    if fault := _fault_in(boxes, scores, names):
+        raise GlimpsError(f"{expected}, but {fault}")
     return boxes, scores, [str(name) for name in names]
+
+
+def _fault_in(boxes: np.ndarray, scores: np.ndarray, names: list[object]) -> str | None:
+    if boxes.shape != (len(names), 4) or scores.shape != (len(names),):
+        return "their shapes do not agree"
+    if not all(isinstance(name, str) and name for name in names):
+        return "a name is no text"
+    if not (np.isfinite(boxes).all() and (sides_of(boxes) >= 0).all()):
+        return "a box ends before it begins"
+    if 0 < boxes.max() <= 1:
+        return "the boxes are not in pixels"
+    if not ((scores >= 0) & (scores <= 1)).all():
+        return "a score is out of that range"
+    return None

@@ -136,7 +136,7 @@ class Asker:
             return False
         if thing.needs_close_looks:
             return self._since(thing.looked_closely_at) >= _IN_DOUBT
-        return not thing.is_believed and (frame.seconds >= _IN_THE_CLEAR or not self._parts_things)
+        return not thing.is_believed and not (self._parts_things and 0 < frame.seconds < _IN_THE_CLEAR)
 
     def _is_due_again(self, thing: Thing) -> bool:
         """Where things are not parted, no other look adds to the votes of those that move."""

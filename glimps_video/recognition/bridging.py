@@ -12,7 +12,7 @@ from .sharing import Claim
 from .thing import Thing
 
 _LONGEST_BRIDGE = 2.5  # seconds between two anchors, for a straight line to be better than a guess from the first
-_LEAD = 0.6  # seconds for which a thing, or its need of an outline, may have gone unnoticed
+_LEAD = 1.2  # seconds for which a thing, or its need of an outline, may have gone unnoticed
 _STAYS = 0.6  # the overlap of its first box and its latest
 _BRIDGED_ERROR = 0.05  # of its size
 
@@ -33,7 +33,7 @@ def claim_of(thing: Thing, guess: Guess | None, time: float, frame: SegmentedFra
     """There is no guess from before it was first sighted."""
     box = _bridged(thing, time) if guess else _before_first_sighting(thing, time)
     if box is not None:
-        claim = Claim(box, _BRIDGED_ERROR, guess.claim.colours if guess else thing.colours, is_bridged=True)
+        claim = replace(guess.claim if guess else thing.claim, box=box, error=_BRIDGED_ERROR, is_bridged=True)
     elif guess and not guess.is_hidden:
         claim = guess.claim
     else:
@@ -48,7 +48,8 @@ def claim_of(thing: Thing, guess: Guess | None, time: float, frame: SegmentedFra
     place = place_around(claim.box, frame.size_wh)
     carried = [each.carried_to(frame.picture.luma, claim.box, place) for each in outlines]
     share = np.float32(_share_of_way(outlines[0].time, time, outlines[-1].time))
-    return replace(claim, outline=(place, carried[0] + share * (carried[-1] - carried[0])))
+    logits = carried[0] + share * (carried[-1] - carried[0])
+    return replace(claim, is_standing=claim.is_standing or thing.claim.is_standing, outline=(place, logits))
 
 
 def _bridged(thing: Thing, time: float) -> np.ndarray | None:

@@ -12,7 +12,7 @@ from ..objects.detections import Detections
 from ..objects.identities import Identifier, Identity
 from ..objects.segmented_frame import SegmentedFrame
 from ..pixels.boxes import areas_of, centres_of, overlaps, shifted, within_frame
-from ..pixels.picture import Size
+from ..pixels.picture import Picture, Size
 from ..pixels.regions import Regions
 from ..pretrained.sightings import SURE, Sightings
 from ..pretrained.windows import Window
@@ -55,7 +55,7 @@ class Follower:
         self.time = 0.0
         self._identifier = identifier
         self._motion = SceneMotion()
-        self._luma = np.zeros((1, 1), np.uint8)
+        self._picture = Picture.empty((2, 2))  # the latest
 
     @property
     def in_view(self) -> list[Thing]:
@@ -68,10 +68,10 @@ class Follower:
     def see(self, frame: SegmentedFrame, seconds: float) -> list[Objects]:
         """Its objects as they seem so far. `seconds` have passed since the last frame that it saw."""
         self.time += seconds
-        self._luma = frame.picture.luma
+        self._picture = frame.picture
         motion = self._motion.until(frame.segmentation)
         for thing in self.things:
-            thing.wait(seconds, self._luma, motion)
+            thing.wait(seconds, self._picture, motion)
         self.things = [thing for thing in self.things if not (thing.is_gone or _has_left(thing, frame.size_wh))]
 
         things = self.in_view
@@ -106,7 +106,7 @@ class Follower:
                 continue
             elif thing not in in_groups:
                 thing.miss()
-            thing.look_over(self._luma)
+            thing.look_over(self._picture)
         for row, sighting in enumerate(sightings):
             if row not in rows.values() and sighting.score >= SURE:
                 self._meet(sighting, then)
@@ -131,7 +131,7 @@ class Follower:
         elif not (is_alive(sighting.name) or (is_vehicle(sighting.name) and sighting.is_foreground)):
             return
         thing = Thing(sighting, self.time)
-        thing.look_over(self._luma)
+        thing.look_over(self._picture)
         self.things.append(thing)
 
     def _identity_for(self, thing: Thing) -> Identity:

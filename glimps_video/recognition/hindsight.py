@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..classes import is_vehicle
 from ..objects.detections import Detections
 from ..objects.identities import Identity
 from ..objects.segmented_frame import SegmentedFrame
@@ -15,7 +14,8 @@ from ..settings import Recognition
 from .bridging import Guess, claim_of
 from .follower import Follower, Objects
 from .recognised import RecognisedSegmentation
-from .sharing import Claim, beside_vehicle, shared_out
+from .sharing import Claim, shared_out
+from .spill import spill_of
 from .thing import Thing
 
 _AGREES = 0.85  # the overlap of two boxes
@@ -81,16 +81,16 @@ def _objects(seen: Seen, claims: dict[Identity, Claim], names: dict[Identity, st
         shares = shared_out(seen.frame, list(claims.values()))
         np.copyto(owners, shares.owners, where=shares.owners > 0)
     for identity, claim in claims.items():
-        if claim.is_bridged and is_vehicle(names[identity]):
-            place, is_beside = beside_vehicle(seen.frame, claim)
-            owners[place][is_beside & (owners[place] == labels[identity])] = 0
+        if spill := spill_of(seen.frame, claim, names[identity]):
+            place, is_spill = spill
+            owners[place][is_spill & (owners[place] == labels[identity])] = 0
     objects, found = Regions.of_labels(owners)
     return Objects(objects, [identities[label - 1] for label in found])
 
 
 def _box_of(around_mask: np.ndarray, claim: Claim | None, size_wh: Size) -> np.ndarray:
     """A thing's mask tells its box best, unless it is partly hidden or has a shadow. Then the looks know better."""
-    if claim is None or not claim.is_bridged:
+    if claim is None:
         return around_mask
     expected = box_of(place_of(claim.box, size_wh))
     return around_mask if overlaps(around_mask, expected) > _AGREES else expected

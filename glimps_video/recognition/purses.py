@@ -40,5 +40,5 @@ class Purses(NamedTuple):
 def purses(parts_things: bool) -> Purses:
     """Together, a sixth of a look at each of 25 frames a second; or about what a scan itself costs."""
     if parts_things:
-        return Purses(Purse(1_050_000, 2), Purse(120_000, 3), Purse(300_000, 2))
+        return Purses(Purse(1_200_000, 2), Purse(100_000, 3), Purse(250_000, 2))
     return Purses(Purse(0, 0), Purse(25_000, 2.5), Purse(0, 0))

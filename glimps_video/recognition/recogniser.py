@@ -50,8 +50,8 @@ class Recogniser:
         if frame.segmentation is self._last_seen:
             self._waiting.append(frame)
         else:
-            self._last_seen = frame.segmentation
             self._waiting.append(self._seen(frame))
+            self._last_seen = frame.segmentation
             self._waiting_pixels += frame.mask.size
             self._camera.hold(np.array([thing.box for thing in self._follower.in_view]))
         while self._waiting and self._is_due(self._waiting[0]):
@@ -79,8 +79,8 @@ class Recogniser:
                 errand()()
             return
         if self._running and self._running.done():
-            self._running.result()()
-            self._running = None
+            finished, self._running = self._running, None
+            finished.result()()
         if self._running is None and (errand := self._asker.next_errand(frame)):
             self._running = _LIVE_LOOKS.submit(errand)
 

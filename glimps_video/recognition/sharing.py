@@ -27,7 +27,6 @@ from .colours import log_odds_in
 
 _LEAST_REACH = 0.1  # of its size, beyond its box
 _LIMB = 0.35  # of its area: a smaller piece that sticks out beyond its reach is its own too
-_SURELY_OUTSIDE = -2.0  # the log odds of an outline
 
 # Log odds that a pixel is one thing's and not another's.
 _OFF_CENTRE = np.array([2.0, 1.0], np.float32)  # at the side of its box, and at the top or bottom
@@ -44,6 +43,7 @@ class Claim:
     error: float
     """Of that, in its size."""
     colours: np.ndarray
+    is_standing: bool = False
     is_bridged: bool = False
     """Whether it rests on more than the past."""
     outline: tuple[Place, np.ndarray] | None = None
@@ -94,27 +94,6 @@ def oval_in(box: np.ndarray, size_wh: Size) -> tuple[Place, np.ndarray]:
     place = place_of(box, size_wh)
     across, down = _from_centre(box, place)
     return place, 1 - across - down
-
-
-def beside_vehicle(frame: SegmentedFrame, claim: Claim) -> tuple[Place, np.ndarray]:
-    """Where its shadow or its light may lie: below its box, and where it is dark outside its outline.
-
-    Beside a person, that could as well be a bag.
-    """
-    size = size_of(claim.box)
-    place = place_of(padded(claim.box, size), frame.size_wh)
-    is_beside = np.zeros(frame.mask[place].shape, bool)
-    if claim.outline:
-        within, logits = claim.outline
-        is_beside |= frame.picture.luma[place] < frame.segmentation.luma_behind_objects[place]
-        is_beside[_relative(within, place)] &= logits < _SURELY_OUTSIDE
-    is_beside[max(math.ceil(claim.box[3] + claim.error * size) - place[0].start, 0) :] = True
-    return place, is_beside
-
-
-def _relative(inner: Place, outer: Place) -> Place:
-    top, left = outer[0].start, outer[1].start
-    return slice(inner[0].start - top, inner[0].stop - top), slice(inner[1].start - left, inner[1].stop - left)
 
 
 def _reaching_into(box: np.ndarray, mask: np.ndarray, place: Place) -> np.ndarray:

@@ -10,6 +10,7 @@ import numpy as np
 from ..classes import is_alive
 from ..pixels.boxes import place_of, sides_of
 from ..pixels.homography import Homography
+from ..pixels.picture import Picture
 from ..pretrained.sightings import stands_there
 from .box_filter import ALONE, JOINED, SIGHTED, BoxFilter
 from .clues import Sighting
@@ -17,21 +18,21 @@ from .outline import Outline
 from .sharing import Claim
 
 _BELIEVED = 0.6  # scores, summed over the sightings that the mask bears out, less those that it does not
-_DISBELIEVED = 0.0
 _CONVINCED = 1.0
 _MOST_BELIEF = 2.0
 _NO_EVIDENCE = 0.3
-_COVERED = 0.2
+_COVERED = 0.1
 _UNSUPPORTED = 0.3
 _MISSED = 0.1
 _STRIDE = 0.5  # of its size: a smaller move may be the wobble of its box
 _MOVING_SECONDS = 2.0  # after a stride
 _STALE = 0.5  # seconds after a sighting, from which the mask tells its box better
+_SETTLING_SECONDS = 0.6
 _COLOUR_RATE = 0.35
 _REMEMBERED_CLOSE_LOOKS = 6
 _RESHAPED = 1.35  # the factor by which a side may change before it is in doubt
 _THUMBNAIL = (12, 12)
-_STIRRED = 2.5  # levels, by which its thumbnail has changed on average
+_STIRRED = 2.5  # levels, by which its thumbnail has changed on average in one plane
 _HIDDEN_SECONDS = 2.5  # for which it is sought once looks miss it
 _MOST_MISSES = 3
 
@@ -56,7 +57,6 @@ class Thing:
         self.is_hidden = False
         self.is_still = True
         """Whether its place looks as it did at the last look."""
-        self.lacks_outline = False
         self.has_stirred_since_outline = True
         self.looked_at = time
         self.misses = 0
@@ -69,7 +69,8 @@ class Thing:
         self._is_borne_out = False
         self._close_scores: deque[float] = deque(maxlen=_REMEMBERED_CLOSE_LOOKS)
         self._now = time
-        self._seen_at = time
+        self._came_at = self._seen_at = time
+        self._is_whole_in_mask = first.has_outline
         self._stride_began = self.filter.centre
         self._strode_at = -math.inf
         self._sighted_sides = sides_of(first.box)
@@ -82,7 +83,7 @@ class Thing:
 
     @property
     def claim(self) -> Claim:
-        return Claim(self.box, float(self.filter.errors.max()), self.colours)
+        return Claim(self.box, float(self.filter.errors.max()), self.colours, self.stands_there and not self.is_moving)
 
     @property
     def name(self) -> str:
@@ -105,6 +106,12 @@ class Thing:
     def doubt(self) -> float:
         """From 0 to 1."""
         return 0.0 if self.stands_there else min(1 - self._belief / _MOST_BELIEF, 1)
+
+    @property
+    def lacks_outline(self) -> bool:
+        """What has never moved hides ground that was never seen, so the mask of it rests on a guess."""
+        has_always_stood = self._strode_at < self._came_at and self._now - self._came_at > _SETTLING_SECONDS
+        return has_always_stood or not self._is_whole_in_mask
 
     @property
     def needs_close_looks(self) -> bool:
@@ -136,21 +143,21 @@ class Thing:
     @property
     def _is_taken_to_stand(self) -> bool:
         """Then the scraps that the mask has of it do not lead it away."""
-        return self.needs_close_looks and self.close_looks > 0
+        return self.needs_close_looks and self.close_looks > 0 and not self._is_whole_in_mask
 
     @property
     def _stands_unmoved(self) -> bool:
         return self.is_still and self.stands_there
 
-    def wait(self, seconds: float, luma: np.ndarray, motion: Homography | None) -> None:
-        """Until a frame with this luma. `motion` is that of the scene meanwhile."""
+    def wait(self, seconds: float, picture: Picture, motion: Homography | None) -> None:
+        """Until this frame. `motion` is that of the scene meanwhile."""
         self._now += seconds
         if motion:
             self.filter.carry(motion)
             self._stride_began = motion.points(self._stride_began[None])[0]
         if self._looked_like:
             box, thumbnail = self._looked_like
-            self.is_still = bool(cv2.absdiff(_thumbnail(luma, box), thumbnail).mean() < _STIRRED)
+            self.is_still = bool(np.abs(_thumbnail(picture, box) - thumbnail).mean(axis=(1, 2)).max() < _STIRRED)
         self.has_stirred_since_outline |= not self.is_still
         if self._is_taken_to_stand:
             self.filter.stop()
@@ -175,11 +182,11 @@ class Thing:
         self._believe(-_MISSED)
         self.is_hidden = not (self.is_clear or self._stands_unmoved)
 
-    def look_over(self, luma: np.ndarray) -> None:
+    def look_over(self, picture: Picture) -> None:
         """Call after each look that took in its place."""
         self.looked_at = self._now
         self.is_still = True
-        self._looked_like = self.box, _thumbnail(luma, self.box)
+        self._looked_like = self.box, _thumbnail(picture, self.box)
 
     def weigh(self, close_score: float) -> None:
         self._close_scores.append(close_score)
@@ -200,7 +207,7 @@ class Thing:
             self._believe(-_UNSUPPORTED)
         self._sighted_sides = sides_of(sighting.box)
         self._seen_at = self._now
-        self.lacks_outline = not sighting.has_outline
+        self._is_whole_in_mask = sighting.has_outline
         self.is_hidden = False
         self.misses = 0
         self._anchor(sighting.box)
@@ -210,7 +217,7 @@ class Thing:
 
     def _believe(self, evidence: float) -> None:
         self._belief = min(max(self._belief + evidence, -_MOST_BELIEF), _MOST_BELIEF)
-        self._is_borne_out = self._belief > _DISBELIEVED if self._is_borne_out else self._belief >= _BELIEVED
+        self._is_borne_out = self._belief > 0 if self._is_borne_out else self._belief >= _BELIEVED
 
     def _anchor(self, box: np.ndarray) -> None:
         if self.anchors and self.anchors[-1].time == self._now:
@@ -218,5 +225,6 @@ class Thing:
         self.anchors.append(Anchor(self._now, box))
 
 
-def _thumbnail(luma: np.ndarray, box: np.ndarray) -> np.ndarray:
-    return cv2.resize(luma[place_of(box, (luma.shape[1], len(luma)))], _THUMBNAIL, interpolation=cv2.INTER_AREA)
+def _thumbnail(picture: Picture, box: np.ndarray) -> np.ndarray:
+    parts = (plane[place_of(box * len(plane) / len(picture.luma), plane.shape[::-1])] for plane in picture.planes)
+    return np.array([cv2.resize(part, _THUMBNAIL, interpolation=cv2.INTER_AREA) for part in parts], np.int16)

@@ -1,5 +1,6 @@
 """With --objects: take out of the empty scene whoever stands in it, and any vehicle that moves at some time."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import cv2
@@ -8,7 +9,7 @@ import numpy as np
 from ...classes import is_alive
 from ...pixels.boxes import place_of
 from ...pixels.masks import HalfMask, grown, halved, mask_of, share_within
-from ...pixels.picture import Picture, flat_of_half
+from ...pixels.picture import Picture, Size, even, flat_of_half
 from ...pretrained.detectors import Looker
 from ...pretrained.outliner import Outliner, outline_window
 from ..basis.masking import SampleLabels
@@ -31,7 +32,8 @@ class Bystanders:
 
     detector: Looker
     outliner: Outliner
-    pictures: list[Picture]
+    frame_wh: Size
+    pictures: Sequence[Picture] = ()
 
     def taken_out_of(self, scene: EmptyScene, sample_labels: list[SampleLabels]) -> EmptyScene | None:
         """None if there are none. The labels are against the scene's estimate."""
@@ -69,7 +71,8 @@ class Bystanders:
 
     def _witness(self, number: int, scene: EmptyScene) -> Witness:
         laid = Picture(scene.in_one_light[number], scene.estimate.size_wh)
-        return Witness.of(number, self.pictures[number], scene.laid.aligned[number], laid, self.detector)
+        bgr = self.pictures[number].resized(even(self.frame_wh)).to_array(self.frame_wh)
+        return Witness.of(number, bgr, scene.laid.aligned[number], laid, self.detector)
 
     def _survey(self, witness: Witness, witnesses: Witnesses, objects: HalfMask) -> tuple[HalfMask, HalfMask]:
         """What things cover in this sample, and the places of those among them that the estimate has too."""

@@ -9,7 +9,7 @@ from ...classes import is_alive, is_vehicle, kind_of
 from ...motion.aligned import Aligned
 from ...pixels.boxes import overlaps, place_of
 from ...pixels.homography import Homography
-from ...pixels.picture import Picture, Size
+from ...pixels.picture import Picture, Size, even
 from ...pretrained.detectors import Looker
 from ...pretrained.sightings import LEAST_CLOSE_LOOKS, SURE, Sightings, stands_there
 from ...pretrained.windows import Window
@@ -37,12 +37,11 @@ class Witness:
     """On the view, in the light of the others."""
 
     @classmethod
-    def of(cls, number: int, original: Picture, aligned: Aligned, laid: Picture, detector: Looker) -> "Witness":
-        bgr = original.to_array(original.size_wh)
-        found = detector.look(bgr, Window.whole(original.size_wh))
+    def of(cls, number: int, bgr: np.ndarray, aligned: Aligned, laid: Picture, detector: Looker) -> "Witness":
+        found = detector.look(bgr, Window.whole(_size_of(bgr)))
         found = found.among(np.array([is_alive(name) or is_vehicle(name) for name in found.names], bool))
         thumbnail = thumbnail_of(laid)
-        return cls(number, bgr, found, aligned.to_view_at(original.size_wh, _size_of(thumbnail)), thumbnail)
+        return cls(number, bgr, found, aligned.to_view_at(even(_size_of(bgr)), _size_of(thumbnail)), thumbnail)
 
     @property
     def size_wh(self) -> Size:
