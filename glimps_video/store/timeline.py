@@ -71,6 +71,7 @@ class TimelineEvent:
         largest = self.largest
         rows = [piece.row for piece in self.pieces]
         tracks = [row.tracks for row in rows if row.tracks is not None]
+        going_on = len(tracks) - 1  # one across each boundary
         return replace(
             largest.row,
             number=number,
@@ -81,7 +82,7 @@ class TimelineEvent:
             end_frame=last.frames_before + last.row.end_frame,
             peak_frame=largest.frames_before + largest.row.peak_frame,
             score=max((row.score for row in rows if row.score is not None), default=None),
-            tracks=sum(tracks) - (len(tracks) - 1) if tracks else None,  # one track goes on across each boundary
+            tracks=max(sum(tracks) - going_on, *tracks) if tracks else None,
             class_names=self.class_names,
             started_at=first.started_at,
             ended_at=first.started_at and first.started_at + timedelta(seconds=self.end - first.start),
