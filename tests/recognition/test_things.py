@@ -117,6 +117,22 @@ def test_someone_who_walks_in_later_is_named_from_the_start_of_their_track(empty
     assert set(clip.sightings_of(late, clip.segmented(empty, only="person"))) == {(1, "person")}
 
 
+def test_someone_who_is_recognised_only_where_they_stop_was_not_there_before(empty):
+    """As at a door with a lamp."""
+    caller = replace(EASTWARD, left_at=goes((0, 4), (2, 120)))
+    clip = filmed(caller, seconds=5)
+
+    def detect(bgr):
+        found = clip.detect(bgr)
+        return found if found[0][0][0] > 115 else ([], [], [])
+
+    results = clip.segmented(empty, detector=detect)
+    assert results[-1].class_names == ["person"]
+    assert min(map(f_measure, masks_in(results), clip.owners > 0)) > 0.9
+    for result in results:
+        assert_agrees_with_itself(result)
+
+
 def test_someone_whom_the_detector_loses_stays_foreground(empty):
     clip = filmed(EASTWARD, seconds=4)
     looks = count()
