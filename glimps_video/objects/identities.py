@@ -80,6 +80,7 @@ class Identifier:
         self._unshown_seconds = 0.0
         self._untracked_seconds = 0.0
         self._last_segmentation: Segmentation | None = None
+        self._last_areas = np.empty(0)
         self._last_identities: tuple[Identity, ...] = ()
 
     def identify(self, segmentation: Segmentation, seen: Detections, seconds: float) -> tuple[Identity, ...]:
@@ -87,7 +88,9 @@ class Identifier:
         seconds += self._unshown_seconds
         self._unshown_seconds = 0.0
         self._untracked_seconds += seconds
-        if segmentation is not self._last_segmentation:  # frames that share a result share its identities
+        # Frames that share a result share its identities, unless the caller now follows some objects itself.
+        if segmentation is not self._last_segmentation or not np.array_equal(seen.areas, self._last_areas):
+            self._last_areas = seen.areas
             self._last_identities = self._tracked(seen, segmentation)
             self._last_segmentation = segmentation
         for identity, confidence in zip(self._last_identities, seen.confidences.tolist(), strict=True):

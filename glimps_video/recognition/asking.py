@@ -81,7 +81,7 @@ class Asker:
                 self._strangers[identity] = _Stranger(self._follower.time - seconds, centres_of(box))
 
     def next_errand(self, frame: SegmentedFrame) -> Errand | None:
-        return self._whole_look(frame) or self._group_look(frame) or self._close_look(frame) or self._outlining(frame)
+        return self._whole_look(frame) or self._group_look(frame) or self._outlining(frame) or self._close_look(frame)
 
     def _whole_look(self, frame: SegmentedFrame) -> Errand | None:
         """For whoever stands in the background. Those who come later move, so it is needed ever more seldom."""
@@ -107,7 +107,9 @@ class Asker:
         return self._look(frame, window, self._for_groups, things)
 
     def _asks(self, thing: Thing) -> bool:
-        if thing.is_hidden or thing.is_still:
+        if thing.is_hidden:  # one who stands may not be in the mask, and then nothing else would ask for them
+            return thing.belief.stands_there
+        if thing.is_still:
             return False
         return thing.is_in_doubt or self._since(thing.looked_at) >= _IN_THE_CLEAR
 
@@ -140,6 +142,8 @@ class Asker:
 
     def _is_due_again(self, thing: Thing) -> bool:
         """Where things are not parted, no other look adds to the votes of those that move."""
+        if thing.is_run_together:
+            return self._since(thing.looked_closely_at) >= _wait_after(thing.close_looks)
         is_of_note = thing.needs_close_looks if self._parts_things else not (thing.is_still or thing.is_hidden)
         last_look = thing.looked_closely_at if self._parts_things else thing.looked_at
         return is_of_note and self._since(last_look) >= _wait_after(thing.close_looks + 1)
@@ -159,7 +163,7 @@ class Asker:
 
     def _look_at_thing(self, frame: SegmentedFrame, thing: Thing) -> Errand:
         window = Window.close_to(thing.box, frame.size_wh, thing.close_looks)
-        return self._look(frame, window, self._for_close_looks, [thing], weighed=thing)
+        return self._look(frame, window, self._for_close_looks, [] if thing.is_run_together else [thing], weighed=thing)
 
     def _look(
         self, frame: SegmentedFrame, window: Window, purse: Purse, sought: list[Thing], weighed: Thing | None = None
@@ -177,6 +181,8 @@ class Asker:
             found = self._models.detector.look(frame.still, window)
 
             def take() -> None:
+                if purse is self._for_groups:  # a live camera's come back late, and must leave time for other errands
+                    self._looked_at = self._follower.time
                 if weighed:
                     weighed.weigh(found.score_at(place, weighed.name))
                 self._follower.take(then, window, found, sought)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..pixels.boxes import box_at, centres_of, sides_of, size_of
 from ..pixels.homography import Homography
+from ..pixels.picture import Size
 
 # The errors of a box.
 SIGHTED = 0.1
@@ -16,6 +17,8 @@ _FIRST_SPEED = 1.2  # sizes a second, while nothing is known of it
 _SWERVE = 0.5  # the change of speed in a second
 _OF_SPEED = 0.5  # and this share of its speed along that axis: who walks across the picture seldom turns up it
 _RESIZING = 0.5  # the share of the way to a sighted box's sides
+_AT_EDGE = 0.05
+_CUT_WEIGHT = 0.3  # of a change in a side that the frame cuts, since it grows as the thing comes in
 _SHAPE_ERROR = 0.12  # of a side
 
 
@@ -68,12 +71,14 @@ class BoxFilter:
         self.sides = self.sides + _RESIZING * (SIGHTED / error) ** 2 * (sides_of(box) - self.sides)
 
 
-def misfits(expected: np.ndarray, errors: np.ndarray, boxes: np.ndarray) -> np.ndarray:
+def misfits(expected: np.ndarray, errors: np.ndarray, boxes: np.ndarray, frame_wh: Size) -> np.ndarray:
     """How unlikely each of the boxes is to be the expected one, as negative log odds beside a perfect fit."""
     size = size_of(expected)
     changes = np.abs(sides_of(boxes) - sides_of(expected)) / size
     # A box that is cut short by something in front keeps one of its edges, so some of a shift is free.
     shifts = (np.abs(centres_of(boxes) - centres_of(expected)) / size - changes / 4).clip(0)
+    is_cut = (expected[:2] <= _AT_EDGE * size) | (expected[2:] >= np.subtract(frame_wh, _AT_EDGE * size))
+    changes = changes * np.where(is_cut, _CUT_WEIGHT, 1)
     variances = errors**2 + SIGHTED**2
     of_place = (shifts**2 / variances + np.log(variances / (2 * SIGHTED**2))) / 2
     return (of_place + changes / _SHAPE_ERROR).sum(axis=1)

@@ -6,14 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..objects.segmented_frame import SegmentedFrame
-from ..pixels.boxes import overlaps
-from .outline import place_around
+from .outline import blended, place_around
 from .sharing import Claim
 from .thing import Thing
 
 _LONGEST_BRIDGE = 2.5  # seconds between two anchors, for a straight line to be better than a guess from the first
 _LEAD = 1.2  # seconds for which a thing, or its need of an outline, may have gone unnoticed
-_STAYS = 0.6  # the overlap of its first box and its latest
+_SAME_SIGHT = 6.0  # levels
 _BRIDGED_ERROR = 0.05  # of its size
 
 
@@ -31,7 +30,7 @@ class Guess(NamedTuple):
 
 def claim_of(thing: Thing, guess: Guess | None, time: float, frame: SegmentedFrame) -> Claim | None:
     """There is no guess from before it was first sighted."""
-    box = _bridged(thing, time) if guess else _before_first_sighting(thing, time)
+    box = _bridged(thing, time) if guess else _before_first_sighting(thing, time, frame)
     if box is not None:
         claim = replace(guess.claim if guess else thing.claim, box=box, error=_BRIDGED_ERROR, is_bridged=True)
     elif guess and not guess.is_hidden:
@@ -47,8 +46,8 @@ def claim_of(thing: Thing, guess: Guess | None, time: float, frame: SegmentedFra
         return claim
     place = place_around(claim.box, frame.size_wh)
     carried = [each.carried_to(frame.picture.luma, claim.box, place) for each in outlines]
-    share = np.float32(_share_of_way(outlines[0].time, time, outlines[-1].time))
-    logits = carried[0] + share * (carried[-1] - carried[0])
+    share = _share_of_way(outlines[0].time, time, outlines[-1].time)
+    logits = blended(carried, [1 - share, share][: len(carried)])
     return replace(claim, is_standing=claim.is_standing or thing.claim.is_standing, outline=(place, logits))
 
 
@@ -60,10 +59,11 @@ def _bridged(thing: Thing, time: float) -> np.ndarray | None:
     return before.box + _share_of_way(before.time, time, after.time) * (after.box - before.box)
 
 
-def _before_first_sighting(thing: Thing, time: float) -> np.ndarray | None:
+def _before_first_sighting(thing: Thing, time: float, frame: SegmentedFrame) -> np.ndarray | None:
     """What walks in is in the mask by then. What stays where it is was there, though a look overlooked it."""
     first = thing.anchors[0]
-    return first.box if first.time - time < _LEAD and overlaps(first.box, thing.box) > _STAYS else None
+    was_there = first.time - time < _LEAD and thing.first_glimpse.change_in(frame.picture) < _SAME_SIGHT
+    return first.box if was_there else None
 
 
 def _share_of_way(start: float, time: float, end: float) -> float:

@@ -11,18 +11,19 @@ from ..engine.results.segmentation import SceneMotion
 from ..objects.detections import Detections
 from ..objects.identities import Identifier, Identity
 from ..objects.segmented_frame import SegmentedFrame
-from ..pixels.boxes import areas_of, centres_of, overlaps, shifted, within_frame
+from ..pixels.boxes import areas_of, centres_of, common_areas, overlaps, shifted, within_frame
 from ..pixels.picture import Picture, Size
 from ..pixels.regions import Regions
 from ..pretrained.sightings import SURE, Sightings
 from ..pretrained.windows import Window
 from .clues import Sighting, sightings_in
-from .linking import Expected, links, run_together
+from .linking import Expected, links, parted
 from .sharing import Claim, oval_in, shared_out
 from .thing import Thing
 
 _FITS = 0.55  # the overlap of a box and of one that is the same thing's
 _CLEAR = 0.7  # that of its mask's box and of the expected one, for no look to be needed
+_IN_WINDOW = 0.85  # the share of its box
 _IN_FRAME = 0.25  # the share of its box, with less of which a thing has left
 _HIDDEN_IN_FRAME = 0.9  # the same for one that a look has missed
 
@@ -94,18 +95,25 @@ class Follower:
         Each sighting is moved on as far as its thing has gone since.
         """
         expected = [each for each in then.expected if each.thing in self.things]
-        sightings = sightings_in(then.frame, found)
-        groups = run_together(expected, sightings)
-        sightings = [sighting for sighting, members in zip(sightings, groups, strict=True) if not members]
-        in_groups = {thing for members in groups for thing in members}
-        rows = links(expected, sightings)
+        sightings = []
+        parts: dict[Thing, Sighting] = {}
+        for sighting in sightings_in(then.frame, found):
+            if own_parts := parted(expected, sighting):
+                parts = own_parts | parts
+            else:
+                sightings.append(sighting)
+        rows = links(expected, sightings, window.frame_wh)
         for number, (thing, box, _) in enumerate(expected):
+            if number in rows and _is_cut(box, window):
+                continue
             if number in rows:
                 thing.sight(_moved_on(sightings[rows[number]], box, thing.box))
-            elif not (thing in sought and window.shows(box)):
-                continue
-            elif thing not in in_groups:
+            elif thing in parts:
+                thing.sight(_moved_on(parts[thing], box, thing.box), is_run_together=True)
+            elif thing in sought and window.shows(box):
                 thing.miss()
+            else:
+                continue
             thing.look_over(self._picture)
         for row, sighting in enumerate(sightings):
             if row not in rows.values() and sighting.score >= SURE:
@@ -115,7 +123,7 @@ class Follower:
                 self.identities[thing] = self._identity_for(thing)
 
     def _claim_of(self, thing: Thing, size_wh: Size) -> Claim:
-        if self.parts_things or thing.is_moving or not (thing.needs_outline and thing.stands_there):
+        if self.parts_things or not (thing.needs_outline and thing.claim.is_standing):
             return thing.claim
         return replace(thing.claim, outline=oval_in(thing.box, size_wh))
 
@@ -130,9 +138,7 @@ class Follower:
             sighting = _moved_on(sighting, then.unnamed[unnamed], self.unnamed[unnamed])
         elif not (is_alive(sighting.name) or (is_vehicle(sighting.name) and sighting.is_foreground)):
             return
-        thing = Thing(sighting, self.time)
-        thing.look_over(self._picture)
-        self.things.append(thing)
+        self.things.append(Thing(sighting, self.time, self._picture))
 
     def _identity_for(self, thing: Thing) -> Identity:
         """That of the object which it is, so that its track begins where that did."""
@@ -142,6 +148,11 @@ class Follower:
         del self.unnamed[identity]
         self._identifier.hand_over(identity)
         return identity
+
+
+def _is_cut(box: np.ndarray, window: Window) -> bool:
+    """Then a sighting of it is only of a part."""
+    return bool(common_areas(box, window.box) < _IN_WINDOW * areas_of(within_frame(box, window.frame_wh)))
 
 
 def _has_left(thing: Thing, size_wh: Size) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 from ..objects.detections import Detections
 from ..objects.identities import Identity
 from ..objects.segmented_frame import SegmentedFrame
-from ..pixels.boxes import box_of, overlaps, place_of
+from ..pixels.boxes import areas_of, box_of, common_areas, overlaps, place_of
 from ..pixels.picture import Size
 from ..pixels.regions import Regions
 from ..settings import Recognition
@@ -93,4 +93,5 @@ def _box_of(around_mask: np.ndarray, claim: Claim | None, size_wh: Size) -> np.n
     if claim is None:
         return around_mask
     expected = box_of(place_of(claim.box, size_wh))
-    return around_mask if overlaps(around_mask, expected) > _AGREES else expected
+    is_elsewhere = common_areas(around_mask, expected) < min(areas_of(around_mask), areas_of(expected)) / 2
+    return around_mask if is_elsewhere or overlaps(around_mask, expected) > _AGREES else expected

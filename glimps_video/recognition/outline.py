@@ -13,6 +13,10 @@ OUTSIDE = -8.0  # log odds
 
 _MARGIN = 0.2  # of a box's size
 _PATCH_SIZE = 160  # pixels: the root of its area, at most
+_WINDOW = (5, 5)  # pixels
+_MISMATCH = 12.0  # levels, at which an outline counts 1/e
+_DISTRUST = np.float32(0.3)  # the weight of knowing nothing, beside 1 for an outline that matches
+_UNKNOWN = np.float32(-1.5)  # log odds that neither add to the mask nor take from it
 _PATCH_SIDES = (32, 320)  # the least that flow takes, and the most
 
 
@@ -55,8 +59,8 @@ class Outline:
         own = _resampled(logits.clip(OUTSIDE, -OUTSIDE), _in_plane(span, window.box, logits), (width, height))
         return cls(time, _resampled(luma, span, (width, height)), own)
 
-    def carried_to(self, luma: np.ndarray, box: np.ndarray, place: Place) -> np.ndarray:
-        """Its logits in that place of a frame in which the thing has this box."""
+    def carried_to(self, luma: np.ndarray, box: np.ndarray, place: Place) -> tuple[np.ndarray, np.ndarray]:
+        """In that place of a frame in which the thing has this box: its logits, and how well flow has matched it."""
         span = _span_of(box)
         height, width = self.luma.shape
         now = _resampled(luma, span, (width, height))
@@ -65,6 +69,17 @@ class Outline:
         here = np.dstack(np.meshgrid(np.arange(width, dtype=np.float32), np.arange(height, dtype=np.float32)))
         there = here + flow.calc(now, self.luma, None)  # type: ignore[call-overload]
         logits = cv2.remap(self.logits, there, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
-        wanted = box_of(place)
-        size_wh = tuple(sides_of(wanted).astype(int).tolist())
-        return _resampled(logits, _in_plane(wanted, span, logits), size_wh, OUTSIDE)
+        then = cv2.remap(self.luma, there, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
+        mismatch = cv2.blur(cv2.absdiff(now, then), _WINDOW).astype(np.float32)
+        match = np.exp(-np.square(mismatch / _MISMATCH))
+
+        wanted = _in_plane(box_of(place), span, logits)
+        size_wh = tuple(sides_of(box_of(place)).astype(int).tolist())
+        return _resampled(logits, wanted, size_wh, OUTSIDE), _resampled(match, wanted, size_wh)
+
+
+def blended(carried: list[tuple[np.ndarray, np.ndarray]], weights: list[float]) -> np.ndarray:
+    """Logits from outlines that have been carried to one place. Where flow has lost them all, they say nothing."""
+    trusts = [np.float32(weight) * match for (_, match), weight in zip(carried, weights, strict=True)]
+    total = sum(trust * logits for trust, (logits, _) in zip(trusts, carried, strict=True))
+    return np.asarray((total + _DISTRUST * _UNKNOWN) / (sum(trusts) + _DISTRUST))

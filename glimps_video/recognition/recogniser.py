@@ -23,6 +23,7 @@ Timing = Literal["with hindsight", "at once", "live"]
 
 _HINDSIGHT_SECONDS = 2.0
 _NAMING_SECONDS = 5.0  # the same where looks are few, and a name may be long in coming
+_SETTLING_SECONDS = 1.0  # after a look, in which even frames without motion may ask for another
 _MOST_WAITING_PIXELS = 32_000_000  # since frames wait whole
 _LIVE_LOOKS = ThreadPoolExecutor(1, "looks")  # for all cameras, so that together they take one core at most
 
@@ -39,6 +40,7 @@ class Recogniser:
         self._follower = Follower(identifier, parts_things=models.outliner is not None)
         self._asker = Asker(models, self._follower)
         self._running: Future[Callable[[], None]] | None = None
+        self._last_errand_at = 0.0
         self._unseen_seconds = 0.0
         self._waiting: deque[Seen | SegmentedFrame] = deque()  # one that repeats a result is not seen
         self._last_seen: Segmentation | None = None
@@ -47,7 +49,8 @@ class Recogniser:
 
     def add(self, frame: SegmentedFrame) -> Iterator[SegmentedFrame]:
         self._unseen_seconds += frame.seconds
-        if frame.segmentation is self._last_seen:
+        is_settled = self._running is None and self._follower.time - self._last_errand_at > _SETTLING_SECONDS
+        if frame.is_skipped or (frame.segmentation is self._last_seen and (is_settled or not self._follower.things)):
             self._waiting.append(frame)
         else:
             self._waiting.append(self._seen(frame))
@@ -76,13 +79,17 @@ class Recogniser:
     def _look(self, frame: SegmentedFrame) -> None:
         if self._timing != "live":
             while errand := self._asker.next_errand(frame):
-                errand()()
+                self._take(errand())
             return
         if self._running and self._running.done():
             finished, self._running = self._running, None
-            finished.result()()
+            self._take(finished.result())
         if self._running is None and (errand := self._asker.next_errand(frame)):
             self._running = _LIVE_LOOKS.submit(errand)
+
+    def _take(self, take_result: Callable[[], None]) -> None:
+        take_result()
+        self._last_errand_at = self._follower.time
 
     def _is_due(self, oldest: Seen | SegmentedFrame) -> bool:
         if self._timing != "with hindsight" or not isinstance(oldest, Seen):

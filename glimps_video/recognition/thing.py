@@ -1,40 +1,36 @@
-"""Something that a look has found: where it is, what it is, and whether to believe in it."""
+"""Something that a look has found: where it is, and how well the mask follows it."""
 
 import math
-from collections import defaultdict, deque
+from collections import deque
 from typing import NamedTuple
 
-import cv2
 import numpy as np
 
 from ..classes import is_alive
-from ..pixels.boxes import place_of, sides_of
+from ..pixels.boxes import sides_of
 from ..pixels.homography import Homography
 from ..pixels.picture import Picture
-from ..pretrained.sightings import stands_there
+from ..pretrained.sightings import LEAST_CLOSE_LOOKS
+from .belief import Belief
 from .box_filter import ALONE, JOINED, SIGHTED, BoxFilter
 from .clues import Sighting
+from .glimpse import Glimpse
 from .outline import Outline
 from .sharing import Claim
 
-_BELIEVED = 0.6  # scores, summed over the sightings that the mask bears out, less those that it does not
-_CONVINCED = 1.0
-_MOST_BELIEF = 2.0
-_NO_EVIDENCE = 0.3
-_COVERED = 0.1
-_UNSUPPORTED = 0.3
-_MISSED = 0.1
 _STRIDE = 0.5  # of its size: a smaller move may be the wobble of its box
-_MOVING_SECONDS = 2.0  # after a stride
-_STALE = 0.5  # seconds after a sighting, from which the mask tells its box better
-_SETTLING_SECONDS = 0.6
-_COLOUR_RATE = 0.35
-_REMEMBERED_CLOSE_LOOKS = 6
 _RESHAPED = 1.35  # the factor by which a side may change before it is in doubt
-_THUMBNAIL = (12, 12)
-_STIRRED = 2.5  # levels, by which its thumbnail has changed on average in one plane
-_HIDDEN_SECONDS = 2.5  # for which it is sought once looks miss it
+_COLOUR_RATE = 0.35  # the share of the way to a sure sighting's
+_STIRRED = 2.5  # levels, by which its place has changed
 _MOST_MISSES = 3
+
+# Seconds.
+_MOVING = 2.0  # after a stride
+_SETTLING = 0.6  # in which a walker takes one
+_STALE = 0.5  # after a sighting, from which the mask tells its box better
+_SOUGHT = 2.5  # once looks miss it
+_UNRECOGNISED = 10.0  # the same while the mask has it: it may have passed to a shrub
+_REJECTED = 60.0  # the same once close looks have spoken against it, so that a cone gets no fresh start
 
 
 class Anchor(NamedTuple):
@@ -47,14 +43,17 @@ class Anchor(NamedTuple):
 class Thing:
     """Times are those of its follower's clock."""
 
-    def __init__(self, first: Sighting, time: float) -> None:
+    def __init__(self, first: Sighting, time: float, picture: Picture) -> None:
         self.filter = BoxFilter(first.box)
+        self.belief = Belief()
         self.colours = first.colours
         self.anchors: deque[Anchor] = deque()
         self.outlines: deque[Outline] = deque()
         self.is_clear = False
         """Whether the mask shows it alone, and as it was expected."""
         self.is_hidden = False
+        self.is_run_together = False
+        """Whether its last sighting was of one box around it and another."""
         self.is_still = True
         """Whether its place looks as it did at the last look."""
         self.has_stirred_since_outline = True
@@ -64,17 +63,13 @@ class Thing:
         self.close_looks = 0
         self.looked_closely_at = -math.inf
 
-        self._votes: dict[str, float] = defaultdict(float)
-        self._belief = 0.0
-        self._is_borne_out = False
-        self._close_scores: deque[float] = deque(maxlen=_REMEMBERED_CLOSE_LOOKS)
         self._now = time
         self._came_at = self._seen_at = time
         self._is_whole_in_mask = first.has_outline
         self._stride_began = self.filter.centre
         self._strode_at = -math.inf
         self._sighted_sides = sides_of(first.box)
-        self._looked_like: tuple[np.ndarray, np.ndarray] | None = None  # its box, and a thumbnail of that
+        self.first_glimpse = self._last_glimpse = Glimpse.of(picture, first.box)
         self._count(first)
 
     @property
@@ -83,34 +78,25 @@ class Thing:
 
     @property
     def claim(self) -> Claim:
-        return Claim(self.box, float(self.filter.errors.max()), self.colours, self.stands_there and not self.is_moving)
+        is_standing = self.belief.stands_there and not self.is_moving
+        return Claim(self.box, float(self.filter.errors.max()), self.colours, is_standing)
 
     @property
     def name(self) -> str:
-        return max(self._votes, key=self._votes.__getitem__)
+        return self.belief.name
 
     @property
     def is_moving(self) -> bool:
-        return self._now - self._strode_at < _MOVING_SECONDS
-
-    @property
-    def stands_there(self) -> bool:
-        """Whether close looks agree that it is a person or an animal, and no cone or shrub."""
-        return is_alive(self.name) and stands_there(self._close_scores)
+        return self._now - self._strode_at < _MOVING
 
     @property
     def is_believed(self) -> bool:
-        return self._is_borne_out or self.stands_there
-
-    @property
-    def doubt(self) -> float:
-        """From 0 to 1."""
-        return 0.0 if self.stands_there else min(1 - self._belief / _MOST_BELIEF, 1)
+        return self.belief.holds
 
     @property
     def lacks_outline(self) -> bool:
         """What has never moved hides ground that was never seen, so the mask of it rests on a guess."""
-        has_always_stood = self._strode_at < self._came_at and self._now - self._came_at > _SETTLING_SECONDS
+        has_always_stood = self._strode_at < self._came_at and self._now - self._came_at > _SETTLING
         return has_always_stood or not self._is_whole_in_mask
 
     @property
@@ -121,8 +107,7 @@ class Thing:
     @property
     def needs_outline(self) -> bool:
         """Only what is surely there may add to the mask."""
-        is_sure = self.stands_there if is_alive(self.name) else self._belief >= _CONVINCED
-        return self.lacks_outline and not self.is_hidden and (is_sure or self.is_moving)
+        return self.lacks_outline and not self.is_hidden and (self.belief.is_firm or self.is_moving)
 
     @property
     def has_fresh_box(self) -> bool:
@@ -135,10 +120,13 @@ class Thing:
 
     @property
     def is_gone(self) -> bool:
-        if self.is_hidden and not self.is_believed and not self.close_looks:
-            return True
-        is_long_unseen = self._now - self._seen_at > _HIDDEN_SECONDS
-        return is_long_unseen and (self.is_hidden or self.misses >= _MOST_MISSES) and not self._stands_unmoved
+        unseen_seconds = self._now - self._seen_at
+        if self.is_hidden and not self.is_believed:
+            return self.close_looks < LEAST_CLOSE_LOOKS or unseen_seconds > _REJECTED
+        if self.is_hidden:
+            return unseen_seconds > _SOUGHT
+        is_unrecognised = self.misses >= _MOST_MISSES and unseen_seconds > _UNRECOGNISED
+        return is_unrecognised and not (self.is_moving or self._stands_unmoved)
 
     @property
     def _is_taken_to_stand(self) -> bool:
@@ -147,7 +135,7 @@ class Thing:
 
     @property
     def _stands_unmoved(self) -> bool:
-        return self.is_still and self.stands_there
+        return self.is_still and self.belief.stands_there
 
     def wait(self, seconds: float, picture: Picture, motion: Homography | None) -> None:
         """Until this frame. `motion` is that of the scene meanwhile."""
@@ -155,13 +143,14 @@ class Thing:
         if motion:
             self.filter.carry(motion)
             self._stride_began = motion.points(self._stride_began[None])[0]
-        if self._looked_like:
-            box, thumbnail = self._looked_like
-            self.is_still = bool(np.abs(_thumbnail(picture, box) - thumbnail).mean(axis=(1, 2)).max() < _STIRRED)
+        self.is_still = self._last_glimpse.change_in(picture) < _STIRRED
         self.has_stirred_since_outline |= not self.is_still
         if self._is_taken_to_stand:
             self.filter.stop()
-        self.filter.wait(seconds, self.is_still and not self.is_moving)
+        is_at_rest = self.is_still and (not self.is_moving or self._now - self.looked_at > _STALE)
+        self.filter.wait(seconds, is_at_rest)
+        if is_at_rest and not self.is_hidden:  # so that a bridge begins only when it sets off
+            self._anchor(self.anchors[-1].box)
 
     def follow(self, box: np.ndarray | None, is_clear: bool) -> None:
         """`box` is around its share of the mask, if it has one."""
@@ -170,8 +159,10 @@ class Thing:
             self.filter.see(box, ALONE if is_clear else JOINED)
             if is_clear and self._now - self._seen_at > _STALE:
                 self._anchor(self.box)
+                self._count_strides()
 
-    def sight(self, sighting: Sighting) -> None:
+    def sight(self, sighting: Sighting, is_run_together: bool = False) -> None:
+        self.is_run_together = is_run_together
         self.filter.see(sighting.box, SIGHTED)
         self.colours = self.colours + _COLOUR_RATE * sighting.score * (sighting.colours - self.colours)
         self._count(sighting)
@@ -179,17 +170,18 @@ class Thing:
     def miss(self) -> None:
         """A look has not found it. The mask may still have it, and what has not stirred is still there."""
         self.misses += 1
-        self._believe(-_MISSED)
         self.is_hidden = not (self.is_clear or self._stands_unmoved)
+        if self.is_hidden:
+            self.belief.miss()
 
     def look_over(self, picture: Picture) -> None:
         """Call after each look that took in its place."""
         self.looked_at = self._now
         self.is_still = True
-        self._looked_like = self.box, _thumbnail(picture, self.box)
+        self._last_glimpse = Glimpse.of(picture, self.box)
 
     def weigh(self, close_score: float) -> None:
-        self._close_scores.append(close_score)
+        self.belief.weigh(close_score)
         self.close_looks += 1
         self.looked_closely_at = self._now
 
@@ -200,31 +192,21 @@ class Thing:
                 known.popleft()
 
     def _count(self, sighting: Sighting) -> None:
-        self._votes[sighting.name] += sighting.score
-        if sighting.is_foreground or self.is_moving:
-            self._believe((sighting.score - _NO_EVIDENCE) * min(sighting.share_alone + _COVERED, 1))
-        else:
-            self._believe(-_UNSUPPORTED)
+        self.belief.sight(sighting, self.is_moving)
         self._sighted_sides = sides_of(sighting.box)
         self._seen_at = self._now
         self._is_whole_in_mask = sighting.has_outline
         self.is_hidden = False
         self.misses = 0
         self._anchor(sighting.box)
+        self._count_strides()
+
+    def _count_strides(self) -> None:
         if math.dist(self.filter.centre, self._stride_began) > _STRIDE * self.filter.size:
             self._stride_began = self.filter.centre
             self._strode_at = self._now
-
-    def _believe(self, evidence: float) -> None:
-        self._belief = min(max(self._belief + evidence, -_MOST_BELIEF), _MOST_BELIEF)
-        self._is_borne_out = self._belief > 0 if self._is_borne_out else self._belief >= _BELIEVED
 
     def _anchor(self, box: np.ndarray) -> None:
         if self.anchors and self.anchors[-1].time == self._now:
             self.anchors.pop()
         self.anchors.append(Anchor(self._now, box))
-
-
-def _thumbnail(picture: Picture, box: np.ndarray) -> np.ndarray:
-    parts = (plane[place_of(box * len(plane) / len(picture.luma), plane.shape[::-1])] for plane in picture.planes)
-    return np.array([cv2.resize(part, _THUMBNAIL, interpolation=cv2.INTER_AREA) for part in parts], np.int16)
