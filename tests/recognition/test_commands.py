@@ -121,3 +121,4 @@ def test_a_scan_for_people_finds_each_visitor_while_things_sway_all_the_time(sca
     visitor = replace(EASTWARD, left_at=lambda time: np.interp(time % 8, (5, 7.5), (-20, 162)))
     events = rows_of(scanned(*saved(filmed(*branches, visitor, seconds=24)), "--only", "person") / "events.csv")
     assert [float(row["start"]) for row in events] == pytest.approx([5, 13, 21], abs=0.5)
+    assert [float(row["end"]) for row in events] == pytest.approx([7.5, 15.5, 23.5], abs=0.7)
