@@ -11,7 +11,7 @@ from .detections import Detection, Detections
 from .identities import Identity
 from .neighbours import Neighbours
 from .segmented_frame import SegmentedFrame
-from .sightings import Sighting, continued_tracks
+from .stirrings import Stirring, continued_tracks
 from .stillness import Stillness
 from .template import Template
 from .track import PATIENCE, Track
@@ -51,15 +51,15 @@ class MoverFollower:
         rows = np.argsort(-seen.areas, kind="stable")[:_MOST_FOLLOWED].tolist()
         whole_areas = frame.detections.areas[owners]
         is_piece = (seen.areas < whole_areas).tolist()
-        sightings = [Sighting(seen.one(row), frame.identities[owners[row]], is_piece[row]) for row in rows]
-        continued = continued_tracks(sightings, self._tracks)
+        stirrings = [Stirring(seen.one(row), frame.identities[owners[row]], is_piece[row]) for row in rows]
+        continued = continued_tracks(stirrings, self._tracks)
 
         changed, changed_twice = self._stillness.change_in(regions, seen.contrasts)
         luma = frame.picture.luma
         movers = []
         to_park = np.zeros(len(seen), bool)
         for index, row in enumerate(rows):
-            detection, identity, _ = sightings[index]
+            detection, identity, _ = stirrings[index]
             track = continued.get(index)
             if track is None:
                 template = Template.of(regions.runs, row, detection.area, luma)

@@ -1,5 +1,6 @@
 """The pretrained detector, and a user's own."""
 
+import threading
 from pathlib import Path
 from typing import Protocol
 
@@ -21,6 +22,8 @@ _MODESTY = 4  # DETR is too sure: this power brings its 0.85 to one half, where 
 # It was trained on large pictures. In smaller ones its boxes lie too far right and down, the more so the smaller.
 _UNBIASED_SIDE = 512
 _BIAS = 9  # pixels, as a side goes to 0
+
+_ONE_AT_A_TIME = threading.RLock()  # a live camera also learns on a thread, and a user's model may not bear two
 
 
 class Looker(Protocol):
@@ -60,10 +63,11 @@ class OwnDetector:
         self._last: tuple[np.ndarray, tuple[np.ndarray, np.ndarray, list[str]]] | None = None
 
     def look(self, bgr: np.ndarray, window: Window) -> Sightings:
-        last = self._last
-        if last is None or last[0] is not bgr:
-            last = self._last = bgr, _checked(self._detect(bgr.copy()))
-        return _within(window, *last[1])
+        with _ONE_AT_A_TIME:
+            if self._last is None or self._last[0] is not bgr:
+                self._last = bgr, _checked(self._detect(bgr.copy()))
+            _, answer = self._last
+        return _within(window, *answer)
 
 
 def _within(window: Window, boxes: np.ndarray, scores: np.ndarray, names: list[str]) -> Sightings:

@@ -11,6 +11,7 @@ from ..classes import is_alive
 from ..objects.identities import Identity
 from ..objects.segmented_frame import SegmentedFrame
 from ..pixels.boxes import centres_of, size_of
+from ..pixels.picture import Size
 from ..pretrained.models import Models
 from ..pretrained.outliner import COST, outline_window
 from ..pretrained.sightings import LEAST_CLOSE_LOOKS
@@ -35,6 +36,7 @@ _LEAST_SIZE = 10  # pixels: the detector knows nothing smaller
 _LEAST_AGE = 0.15  # seconds: most specks are gone by then
 _LEAST_DOUBTFUL_AGE = 1.0  # the same for one that may be a scrap, where looks are few
 _GROWN = 1.5  # in size, after which something is looked at afresh
+_LARGE = 0.08  # of the frame's diagonal, in size
 _MOST_STRIDES = 3.0  # beyond which an object is no more promising
 
 
@@ -44,6 +46,7 @@ class _Stranger:
 
     came_at: float
     origin: np.ndarray
+    """Where it came, or was last looked at."""
     looks: int = 0
     close_looks: int = 0
     looked_at: float = -math.inf
@@ -119,7 +122,7 @@ class Asker:
         if not purse.has_any:
             return None
         strangers = [(each, box) for each, box in self._due_strangers() if each.looks or not self._parts_things]
-        travellers = [(each, box) for each, box in strangers if _strides(each, box) >= 1]
+        travellers = [(each, box) for each, box in strangers if _is_pressing(each, box, frame.size_wh)]
         unproven = [thing for thing in self._follower.things if self._is_unproven(thing, frame)]
         is_someone_known = any(is_alive(thing.name) for thing in self._follower.in_view)  # one makes an event
         if unproven and (self._parts_things or not is_someone_known or purse.has_plenty):
@@ -174,6 +177,7 @@ class Asker:
                 stranger.looks += 1
                 stranger.looked_at = self._follower.time
                 stranger.size_at_look = size_of(box)
+                stranger.origin = centres_of(box)
         then = self._follower.moment(frame)
         place = weighed.box if weighed else window.box
 
@@ -222,8 +226,13 @@ class Asker:
 
 
 def _strides(stranger: _Stranger, box: np.ndarray) -> float:
-    """How far it has gone, in halves of its size."""
-    return 2 * math.dist(stranger.origin, centres_of(box)) / size_of(box)
+    """How far it has gone, for its size."""
+    return math.dist(stranger.origin, centres_of(box)) / size_of(box)
+
+
+def _is_pressing(stranger: _Stranger, box: np.ndarray, frame_wh: Size) -> bool:
+    """What sways gets nowhere. Nor need someone who comes straight at the camera."""
+    return _strides(stranger, box) >= 1 or (stranger.looks == 0 and size_of(box) > _LARGE * math.hypot(*frame_wh))
 
 
 def _promise(stranger: _Stranger, box: np.ndarray) -> float:

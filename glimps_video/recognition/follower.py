@@ -23,6 +23,7 @@ from .thing import Thing
 
 _FITS = 0.55  # the overlap of a box and of one that is the same thing's
 _CLEAR = 0.7  # that of its mask's box and of the expected one, for no look to be needed
+_STEADYING_SECONDS = 0.3  # over which a speed is averaged
 _IN_WINDOW = 0.85  # the share of its box
 _IN_FRAME = 0.25  # the share of its box, with less of which a thing has left
 _HIDDEN_IN_FRAME = 0.9  # the same for one that a look has missed
@@ -55,6 +56,7 @@ class Follower:
         """Of those that have ever been believed in."""
         self.time = 0.0
         self._identifier = identifier
+        self._velocities = WeakKeyDictionary[Identity, np.ndarray]()  # of the unnamed, in pixels a second
         self._motion = SceneMotion()
         self._picture = Picture.empty((2, 2))  # the latest
 
@@ -83,7 +85,8 @@ class Follower:
         boxes = dict(zip(numbers.tolist(), owned.boxes_xyxy.astype(float), strict=True))
         for number, (thing, is_alone) in enumerate(zip(things, shares.is_alone, strict=True), 1):
             box = boxes.get(number)
-            thing.follow(box, is_clear=bool(is_alone and box is not None and overlaps(box, thing.box) > _CLEAR))
+            is_clear = bool(is_alone and box is not None and overlaps(box, thing.box) > _CLEAR)
+            thing.follow(box, is_clear, leads=is_clear or bool(is_alone and not self.parts_things))
 
         rest = self._identified(frame, Detections.of(shares.rest, frame.picture, frame.segmentation), seconds)
         named = [self.identities[things[number - 1]] for number in boxes]
@@ -129,7 +132,12 @@ class Follower:
 
     def _identified(self, frame: SegmentedFrame, seen: Detections, seconds: float) -> list[Identity]:
         identities = self._identifier.identify(frame.segmentation, seen, seconds)
-        self.unnamed = dict(zip(identities, seen.boxes_xyxy.astype(float), strict=True))
+        boxes = dict(zip(identities, seen.boxes_xyxy.astype(float), strict=True))
+        for identity in boxes.keys() & self.unnamed.keys() if seconds else ():
+            velocity = (centres_of(boxes[identity]) - centres_of(self.unnamed[identity])) / seconds
+            usual = self._velocities.get(identity, velocity)
+            self._velocities[identity] = usual + min(seconds / _STEADYING_SECONDS, 1) * (velocity - usual)
+        self.unnamed = boxes
         return list(identities)
 
     def _meet(self, sighting: Sighting, then: Moment) -> None:
@@ -138,7 +146,10 @@ class Follower:
             sighting = _moved_on(sighting, then.unnamed[unnamed], self.unnamed[unnamed])
         elif not (is_alive(sighting.name) or (is_vehicle(sighting.name) and sighting.is_foreground)):
             return
-        self.things.append(Thing(sighting, self.time, self._picture))
+        thing = Thing(sighting, self.time, self._picture)
+        if unnamed is not None and unnamed in self._velocities:
+            thing.filter.velocity = self._velocities[unnamed]
+        self.things.append(thing)
 
     def _identity_for(self, thing: Thing) -> Identity:
         """That of the object which it is, so that its track begins where that did."""

@@ -64,7 +64,7 @@ class Thing:
         self.looked_closely_at = -math.inf
 
         self._now = time
-        self._came_at = self._seen_at = time
+        self._came_at = self._seen_at = self._in_mask_at = time
         self._is_whole_in_mask = first.has_outline
         self._stride_began = self.filter.centre
         self._strode_at = -math.inf
@@ -152,14 +152,20 @@ class Thing:
         if is_at_rest and not self.is_hidden:  # so that a bridge begins only when it sets off
             self._anchor(self.anchors[-1].box)
 
-    def follow(self, box: np.ndarray | None, is_clear: bool) -> None:
-        """`box` is around its share of the mask, if it has one."""
+    def follow(self, box: np.ndarray | None, is_clear: bool, leads: bool) -> None:
+        """`box` is around its share of the mask, if it has one. That `leads` it where no look will."""
         self.is_clear = is_clear
-        if box is not None and not (self._is_taken_to_stand or (self.lacks_outline and self.outlines)):
-            self.filter.see(box, ALONE if is_clear else JOINED)
-            if is_clear and self._now - self._seen_at > _STALE:
-                self._anchor(self.box)
-                self._count_strides()
+        if box is None:
+            is_long_out_of_mask = self._now - max(self._in_mask_at, self._seen_at) > _STALE
+            self.is_hidden |= is_long_out_of_mask and not (self.outlines or self._is_taken_to_stand or self.is_still)
+            return
+        self._in_mask_at = self._now
+        if self._is_taken_to_stand or (self.lacks_outline and self.outlines):
+            return
+        self.filter.see(box, ALONE if leads else JOINED)
+        if leads and self._now - self._seen_at > _STALE:
+            self._anchor(self.box)
+            self._count_strides()
 
     def sight(self, sighting: Sighting, is_run_together: bool = False) -> None:
         self.is_run_together = is_run_together

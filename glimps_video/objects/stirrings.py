@@ -11,7 +11,7 @@ from .identities import Identity
 from .track import DWARFS, Track
 
 
-class Sighting(NamedTuple):
+class Stirring(NamedTuple):
     """A whole object; or, of one that is partly parked, one piece of the rest."""
 
     detection: Detection
@@ -25,34 +25,34 @@ class Sighting(NamedTuple):
         return not (is_speck_left_behind or was_fleck_on_it or is_someone_else)
 
 
-def continued_tracks(sightings: list[Sighting], tracks: list[Track]) -> dict[int, Track]:
+def continued_tracks(stirrings: list[Stirring], tracks: list[Track]) -> dict[int, Track]:
     """For each that goes on with one of the tracks, by its index."""
     by_identity = defaultdict(list)
     for track in tracks:
         by_identity[track.identity].append(track)
     continued = {}
-    for index, sighting in enumerate(sightings):
-        if not sighting.is_piece and (own := list(filter(sighting.may_continue, by_identity[sighting.identity]))):
+    for index, stirring in enumerate(stirrings):
+        if not stirring.is_piece and (own := list(filter(stirring.may_continue, by_identity[stirring.identity]))):
             continued[index] = max(own, key=lambda track: track.size)
 
     taken = set(continued.values())
     free = [track for track in tracks if track not in taken]
-    others = [index for index in range(len(sightings)) if index not in continued]
-    for other, track in _paired_by_place([sightings[index] for index in others], free):
+    others = [index for index in range(len(stirrings)) if index not in continued]
+    for other, track in _paired_by_place([stirrings[index] for index in others], free):
         continued[others[other]] = track
     return continued
 
 
-def _paired_by_place(sightings: list[Sighting], tracks: list[Track]) -> list[tuple[int, Track]]:
+def _paired_by_place(stirrings: list[Stirring], tracks: list[Track]) -> list[tuple[int, Track]]:
     """Whoever passes a parked car is one object with it, under its identity. Their evidence must stay their own."""
-    are_pieces = [each.is_piece for each in sightings]
+    are_pieces = [each.is_piece for each in stirrings]
     were_pieces = [each.is_piece for each in tracks]
-    if not (sightings and tracks and any(are_pieces + were_pieces)):
+    if not (stirrings and tracks and any(are_pieces + were_pieces)):
         return []
-    boxes_xyxy = np.array([each.detection.box_xyxy for each in sightings])
+    boxes_xyxy = np.array([each.detection.box_xyxy for each in stirrings])
     overlaps = _intersections_over_unions(boxes_xyxy, np.array([track.latest.box_xyxy for track in tracks]))
     pairs = cheapest_pairs(-overlaps * np.logical_or.outer(are_pieces, were_pieces))
-    return [(row, tracks[column]) for row, column in pairs if sightings[row].may_continue(tracks[column])]
+    return [(row, tracks[column]) for row, column in pairs if stirrings[row].may_continue(tracks[column])]
 
 
 def _intersections_over_unions(first_xyxy: np.ndarray, second_xyxy: np.ndarray) -> np.ndarray:
