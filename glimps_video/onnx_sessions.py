@@ -12,6 +12,7 @@ def open_session(graph: bytes, files: dict[str, bytes] | None = None) -> Any:
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = 1  # so that sums keep their order
     options.enable_mem_pattern = False  # it would keep a plan for every size of input
+    options.enable_cpu_mem_arena = not files  # each large model would keep all that it ever needed
     for name, content in (files or {}).items():
         options.add_external_initializers_from_files_in_memory([name], [content], [len(content)])
     return onnxruntime.InferenceSession(graph, options, providers=["CPUExecutionProvider"])

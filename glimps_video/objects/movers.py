@@ -11,8 +11,8 @@ from .detections import Detection, Detections
 from .identities import Identity
 from .neighbours import Neighbours
 from .segmented_frame import SegmentedFrame
-from .stirrings import Stirring, continued_tracks
 from .stillness import Stillness
+from .stirrings import Stirring, continued_tracks
 from .template import Template
 from .track import PATIENCE, Track
 

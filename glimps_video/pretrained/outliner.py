@@ -1,5 +1,6 @@
 """The pretrained outline model, which says what in a box is the thing."""
 
+import math
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,9 @@ from .session import as_input, session_of
 from .weights import OUTLINER
 from .windows import Window
 
-COST = 2  # of a pixel, where the detector's is 1
+# Costs, where a pixel that the detector is shown costs 1.
+_OF_A_PIXEL = 2
+_OF_A_BOX = 10_000
 
 _MARGIN = 0.25  # of a box's size
 _GOOD_SIZE = 128  # pixels: the root of a box's area
@@ -24,6 +27,10 @@ def outline_window(boxes: np.ndarray, frame_wh: Size) -> Window:
     box = within_frame(box_around(padded(boxes, _MARGIN * sizes)), frame_wh)
     size = max(size_of(box), 1)
     return Window.of(box, frame_wh, np.clip(_GOOD_SIZE / sizes.min(), _LEAST_SIZE / size, _MOST_SIZE / size))
+
+
+def cost_of_outlines(window: Window, boxes: int) -> int:
+    return math.ceil(boxes / _BOXES_AT_ONCE) * _OF_A_PIXEL * window.pixels + boxes * _OF_A_BOX
 
 
 class Outliner:

@@ -13,7 +13,7 @@ from ..objects.segmented_frame import SegmentedFrame
 from ..pixels.boxes import centres_of, size_of
 from ..pixels.picture import Size
 from ..pretrained.models import Models
-from ..pretrained.outliner import COST, outline_window
+from ..pretrained.outliner import cost_of_outlines, outline_window
 from ..pretrained.sightings import LEAST_CLOSE_LOOKS
 from ..pretrained.windows import Window
 from .follower import Follower
@@ -206,7 +206,7 @@ class Asker:
         self._outlined_at = time
         boxes = np.array([thing.anchors[-1].box for thing in fresh])
         window = outline_window(boxes, frame.size_wh)
-        self._for_outlines.spend(COST * window.pixels)
+        self._for_outlines.spend(cost_of_outlines(window, len(boxes)))
         for thing in fresh:
             thing.has_stirred_since_outline = False
 

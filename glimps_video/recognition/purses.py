@@ -4,18 +4,25 @@ from typing import NamedTuple
 
 from ..pretrained.windows import MOST_PIXELS
 
+_A_FRAME = 13_000  # sharing a busy one out costs as much as so many pixels
+_MOST_FOR_FRAMES = 0.25  # of what a purse earns
 _PLENTY = 0.6  # of the most that it holds
 
 
 class Purse:
     """It begins full, and holds so many looks at a whole frame."""
 
-    def __init__(self, pixels_a_second: float, whole_looks: float) -> None:
+    def __init__(self, pixels_a_second: float, whole_looks: float, pays_for_frames: bool = False) -> None:
+        self._pays_for_frames = pays_for_frames
         self._rate = pixels_a_second
         self._most = self._saved = whole_looks * MOST_PIXELS
 
     def wait(self, seconds: float) -> None:
-        self._saved = min(self._saved + seconds * self._rate, self._most)
+        """Call once for each frame."""
+        earned = seconds * self._rate
+        if self._pays_for_frames:
+            earned -= min(_A_FRAME, _MOST_FOR_FRAMES * earned)
+        self._saved = min(self._saved + earned, self._most)
 
     def spend(self, pixels: int) -> None:
         self._saved -= pixels
@@ -38,7 +45,7 @@ class Purses(NamedTuple):
 
 
 def purses(parts_things: bool) -> Purses:
-    """Together, a sixth of a look at each of 25 frames a second; or about what a scan itself costs."""
+    """Together, about a sixth of a whole look at each of 25 frames a second; or about what a scan itself costs."""
     if parts_things:
-        return Purses(Purse(1_200_000, 2), Purse(100_000, 3), Purse(250_000, 2))
+        return Purses(Purse(1_350_000, 1.5, pays_for_frames=True), Purse(100_000, 2.5), Purse(220_000, 1.5))
     return Purses(Purse(0, 0), Purse(25_000, 2.5), Purse(0, 0))

@@ -24,7 +24,9 @@ Timing = Literal["with hindsight", "at once", "live"]
 _HINDSIGHT_SECONDS = 2.0
 _NAMING_SECONDS = 5.0  # the same where looks are few, and a name may be long in coming
 _SETTLING_SECONDS = 1.0  # after a look, in which even frames without motion may ask for another
-_MOST_WAITING_PIXELS = 32_000_000  # since frames wait whole
+_MOST_WAITING_BYTES = 190_000_000
+_BYTES_A_PIXEL = 7  # of a frame that waits, with its mask and its background
+_BYTES_A_VIEW_PIXEL = 28  # of its analysis. The view of a camera that moves is many frames large.
 _LIVE_LOOKS = ThreadPoolExecutor(1, "looks")  # for all cameras, so that together they take one core at most
 
 
@@ -44,7 +46,7 @@ class Recogniser:
         self._unseen_seconds = 0.0
         self._waiting: deque[Seen | SegmentedFrame] = deque()  # one that repeats a result is not seen
         self._last_seen: Segmentation | None = None
-        self._waiting_pixels = 0
+        self._waiting_bytes = 0
         self._last: SegmentedFrame | None = None
 
     def add(self, frame: SegmentedFrame) -> Iterator[SegmentedFrame]:
@@ -55,7 +57,7 @@ class Recogniser:
         else:
             self._waiting.append(self._seen(frame))
             self._last_seen = frame.segmentation
-            self._waiting_pixels += frame.mask.size
+            self._waiting_bytes += _bytes_of(frame)
             self._camera.hold(np.array([thing.box for thing in self._follower.in_view]))
         while self._waiting and self._is_due(self._waiting[0]):
             yield self._release()
@@ -95,14 +97,19 @@ class Recogniser:
         if self._timing != "with hindsight" or not isinstance(oldest, Seen):
             return True
         wait = _HINDSIGHT_SECONDS if self._follower.parts_things else _NAMING_SECONDS
-        return self._follower.time - oldest.time >= wait or self._waiting_pixels > _MOST_WAITING_PIXELS
+        return self._follower.time - oldest.time >= wait or self._waiting_bytes > _MOST_WAITING_BYTES
 
     def _release(self) -> SegmentedFrame:
         oldest = self._waiting.popleft()
         if isinstance(oldest, Seen):
-            self._waiting_pixels -= oldest.frame.mask.size
+            self._waiting_bytes -= _bytes_of(oldest.frame)
             self._last = with_hindsight(oldest, self._follower, self._recognition)
             return self._last
         last = self._last
         assert last is not None
         return replace(oldest, segmentation=last.segmentation, detections=last.detections, identities=last.identities)
+
+
+def _bytes_of(frame: SegmentedFrame) -> int:
+    logits = frame.segmentation.logits_on_view
+    return _BYTES_A_PIXEL * frame.mask.size + _BYTES_A_VIEW_PIXEL * (0 if logits is None else logits.size)

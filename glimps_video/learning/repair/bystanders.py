@@ -1,14 +1,14 @@
 """With --objects: take out of the empty scene whoever stands in it, and any vehicle that moves at some time."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
 
-from ...classes import is_alive
-from ...pixels.boxes import place_of
-from ...pixels.masks import HalfMask, grown, halved, mask_of, share_within
+from ...classes import is_alive, is_vehicle
+from ...pixels.boxes import overlaps, place_of
+from ...pixels.masks import HalfMask, grown, halved, mask_of, share, share_within
 from ...pixels.picture import Picture, Size, even, flat_of_half
 from ...pretrained.detectors import Looker
 from ...pretrained.outliner import Outliner, outline_window
@@ -16,10 +16,11 @@ from ..basis.masking import SampleLabels
 from ..empty_scene.scene import EmptyScene
 from ..thumbnails import weighted_median
 from .never_uncovered import filled_in
-from .witnesses import Witness, Witnesses
+from .witnesses import LINGERS, Witness, Witnesses
 
 _SAMPLES_A_WITNESS = 24
 _MOST_WITNESSES = 5
+_FILLED = 0.4  # the share of a box that a whole body covers
 _MISSED = 0.2  # the share of a thing that is no foreground, if the estimate has it
 _MARGIN = 2  # half-size pixels, by which a thing may stick out of its outline
 _SHADOW_REACH = 0.15  # of its size
@@ -38,10 +39,15 @@ class Bystanders:
     def taken_out_of(self, scene: EmptyScene, sample_labels: list[SampleLabels]) -> EmptyScene | None:
         """None if there are none. The labels are against the scene's estimate."""
         witnesses = Witnesses([self._witness(number, scene) for number in self._chosen()], self.detector)
+        objects = {witness: halved(sample_labels[witness.number].objects) for witness in witnesses.all}
+        suspects = np.array([box for each in witnesses.all for box in _suspects(each, witnesses, objects[each])])
+        if not len(suspects):
+            return None
+
         places = np.zeros_like(scene.unseen)
         covers = []
         for witness in witnesses.all:
-            cover, own_places = self._survey(witness, witnesses, halved(sample_labels[witness.number].objects))
+            cover, own_places = self._survey(witness, witnesses, objects[witness], suspects)
             covers.append(cover | ~scene.laid.in_frame[witness.number])
             places |= own_places
         if not places.any():
@@ -74,7 +80,9 @@ class Bystanders:
         bgr = self.pictures[number].resized(even(self.frame_wh)).to_array(self.frame_wh)
         return Witness.of(number, bgr, scene.laid.aligned[number], laid, self.detector)
 
-    def _survey(self, witness: Witness, witnesses: Witnesses, objects: HalfMask) -> tuple[HalfMask, HalfMask]:
+    def _survey(
+        self, witness: Witness, witnesses: Witnesses, objects: HalfMask, suspects: np.ndarray
+    ) -> tuple[HalfMask, HalfMask]:
         """What things cover in this sample, and the places of those among them that the estimate has too."""
         cover = np.zeros_like(objects)
         places = np.zeros_like(objects)
@@ -82,7 +90,7 @@ class Bystanders:
         for row, box in enumerate(witness.boxes_on_view):
             if not witnesses.may_be_foreground(witness, row):
                 continue
-            if witnesses.lingers(witness, row):
+            if overlaps(suspects, box).max() > LINGERS:
                 lingering.append(row)
             else:
                 cover[place_of(box, witness.view_wh)] = 255
@@ -104,6 +112,15 @@ class Bystanders:
         planes = self.outliner.logits(witness.bgr, window, boxes)
         to_view = witness.to_view @ window.to_frame(planes.shape[:0:-1])
         return [mask_of(to_view.warp(plane, witness.view_wh, outside=-1) > 0) for plane in planes]
+
+
+def _suspects(witness: Witness, witnesses: Witnesses, objects: HalfMask) -> Iterator[np.ndarray]:
+    """The boxes of those that linger, and that the estimate may have. Outlines are dear, so only these get one."""
+    for row, box in enumerate(witness.boxes_on_view):
+        if witnesses.may_be_foreground(witness, row) and witnesses.lingers(witness, row):
+            fills_its_box = share(objects[place_of(box, witness.view_wh)]) > _FILLED
+            if is_vehicle(witness.found.names[row]) or not fills_its_box:
+                yield box
 
 
 def _clearance(cover: HalfMask) -> HalfMask:

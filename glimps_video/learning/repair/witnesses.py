@@ -16,7 +16,7 @@ from ...pretrained.windows import Window
 from ..thumbnails import distance, thumbnail_of
 
 # Overlaps of two boxes.
-_LINGERS = 0.25
+LINGERS = 0.25
 _SAME_VEHICLE = 0.5
 _PARKED = 0.85
 
@@ -83,7 +83,8 @@ class Witnesses:
         return is_sure and (is_alive(witness.found.names[row]) or self._has_moved(witness, row))
 
     def lingers(self, witness: Witness, row: int) -> bool:
-        return len(self._in_its_place(witness, row)) >= min(2, len(self.all))
+        """An estimate has only what is there about half of the time."""
+        return len(self._in_its_place(witness, row)) > len(self.all) // 2
 
     def stands_there(self, witness: Witness, row: int) -> bool:
         """By a close look at each time that it was sighted in that place, or that the place looks the same."""
@@ -103,7 +104,7 @@ class Witnesses:
         """Itself among them."""
         box = witness.boxes_on_view[row]
         fits = {other: other.overlaps_with(box, witness.found.names[row]) for other in self.all}
-        return {other: int(fit.argmax()) for other, fit in fits.items() if fit.max(initial=0) > _LINGERS}
+        return {other: int(fit.argmax()) for other, fit in fits.items() if fit.max(initial=0) > LINGERS}
 
     def _close_score(self, witness: Witness, box: np.ndarray, name: str, manner: int) -> float:
         """Each of a thing's sightings asks for the same looks."""
