@@ -117,11 +117,12 @@ class Asker:
         return thing.is_in_doubt or self._since(thing.looked_at) >= _IN_THE_CLEAR
 
     def _close_look(self, frame: SegmentedFrame) -> Errand | None:
-        """What travels comes first, and leaves and ripples get only what is to spare."""
+        """What travels comes first, and a first look before a second. Leaves and ripples get only what is to spare."""
         purse = self._for_close_looks
         if not purse.has_any:
             return None
         strangers = [(each, box) for each, box in self._due_strangers() if each.looks or not self._parts_things]
+        strangers = [(each, box) for each, box in strangers if each.looks == 0 or purse.has_reserve]
         travellers = [(each, box) for each, box in strangers if _is_pressing(each, box, frame.size_wh)]
         unproven = [thing for thing in self._follower.things if self._is_unproven(thing, frame)]
         is_someone_known = any(is_alive(thing.name) for thing in self._follower.in_view)  # one makes an event

@@ -6,7 +6,10 @@ from ..pretrained.windows import MOST_PIXELS
 
 _A_FRAME = 13_000  # sharing a busy one out costs as much as so many pixels
 _MOST_FOR_FRAMES = 0.25  # of what a purse earns
-_PLENTY = 0.6  # of the most that it holds
+
+# Shares of the most that it holds.
+_RESERVE = 0.3
+_PLENTY = 0.6
 
 
 class Purse:
@@ -30,6 +33,10 @@ class Purse:
     @property
     def has_any(self) -> bool:
         return self._saved > 0
+
+    @property
+    def has_reserve(self) -> bool:
+        return self._saved > _RESERVE * self._most
 
     @property
     def has_plenty(self) -> bool:
