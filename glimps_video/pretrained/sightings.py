@@ -11,13 +11,19 @@ from ..pixels.boxes import overlaps
 SURE = 0.5  # the score from which a sighting may stand alone. A lower one only confirms what is expected.
 LEAST_CLOSE_LOOKS = 2
 
+_PROOF = 0.6  # scores over SURE, summed
 _SAME_THING = 0.7  # the overlap of two boxes of one kind
 _SAME_PLACE = 0.4  # that of a thing's box and its box in a close look
 
 
+def lead_of(close_scores: Collection[float]) -> float:
+    """How far close looks speak for what never moves: 1 or more if they prove it, and under 0 if against."""
+    return sum(score - SURE for score in close_scores) / _PROOF
+
+
 def stands_there(close_scores: Collection[float]) -> bool:
-    """Whether close looks bear out something that never moves. From afar a cone may be a person, look after look."""
-    return len(close_scores) >= LEAST_CLOSE_LOOKS and sum(close_scores) >= SURE * len(close_scores)
+    """From afar a cone may be a person, look after look, and from near by now and then. No one look is proof."""
+    return lead_of(close_scores) >= 1
 
 
 @dataclass(frozen=True)

@@ -138,19 +138,20 @@ class Asker:
 
     def _is_unproven(self, thing: Thing, frame: SegmentedFrame) -> bool:
         """What stands is looked at in several frames; and what the mask has, if no other look may come."""
-        if thing.close_looks >= LEAST_CLOSE_LOOKS or thing.is_hidden:
-            return False
+        has_had_few = thing.close_looks < LEAST_CLOSE_LOOKS and not thing.is_hidden
         if thing.needs_close_looks:
-            return self._since(thing.looked_closely_at) >= _IN_DOUBT
-        return not thing.is_believed and not (self._parts_things and 0 < frame.seconds < _IN_THE_CLEAR)
+            return (has_had_few or thing.belief.may_stand_there) and self._since(thing.looked_closely_at) >= _IN_DOUBT
+        gets_group_looks = self._parts_things and 0 < frame.seconds < _IN_THE_CLEAR
+        return has_had_few and not (thing.is_believed or gets_group_looks)
 
     def _is_due_again(self, thing: Thing) -> bool:
-        """Where things are not parted, no other look adds to the votes of those that move."""
+        """What stands is weighed again. Where things are not parted, no other look votes on those that move."""
         if thing.is_run_together:
             return self._since(thing.looked_closely_at) >= _wait_after(thing.close_looks)
-        is_of_note = thing.needs_close_looks if self._parts_things else not (thing.is_still or thing.is_hidden)
-        last_look = thing.looked_closely_at if self._parts_things else thing.looked_at
-        return is_of_note and self._since(last_look) >= _wait_after(thing.close_looks + 1)
+        wait = _wait_after(thing.close_looks + 1)
+        if thing.needs_close_looks and (self._parts_things or thing.is_believed):
+            return self._since(thing.looked_closely_at) >= wait
+        return not (self._parts_things or thing.is_still or thing.is_hidden) and self._since(thing.looked_at) >= wait
 
     def _due_strangers(self) -> list[tuple[_Stranger, np.ndarray]]:
         due = []

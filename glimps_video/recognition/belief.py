@@ -3,7 +3,7 @@
 from collections import defaultdict, deque
 
 from ..classes import is_alive
-from ..pretrained.sightings import stands_there
+from ..pretrained.sightings import lead_of, stands_there
 from .clues import Sighting
 
 # Evidence, of which a sure sighting that the mask bears out gives 0.7.
@@ -33,6 +33,11 @@ class Belief:
     def stands_there(self) -> bool:
         """Whether close looks agree that it is a person or an animal, and no cone or shrub."""
         return is_alive(self.name) and stands_there(self._close_scores)
+
+    @property
+    def may_stand_there(self) -> bool:
+        """Whether close looks lean that way, and more of them might prove it."""
+        return 0 < lead_of(self._close_scores) < 1 and len(self._close_scores) < _REMEMBERED_CLOSE_LOOKS
 
     @property
     def holds(self) -> bool:
