@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..classes import kind_of
-from ..pixels.boxes import overlaps
+from ..pixels.boxes import overlaps, size_of
 
 SURE = 0.5  # the score from which a sighting may stand alone. A lower one only confirms what is expected.
 LEAST_CLOSE_LOOKS = 2
 
 _PROOF = 0.6  # scores over SURE, summed
+_LEGIBLE_SIZE = 26  # pixels: the root of a box's area
 _SAME_THING = 0.7  # the overlap of two boxes of one kind
 _SAME_PLACE = 0.4  # that of a thing's box and its box in a close look
 
@@ -50,9 +51,10 @@ class Sightings:
         return Sightings(self.boxes[rows], self.scores[rows], tuple(self.names[row] for row in rows))
 
     def score_at(self, box: np.ndarray, name: str) -> float:
-        """How sure it is of such a thing in that place."""
+        """How sure it is of such a thing in that place. Enlarging a few pixels gives it no more to go on."""
         is_alike = np.array([kind_of(each) == kind_of(name) for each in self.names], bool)
-        return float(self.scores[is_alike & (overlaps(self.boxes, box) > _SAME_PLACE)].max(initial=0))
+        score = float(self.scores[is_alike & (overlaps(self.boxes, box) > _SAME_PLACE)].max(initial=0))
+        return score * min(size_of(box) / _LEGIBLE_SIZE, 1)
 
     def __len__(self) -> int:
         return len(self.scores)

@@ -55,4 +55,4 @@ def purses(parts_things: bool) -> Purses:
     """Together, about a sixth of a whole look at each of 25 frames a second; or about what a scan itself costs."""
     if parts_things:
         return Purses(Purse(1_350_000, 1.5, pays_for_frames=True), Purse(100_000, 2.5), Purse(220_000, 1.5))
-    return Purses(Purse(0, 0), Purse(25_000, 2.5), Purse(0, 0))
+    return Purses(Purse(0, 0), Purse(20_000, 2.5), Purse(0, 0))

@@ -37,7 +37,7 @@ RATE = 25  # of the clip that is made
 EMPTY = {
     "footage/gale.mp4": 0,
     "footage/visitors.mp4": 0,
-    "footage/shopfront.mp4": 51,
+    "footage/shopfront.mp4": 53,
     "footage/forecourt-car-leaves.mp4": 155,
     "scenes/camouflage/input.mp4": 0,
     "scenes/canoe/input.mp4": 0,
