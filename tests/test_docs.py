@@ -35,7 +35,9 @@ def examples_folder(clip, footage, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if commands_of(page)], ids=lambda page: page.name)
-def test_commands(cli, examples_folder, page):
+def test_commands(cli, examples_folder, page, request):
+    if page.name == "objects.md":
+        request.getfixturevalue("weights")
     assert cli("segment", "sample_data/courtyard.mp4", "-o", "out").status == 0  # the README's first
     for arguments in commands_of(page):
         if "--scheduler" in arguments:  # tests/runs/test_cluster.py has a real one
@@ -50,7 +52,9 @@ def test_commands(cli, examples_folder, page):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks_of(page, "python")], ids=lambda page: page.name)
-def test_python(examples_folder, page, capsys):
+def test_python(examples_folder, page, capsys, request):
+    if page.name == "objects.md":
+        request.getfixturevalue("weights")
     for block in blocks_of(page, "python"):
         exec(block.replace(CAMERA, "clip.mp4"), {})
         assert capsys.readouterr().out

@@ -215,7 +215,9 @@ def test_results_are_plain_data_whenever_they_are_read():
     late = Segmenter(model)
     results = [late.apply(frame) for frame in frames]
     np.testing.assert_array_equal([pickle.loads(pickle.dumps(result)).background for result in results], backgrounds)
-    assert all(isinstance(value, np.ndarray) for value in asdict(replace(results[0])).values())
+    values = asdict(replace(results[0]))
+    assert values.pop("class_names") == ["foreground"] * len(values["boxes_xywh"])
+    assert all(isinstance(value, np.ndarray) for value in values.values())
 
 
 @pytest.mark.parametrize("container", [list, np.array, iter])
