@@ -48,7 +48,7 @@ _PARTS = (
     Part("live", 4, ("live",), ("live-core",)),
     Part("objects-quality", 5, ("objects-quality",), ("objects-f1", "objects-idf1", "objects-f")),
     Part("objects-empty", 2, ("objects-empty",)),
-    Part("objects-cost", 4, ("objects-cost",), ("objects-cpu", "objects-memory")),
+    Part("objects-cost", 4, ("objects-cost",)),
     Part("objects-scan", 6, ("objects-scan",)),
     Part("objects-live", 2, ("objects-live",)),
     Part("memory", 5, ("memory",), is_slow=True),

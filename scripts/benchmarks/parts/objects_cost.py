@@ -39,8 +39,6 @@ def measure(bench: Bench) -> Figures:
     clips = [bench.file(f"footage/{name}.mp4") for name in CLIPS]
     fetch_weights()
     rows = []
-    shares = []
-    peaks = []
     for clip in clips:
         costs = bench.kept(clip.stem, partial(costs_of, clip, bench.folder / "out"))
         with av.open(clip) as container:
@@ -50,11 +48,5 @@ def measure(bench: Bench) -> Figures:
         peer = frames * costs["look"]
         share = costs["cpu"] / peer
         rows.append([name, frames, f"{peer:.0f} s", f"{costs['cpu']:.0f} s", f"{share:.0%}", f"{costs['peak']:.2f} GB"])
-        shares.append(share)
-        peaks.append(costs["peak"])
     header = ["CPU time", "frames", "detector on every frame", "`segment --objects`", "share", "peak memory"]
-    return {
-        "objects-cost": table(header, rows),
-        "objects-cpu": f"{max(shares):.0%}",
-        "objects-memory": f"{max(peaks):.2f} GB",
-    }
+    return {"objects-cost": table(header, rows)}
