@@ -57,7 +57,7 @@ _LEAST_MOVING = 0.2  # the share of an object that must have it
 _STILL_LOGIT = -1.0  # of an object that has not
 
 
-def _places_before(now: np.ndarray, before: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def places_before(now: np.ndarray, before: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each pixel's own x and y, and those that it had in the frame before."""
     flow = cv2.DISOpticalFlow.create(cv2.DISOPTICAL_FLOW_PRESET_FAST)
     flow.setFinestScale(1)
@@ -129,7 +129,7 @@ class FlowEvidence:
         half = halved(luma)
         if self.half_luma is None or min(half.shape) < _LEAST_SIDE:
             return FlowEvidence(half)
-        here, there = _places_before(half, self.half_luma)
+        here, there = places_before(half, self.half_luma)
         likeness = visible_share(half, _carried(self.half_luma, there))
         camera = self._camera_motion(here[_GRID], there[_GRID])
         if camera is None or likeness < _SAME_SHOT:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..pixels.boxes import overlaps
 from .assignment import cheapest_pairs
 from .detections import Detection
 from .identities import Identity
@@ -50,15 +51,6 @@ def _paired_by_place(stirrings: list[Stirring], tracks: list[Track]) -> list[tup
     if not (stirrings and tracks and any(are_pieces + were_pieces)):
         return []
     boxes_xyxy = np.array([each.detection.box_xyxy for each in stirrings])
-    overlaps = _intersections_over_unions(boxes_xyxy, np.array([track.latest.box_xyxy for track in tracks]))
-    pairs = cheapest_pairs(-overlaps * np.logical_or.outer(are_pieces, were_pieces))
+    fits = overlaps(boxes_xyxy[:, None], np.array([track.latest.box_xyxy for track in tracks]))
+    pairs = cheapest_pairs(-fits * np.logical_or.outer(are_pieces, were_pieces))
     return [(row, tracks[column]) for row, column in pairs if stirrings[row].may_continue(tracks[column])]
-
-
-def _intersections_over_unions(first_xyxy: np.ndarray, second_xyxy: np.ndarray) -> np.ndarray:
-    """Of each of the first boxes with each of the second."""
-    first = first_xyxy[:, None]
-    sides = np.minimum(first[..., 2:], second_xyxy[:, 2:]) - np.maximum(first[..., :2], second_xyxy[:, :2])
-    common = sides.clip(0).prod(axis=2)
-    areas = sum((boxes[..., 2:] - boxes[..., :2]).prod(axis=-1) for boxes in (first, second_xyxy))
-    return common / (areas - common)

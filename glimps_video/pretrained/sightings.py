@@ -50,10 +50,13 @@ class Sightings:
         rows = np.flatnonzero(is_chosen)
         return Sightings(self.boxes[rows], self.scores[rows], tuple(self.names[row] for row in rows))
 
+    def are_like(self, name: str) -> np.ndarray:
+        """Which of them are of that one's kind."""
+        return np.array([kind_of(each) == kind_of(name) for each in self.names], bool)
+
     def score_at(self, box: np.ndarray, name: str) -> float:
         """How sure it is of such a thing in that place. Enlarging a few pixels gives it no more to go on."""
-        is_alike = np.array([kind_of(each) == kind_of(name) for each in self.names], bool)
-        score = float(self.scores[is_alike & (overlaps(self.boxes, box) > _SAME_PLACE)].max(initial=0))
+        score = float(self.scores[self.are_like(name) & (overlaps(self.boxes, box) > _SAME_PLACE)].max(initial=0))
         return score * min(size_of(box) / _LEGIBLE_SIZE, 1)
 
     def __len__(self) -> int:

@@ -39,7 +39,6 @@ class Moment:
     """A frame, and all that was known in it. A look may come back many frames later."""
 
     frame: SegmentedFrame
-    time: float
     expected: list[Expected]
     unnamed: dict[Identity, np.ndarray]
     """The box of each object that is no thing's."""
@@ -66,7 +65,7 @@ class Follower:
 
     def moment(self, frame: SegmentedFrame) -> Moment:
         """For the frame that it saw last."""
-        return Moment(frame, self.time, [*map(Expected.of, self.things)], dict(self.unnamed))
+        return Moment(frame, [*map(Expected.of, self.things)], dict(self.unnamed))
 
     def see(self, frame: SegmentedFrame, seconds: float) -> list[Objects]:
         """Its objects as they seem so far. `seconds` have passed since the last frame that it saw."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from ..foreground.flow import places_before
 from ..pixels.boxes import Place, box_of, padded, place_of, sides_of, size_of
 from ..pixels.picture import Size
 from ..pretrained.windows import Window
@@ -64,10 +65,7 @@ class Outline:
         span = _span_of(box)
         height, width = self.luma.shape
         now = _resampled(luma, span, (width, height))
-        flow = cv2.DISOpticalFlow.create(cv2.DISOPTICAL_FLOW_PRESET_FAST)
-        flow.setFinestScale(1)
-        here = np.dstack(np.meshgrid(np.arange(width, dtype=np.float32), np.arange(height, dtype=np.float32)))
-        there = here + flow.calc(now, self.luma, None)  # type: ignore[call-overload]
+        _, there = places_before(now, self.luma)
         logits = cv2.remap(self.logits, there, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
         then = cv2.remap(self.luma, there, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
         mismatch = cv2.blur(cv2.absdiff(now, then), _WINDOW).astype(np.float32)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...classes import is_alive, is_vehicle, kind_of
+from ...classes import is_alive, is_vehicle
 from ...motion.aligned import Aligned
 from ...pixels.boxes import overlaps, place_of
 from ...pixels.homography import Homography
@@ -57,8 +57,7 @@ class Witness:
 
     def overlaps_with(self, box: np.ndarray, name: str) -> np.ndarray:
         """For each sighting of that kind, and 0 for the others. The box lies on the view."""
-        is_alike = np.array([kind_of(own) == kind_of(name) for own in self.found.names], bool)
-        return overlaps(self.boxes_on_view, box) * is_alike
+        return overlaps(self.boxes_on_view, box) * self.found.are_like(name)
 
 
 def _mapped(box: np.ndarray, homography: Homography) -> np.ndarray:
