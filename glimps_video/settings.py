@@ -14,6 +14,7 @@ Solver = Literal["auto", "milp"]
 Sensitivity = Literal["low", "normal", "high"]
 Labelling = Literal["learned", "residual"]
 CameraMotion = Literal["auto", "off"]
+BlurStyle = Literal["blur", "pixels", "solid"]
 Codec = Literal["h264", "prores", "ffv1"]
 LearningStep = Literal[
     "recurrence",
@@ -190,9 +191,13 @@ class VideoOptions:
     has_sound: bool = True
     blur_has_sound: bool = False
     """Voices identify people, so a blurred video has them only if that is asked for."""
+    blur_style: BlurStyle = "blur"
+    blur_weights: Path | None = None
+    """The folder that has the weights with which people are found. None means the cache."""
     leave: Leave = Leave()
 
     def __post_init__(self) -> None:
+        require(self.blur_style in get_args(BlurStyle), "blur-style", "blur, pixels or solid", self.blur_style)
         require_number(self.crf, "crf", "from 0 to 51", lambda crf: 0 <= crf <= 51, optional=True)
         require(self.crf is None or self.codec == "h264", "crf", f"left out with {self.codec}", self.crf)
         require(self.has_sound or not self.blur_has_sound, "sound", "left out with no-sound", "given too")

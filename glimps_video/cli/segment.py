@@ -8,7 +8,7 @@ import typer
 from ..export.kinds import EXPORTS
 from ..object_options import leave_of, recognition_of
 from ..runs.job import Recipe
-from ..settings import Codec, Recognition, Settings, Solver, VideoOptions
+from ..settings import BlurStyle, Codec, Recognition, Settings, Solver, VideoOptions
 from .batch import run_batch_command
 from .command import CameraOptions
 from .options import BatchOptions, export_option, kinds_in
@@ -34,6 +34,9 @@ class SegmentOptions(BatchOptions):
             metavar="N", help="Their quality in h264: 18 is fine, 28 is small.", show_default="a quantiser of 21"
         ),
     ] = None
+    blur_style: Annotated[
+        BlurStyle, typer.Option(help="How --export blur hides people: blurred, as large squares, or under plain grey.")
+    ] = VideoOptions.blur_style
     sound: Annotated[bool, typer.Option("--sound", help="Keep the sound in blurred videos, voices and all.")] = False
     solver: Annotated[Solver, typer.Option(help="milp takes every frame to HiGHS.")] = Settings.solver
     erase: Annotated[float, typer.Option(help="Share of sampled pixels that erasure drops.")] = Settings.erase
@@ -47,6 +50,8 @@ class SegmentOptions(BatchOptions):
             crf=self.crf,
             has_sound=not self.no_sound,
             blur_has_sound=self.sound,
+            blur_style=self.blur_style,
+            blur_weights=self.weights,
             leave=leave_of(self.leave),
         )
         return replace(super().recipe(), command="segment", exports=kinds_in(self.export), video=video)
@@ -58,7 +63,7 @@ def segment(options: SegmentOptions, cameras: list[CameraOptions[SegmentOptions]
     \b
     Examples:
       glimps-video segment clip.mp4 -o out
-      glimps-video segment clip.mp4 -o out --codec prores --export blur --sound
+      glimps-video segment clip.mp4 -o out --export blur --blur-style pixels --sound
       glimps-video segment clip.mp4 -o out --only person --leave 3 --export blur,overlay
       glimps-video segment cameras/ -o out --jobs 4 --export events,report
       glimps-video segment clip.mp4 -o out --start 1:30 --ignore 0,0,200,24 --export coco,frames

@@ -9,7 +9,7 @@ from typing import Literal
 from ..checks import require
 from ..errors import Notice
 from ..export.kinds import EXPORTS, NEED_EVERY_FRAME, SCAN_EXPORTS, Command, entries_for
-from ..pretrained.weights import require_weights
+from ..pretrained.weights import DETECTOR, require_weights
 from ..settings import ENDLESS, EventRules, Selection, Settings, VideoOptions, require_fps
 from ..store.rows import Recording
 from ..video.zones.shapes import Zone
@@ -56,15 +56,22 @@ class Recipe:
         if recognition and recognition.weights:
             recognition = replace(recognition, weights=recognition.weights.absolute())
         settings = replace(self.settings, plate=plate and plate.absolute(), recognition=recognition)
-        return replace(self, model=self.model and self.model.absolute(), settings=settings)
+        video = replace(self.video, blur_weights=self.video.blur_weights and self.video.blur_weights.absolute())
+        return replace(self, model=self.model and self.model.absolute(), settings=settings, video=video)
 
     @property
     def needs_outlines(self) -> bool:
         """Whether recognition would use the outline model."""
         return self.command == "segment" or not NEED_EVERY_FRAME.isdisjoint(self.exports)
 
+    @property
+    def needs_weights(self) -> bool:
+        return self.settings.recognition is not None or "blur" in self.exports
+
     def require_weights(self) -> None:
         require_weights(self.settings.recognition, self.needs_outlines)
+        if "blur" in self.exports:
+            DETECTOR.path(self.video.blur_weights)
 
     @property
     def files(self) -> list[Path]:

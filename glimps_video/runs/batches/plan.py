@@ -61,7 +61,7 @@ def plan_jobs(
 def require_weights_for(inputs: list[Path], out: Path, recipe: Recipe, tables: list[CameraRecipe]) -> None:
     """Those that the inputs' own recipes need. Unlike `plan_jobs`, this leaves OUT alone."""
     recipes = [recipe]
-    if tables and any(each.settings.recognition for each in (recipe, *(table.recipe for table in tables))):
+    if tables and any(each.needs_weights for each in (recipe, *(table.recipe for table in tables))):
         sources = [source for path in inputs for source, _ in clips_of(path, out, lambda _: None)]
         recipes = []
         for source, name in zip(sources, camera_names(sources), strict=True):

@@ -66,6 +66,7 @@ def _run(job: Job, progress: Progress) -> Outcome:
     if given:
         require_size(given, source.size_wh, f"{job.source} (with {recipe.model})")
 
+    recipe.require_weights()
     engine = Engine.of(recipe.settings, recipe.needs_outlines)
     with staged(job) as draft:
         folder = draft.folder

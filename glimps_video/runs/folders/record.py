@@ -16,7 +16,7 @@ FORMAT_VERSION = 1
 NAME = "run.json"
 SCAN_NAME = "scan.json"  # for a scan's record, where run.json is segment's
 _LIBRARIES = ("numpy", "numba", "av", "pyomo", "highspy", "onnxruntime")
-_OFF_WHERE_UNRECORDED: dict[str, Any] = {"objects": False, "only": [], "leave": []}
+_OFF_WHERE_UNRECORDED: dict[str, Any] = {"blur_style": "blur", "objects": False, "only": [], "leave": []}
 
 
 def settings_of(recipe: Recipe) -> dict[str, Any]:
@@ -49,6 +49,7 @@ def settings_of(recipe: Recipe) -> dict[str, Any]:
         "no_sound": not recipe.video.has_sound,
         "plate": recipe.settings.plate and identity_of(recipe.settings.plate),
         "sound": recipe.video.blur_has_sound,
+        "blur_style": recipe.video.blur_style,
         "objects": recognition is not None,
         "only": list(recognition.only) if recognition else [],
         "leave": [*leave.tracks, *leave.classes],

@@ -10,7 +10,7 @@ from ..job import Job, Recipe
 from .record import records_in, settings_in, settings_of
 
 # These shape some files, and change nothing that is found.
-_OF_FILES_ALONE = {"clip_margin", "clip_names", "codec", "crf", "leave", "no_sound", "sound"}
+_OF_FILES_ALONE = {"blur_style", "clip_margin", "clip_names", "codec", "crf", "leave", "no_sound", "sound"}
 
 
 def changed_settings(record: dict[str, Any], recipe: Recipe) -> list[str]:
@@ -33,7 +33,7 @@ def with_earlier_exports(job: Job, force: bool) -> Job:
         _, record = found
         with suppress(GlimpsError, KeyError, TypeError):  # running the job will say what is wrong, or mend it
             if _OF_FILES_ALONE.issuperset(changed_settings(record, job.recipe)):
-                recipe = _with_kinds(job.recipe, _kinds_left(job, record), record["settings"])
+                recipe = _with_kinds(job.recipe, _kinds_left(job, record), settings_in(record))
                 return replace(job, recipe=recipe, is_addition=not force)
     return job
 
@@ -54,6 +54,7 @@ def _with_kinds(recipe: Recipe, kinds: set[str], earlier: dict[str, Any]) -> Rec
         recipe = replace(recipe, clip_margin=earlier["clip_margin"], clip_names=names)
         if recipe.command == "scan":
             video = replace(video, has_sound=not earlier.get("no_sound"))
-    if "blur" in unasked and video.has_sound:
-        video = replace(video, blur_has_sound=earlier.get("sound", False))
+    if "blur" in unasked:
+        has_sound = video.has_sound and earlier.get("sound", False)
+        video = replace(video, blur_has_sound=has_sound, blur_style=earlier["blur_style"])
     return replace(recipe, exports=tuple(sorted({*recipe.exports, *unasked})), video=video)
