@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from itertools import count, groupby
 from pathlib import Path
-from typing import Protocol
 
 import numpy as np
 
@@ -44,16 +43,29 @@ def source_frames(to: Destination) -> AbstractContextManager[Write]:
     return _file_a_frame(to.folder / "images", _IMAGE_NAME, lambda item: encoded(item.still, ".jpg"))
 
 
-@contextmanager
-def yolo(to: Destination) -> Iterator[Write]:
-    def write(item: SegmentedFrame) -> None:
-        (labels / _LABEL_NAME.format(item.number)).touch()
-        for row, thing in enumerate(item.objects):
-            polygon = (object_to_polygon(thing) / to.layout.size_wh).ravel()
-            spool.add(item, row, (item.number, " ".join(f"{value:.6f}" for value in polygon)))
+def labelled_rows(item: SegmentedFrame, track_ids: np.ndarray, to: Destination) -> list[int]:
+    """The objects that are confirmed, and no specks. A confirmed one may dwindle to a speck for some frames."""
+    return np.flatnonzero((track_ids < FIRST_UNCONFIRMED) & (item.detections.areas >= to.least_label_area)).tolist()
 
-    names = "".join(f"  {number}: {name}\n" for number, name in enumerate(to.class_names))
-    (to.folder / "data.yaml").write_text(f"train: images\nval: images\nnc: {len(to.class_names)}\nnames:\n{names}")
+
+def yolo_polygon(polygon: np.ndarray, size_wh: Size) -> str:
+    return " ".join(f"{value:.6f}" for value in (polygon / size_wh).ravel())
+
+
+def data_yaml(train: str, val: str, class_names: tuple[str, ...]) -> str:
+    """It has no `path`, so that Ultralytics seeks the folders beside it, wherever it is moved."""
+    names = "".join(f"  {number}: {name}\n" for number, name in enumerate(class_names))
+    return f"train: {train}\nval: {val}\nnc: {len(class_names)}\nnames:\n{names}"
+
+
+@contextmanager
+def yolo(to: Destination) -> Iterator[WriteNumbered]:
+    def write(item: SegmentedFrame, track_ids: np.ndarray) -> None:
+        (labels / _LABEL_NAME.format(item.number)).touch()
+        for row in labelled_rows(item, track_ids, to):
+            spool.add(item, row, (item.number, yolo_polygon(object_to_polygon(item.objects[row]), to.layout.size_wh)))
+
+    (to.folder / "data.yaml").write_text(data_yaml("images", "images", to.class_names))
     labels = to.folder / "labels"
     labels.mkdir()
     with spool_in(to) as spool:
@@ -83,28 +95,33 @@ def object_to_rle(thing: Object, size_wh: Size) -> str:
     return "".join(characters)
 
 
-class WriteMaybeNumbered(Protocol):
-    def __call__(self, item: SegmentedFrame, track_ids: np.ndarray | None = None, /) -> None: ...
-
-
-def coco_ids(to: Destination) -> dict[str, int]:
+def coco_ids(class_names: tuple[str, ...]) -> dict[str, int]:
     """The category of each class that is listed."""
-    if not to.has_names:
+    if class_names == (UNNAMED,):
         return {UNNAMED: 1}
-    return {name: COCO_IDS.get(name, _UNNAMED_COCO_ID) for name in to.class_names}
+    return {name: COCO_IDS.get(name, _UNNAMED_COCO_ID) for name in class_names}
+
+
+def coco_head(title: str, class_names: tuple[str, ...]) -> str:
+    """How the file begins, up to its first image."""
+    ids = coco_ids(class_names)
+    categories = [{"id": number, "name": name, "supercategory": UNNAMED} for name, number in ids.items()]
+    head = {"info": {"description": title}, "licenses": [], "categories": categories}
+    return json.dumps(head)[:-1] + ',\n"images": ['
 
 
 @contextmanager
-def coco(to: Destination) -> Iterator[WriteMaybeNumbered]:
+def coco(to: Destination, has_tracks: bool) -> Iterator[WriteNumbered]:
     width, height = to.layout.size_wh
     images = count()
-    category_ids = coco_ids(to)
+    category_ids = coco_ids(to.class_names)
 
-    def write(item: SegmentedFrame, track_ids: np.ndarray | None = None) -> None:
+    def write(item: SegmentedFrame, track_ids: np.ndarray) -> None:
         name = _IMAGE_NAME.format(item.number)
         image = {"id": item.number, "file_name": name, "width": width, "height": height, "time": item.time}
         file.write((",\n" if next(images) else "\n") + json.dumps(image))
-        for row, thing in enumerate(item.objects):
+        for row in labelled_rows(item, track_ids, to):
+            thing = item.objects[row]
             facts = {
                 "segmentation": {"size": [height, width], "counts": object_to_rle(thing, to.layout.size_wh)},
                 "bbox": thing.xywh,
@@ -112,14 +129,12 @@ def coco(to: Destination) -> Iterator[WriteMaybeNumbered]:
                 "iscrowd": 0,
                 "score": round(float(item.scores[row]), 4),
             }
-            if track_ids is not None:
-                facts["track_id"] = int(track_ids[row]) if track_ids[row] < FIRST_UNCONFIRMED else None
+            if has_tracks:
+                facts["track_id"] = int(track_ids[row])
             spool.add(item, row, (item.number, facts))
 
     with (to.folder / "coco.json").open("w") as file, spool_in(to) as spool:
-        categories = [{"id": number, "name": name, "supercategory": UNNAMED} for name, number in category_ids.items()]
-        head = {"info": {"description": to.title}, "licenses": [], "categories": categories}
-        file.write(json.dumps(head)[:-1] + ',\n"images": [')
+        file.write(coco_head(to.title, to.class_names))
         yield write
         file.write('\n],\n"annotations": [')
         for number, (name, (frame, facts)) in enumerate(spool.rows(), 1):
@@ -134,10 +149,11 @@ def mot_class(to: Destination, class_name: str) -> int:
 
 
 @contextmanager
-def mot(to: Destination) -> Iterator[Write]:
-    def write(item: SegmentedFrame) -> None:
-        for row, box_xywh in enumerate(item.detections.boxes_xywh.tolist()):
-            spool.add(item, row, (item.number, *box_xywh))
+def mot(to: Destination) -> Iterator[WriteNumbered]:
+    def write(item: SegmentedFrame, track_ids: np.ndarray) -> None:
+        boxes_xywh = item.detections.boxes_xywh.tolist()
+        for row in labelled_rows(item, track_ids, to):
+            spool.add(item, row, (item.number, *boxes_xywh[row]))
 
     folder = to.folder / "det"
     folder.mkdir()

@@ -17,6 +17,8 @@ from ..settings import Recognition, Selection, VideoOptions
 from ..video.encoding.write import VideoLayout
 from ..video.source import Source
 
+SPECK_AREA = 25  # pixels, under which an object gets no label
+
 Write = Callable[[SegmentedFrame], None]
 WriteNumbered = Callable[[SegmentedFrame, np.ndarray], None]  # also gets a track number for each object
 WriteLeaving = Callable[[SegmentedFrame, FullMask | None], None]  # also gets the part of its mask that stays
@@ -39,6 +41,7 @@ class Destination:
     """The pixels that videos may alter. None means all."""
     class_names: tuple[str, ...] = (UNNAMED,)
     """Those that label files list, in the order of their numbers."""
+    least_label_area: int = SPECK_AREA
 
     @property
     def has_names(self) -> bool:

@@ -28,6 +28,7 @@ EXPORTS = tuple(_ENTRIES)
 SCAN_EXPORTS = ("clips", "tracks", "report", "events", "cvat", "crops")
 WATCH_EXPORTS = ("clips", "tracks", "report", "events")
 NEED_EVERY_FRAME = {"tracks", "cvat", "crops"}  # so that a scan skips none
+_OF_TRACKS = {"overlay", "tracks", "cvat", "crops", "coco", "yolo", "mot"}
 
 
 def with_implied(command: Command, kinds: tuple[str, ...]) -> set[str]:
@@ -39,8 +40,8 @@ def with_implied(command: Command, kinds: tuple[str, ...]) -> set[str]:
 
 
 def needs_identities(command: Command, kinds: tuple[str, ...], leave: Leave) -> bool:
-    """Whether any of these exports gives the objects their numbers, or some are to be left."""
-    return bool(leave) or not with_implied(command, kinds).isdisjoint({"overlay", "tracks", "cvat", "crops"})
+    """Whether any of these exports numbers the objects or takes only the confirmed ones, or some are to be left."""
+    return bool(leave) or not with_implied(command, kinds).isdisjoint(_OF_TRACKS)
 
 
 def background_codecs(kinds: tuple[str, ...], codec: Codec) -> list[Codec]:

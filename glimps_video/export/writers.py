@@ -22,13 +22,13 @@ from .tables import tracks
 
 _PER_FRAME: dict[str, Callable[[Destination], AbstractContextManager[Write]]] = {
     "png": datasets.png_masks,
-    "yolo": datasets.yolo,
     "frames": datasets.source_frames,
-    "mot": datasets.mot,
     "cutout": videos.cutout,
 }
 _NUMBERED: dict[str, Callable[[Destination], AbstractContextManager[WriteNumbered]]] = {
     "overlay": videos.overlay,
+    "yolo": datasets.yolo,
+    "mot": datasets.mot,
     "tracks": tracks,
     "cvat": datasets.cvat,
     "crops": crops,
@@ -101,10 +101,8 @@ def open_exports(
         exports.append(datasets.mot_sequence(to))
 
     numbered = [make(to) for kind, make in _NUMBERED.items() if kind in wanted]
-    if {"coco", "tracks"} <= wanted:
-        numbered.append(datasets.coco(to))
-    elif "coco" in wanted:
-        exports.append(datasets.coco(to))
+    if "coco" in wanted:
+        numbered.append(datasets.coco(to, has_tracks="tracks" in wanted))
     if objects:
         numbered.append(nullcontext(objects.add))
     if to.video.leave:

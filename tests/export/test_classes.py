@@ -4,6 +4,7 @@ import json
 import weakref
 import zipfile
 from contextlib import ExitStack
+from functools import partial
 from itertools import groupby
 
 import cv2
@@ -77,12 +78,12 @@ def export(to):
     person, dog, other = (Identity(key=key, is_confirmed=True) for key in (1, 2, 3))
     dog.class_name = "person"
     with ExitStack() as stack:
-        plain = [stack.enter_context(make(to)) for make in (datasets.yolo, datasets.mot, datasets.source_frames)]
-        numbered = [stack.enter_context(make(to)) for make in (datasets.coco, datasets.cvat, tables.tracks)]
+        write_picture = stack.enter_context(datasets.source_frames(to))
+        makers = datasets.yolo, datasets.mot, datasets.cvat, tables.tracks, partial(datasets.coco, has_tracks=True)
+        numbered = [stack.enter_context(make(to)) for make in makers]
         frames = [frame_of(index, street(), [person, dog, other]) for index in (0, 2, 3)]
         for frame in (*frames, frame_of(4, 0 * street(), [])):
-            for write in plain:
-                write(frame)
+            write_picture(frame)
             for write in numbered:
                 write(frame, np.arange(len(frame.identities)) + 1)
         person.class_name = "person"

@@ -186,3 +186,29 @@ def test_cvat_has_a_box_in_every_frame_of_a_track_when_frames_are_left_out(cli, 
     boxes = np.array([cv2.boundingRect(np.uint8(mask)) for mask in truth])
     np.testing.assert_allclose(rows[:, 2:4], boxes[:, :2], atol=1.01)
     np.testing.assert_allclose(rows[:, 2:4] + rows[:, 4:6], boxes[:, :2] + boxes[:, 2:], atol=1.01)
+
+
+def test_labels_are_of_confirmed_objects_that_are_no_specks(segmented, model, tmp_path):
+    """A walker, a dot that lasts, and a faint patch that shows in a single frame."""
+
+    def with_patch(t, picture):
+        return picture + 30 * (box_mask(120, 90, 9) & (t == 12))[..., None]
+
+    frames, _ = film(30, lambda t: box_mask(10 + 2 * t, 40) | box_mask(20 + t, 100, 4), light=with_patch)
+    model.save(tmp_path / "model.npz")
+    source = write_video(tmp_path / "c.mkv", frames, "ffv1"), "--model", tmp_path / "model.npz", "--labels", "residual"
+    masks = masks_of(segmented(*source))
+    assert masks[12, 94, 124] and masks[12, 102, 34]
+
+    def widths_in(result):
+        coco = [each["bbox"][2] for each in json.loads((result / "coco.json").read_text())["annotations"]]
+        lines = [line.split()[1::2] for path in sorted(result.glob("labels/*")) for line in path.open()]
+        assert coco == [round(160 * np.ptp(np.float64(line))) for line in lines]
+        assert coco == np.loadtxt(result / "det/det.txt", delimiter=",")[:, 4].tolist()
+        return coco
+
+    exports = "--export", "coco,yolo,mot"
+    result = segmented(*source, *exports)
+    assert widths_in(result) == pytest.approx([16] * 30, abs=1) and np.array_equal(masks_of(result), masks)
+    assert widths_in(segmented(*source, *exports, "--every", 3)) == pytest.approx([16] * 10, abs=1)
+    assert widths_in(segmented(*source, *exports, "--event-min-area", 4)) == pytest.approx([16, 4] * 30, abs=1)

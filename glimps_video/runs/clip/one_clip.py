@@ -10,7 +10,7 @@ from ...background.model import Model
 from ...engine.camera import require_size
 from ...engine.engine import Engine
 from ...errors import GlimpsError, Notices, cause_of
-from ...export.destination import Destination, listed_classes
+from ...export.destination import SPECK_AREA, Destination, listed_classes
 from ...streams.learning import learn_around, learn_from
 from ...streams.progress import Progress, no_progress
 from ...threads import cores_to_use
@@ -75,9 +75,18 @@ def _run(job: Job, progress: Progress) -> Outcome:
         model = given or learn(source, recipe.training or recipe.selection, engine, notices, progress)
         learned = perf_counter()
         clock = ClipClock(source, recipe, notices)
-        layout = _layout(job, source)
-        classes = listed_classes(recipe.settings.recognition)
-        to = Destination(folder, source, layout, notices, clock.at, recipe.selection, recipe.video, watched, classes)
+        to = Destination(
+            folder=folder,
+            source=source,
+            layout=_layout(job, source),
+            notices=notices,
+            clock_of=clock.at,
+            selection=recipe.selection,
+            video=recipe.video,
+            watched=watched,
+            class_names=listed_classes(recipe.settings.recognition),
+            least_label_area=min(recipe.events.least_area, SPECK_AREA),
+        )
         work = ClipPipeline(job, engine, model, to)
         work.run(progress)
         detector = work.detector
