@@ -212,6 +212,7 @@ class Camera:
         has_leapt = analysis is not match.tried[0]
         circumstances = Circumstances(
             is_occluded=analysis.is_occluded and not match.is_blank,
+            is_blank=match.is_blank,
             camera_moved=(has_leapt or is_panning) and self.schedule.last_update is not None,
             has_new_view=has_new_view,
             is_travelling=analysis.state.pose.travel is not None,

@@ -12,6 +12,7 @@ from ..errors import Notices
 from ..objects.segmented_frame import SegmentedFrame
 from ..pixels.masks import FullMask
 from ..pixels.rendering import Rendering
+from ..pretrained.models import Models
 from ..restoring.restored import Restored
 from ..settings import Recognition, Selection, VideoOptions
 from ..video.encoding.write import VideoLayout
@@ -42,6 +43,8 @@ class Destination:
     class_names: tuple[str, ...] = (UNNAMED,)
     """Those that label files list, in the order of their numbers."""
     least_label_area: int = SPECK_AREA
+    models: Models | None = None
+    """Those of the run, if it recognises things."""
 
     @property
     def has_names(self) -> bool:

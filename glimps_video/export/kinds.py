@@ -23,12 +23,13 @@ _ENTRIES = {
     "crops": ["crops"],
     "matte": ["matte.mov"],
     "motion": ["motion.csv", "panorama.png"],
+    "dataset": ["dataset-part"],
 }
 EXPORTS = tuple(_ENTRIES)
 SCAN_EXPORTS = ("clips", "tracks", "report", "events", "cvat", "crops")
 WATCH_EXPORTS = ("clips", "tracks", "report", "events")
 NEED_EVERY_FRAME = {"tracks", "cvat", "crops"}  # so that a scan skips none
-_OF_TRACKS = {"overlay", "tracks", "cvat", "crops", "coco", "yolo", "mot"}
+_OF_TRACKS = {"overlay", "tracks", "cvat", "crops", "coco", "yolo", "mot", "dataset"}
 
 
 def with_implied(command: Command, kinds: tuple[str, ...]) -> set[str]:

@@ -1,5 +1,6 @@
 """An object's shape as one polygon, for formats that have nothing else."""
 
+from dataclasses import replace
 from functools import reduce
 
 import cv2
@@ -7,6 +8,11 @@ import numpy as np
 
 from ..objects.segmented_frame import Object
 from ..pixels.masks import doubled
+from ..pixels.regions import Regions
+
+_CRUMB = 0.03  # of an object's largest piece
+_STAIR = 1.0  # pixels, by which a staircase strays from its slope
+_LEAST_PLAIN_AREA = 400  # pixels: in a smaller shape, each of them counts
 
 
 def object_to_polygon(thing: Object) -> np.ndarray:
@@ -17,6 +23,20 @@ def object_to_polygon(thing: Object) -> np.ndarray:
     count, pieces = cv2.connectedComponents(thing.crop)
     outlines = (_outline_of((pieces == number).view(np.uint8)) for number in range(1, count))
     return reduce(_bridged, sorted(outlines, key=len, reverse=True)) + thing.xywh[:2]
+
+
+def object_to_plain_polygon(thing: Object) -> np.ndarray:
+    """For people to correct: without pinholes, crumbs that would stretch its box, or a corner for each stair."""
+    pieces = Regions.of(thing.crop)
+    crumb_area = _CRUMB * pieces.areas.max()
+    solid = np.pad(pieces.painted(pieces.areas > crumb_area), 1)
+    _, gaps, statistics, _ = cv2.connectedComponentsWithStats(~solid, connectivity=4)
+    is_pinhole = statistics[:, cv2.CC_STAT_AREA] <= crumb_area
+    is_pinhole[gaps[0, 0]] = False  # that is the outside
+    crop = ((solid > 0) | is_pinhole[gaps])[1:-1, 1:-1].astype(np.uint8)
+    exact = object_to_polygon(replace(thing, crop=crop))
+    plain = cv2.approxPolyDP(exact.astype(np.int32), _STAIR, closed=True).reshape(-1, 2)
+    return exact if cv2.contourArea(plain) < _LEAST_PLAIN_AREA else plain
 
 
 def _bridged(polygon: np.ndarray, piece: np.ndarray) -> np.ndarray:

@@ -14,6 +14,7 @@ from ..restoring.restorer import Restorer
 from . import datasets, videos
 from .blur import blurred
 from .crops import crops
+from .dataset.writer import dataset_part
 from .destination import Destination, Write, WriteLeaving, WriteNumbered, WriteRestored
 from .kinds import Command, background_codecs, with_implied
 from .object_table import ObjectTable
@@ -32,6 +33,7 @@ _NUMBERED: dict[str, Callable[[Destination], AbstractContextManager[WriteNumbere
     "tracks": tracks,
     "cvat": datasets.cvat,
     "crops": crops,
+    "dataset": dataset_part,
 }
 
 

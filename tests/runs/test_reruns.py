@@ -74,13 +74,15 @@ def results_in(folder):
 def test_each_export_adds_to_the_folder_and_can_be_redone(run, out, command, kinds):
     for count, kind in enumerate(kinds, 1):
         before = results_in(out / "a")
-        assert run(command, "--export", kind) == []
+        warnings = run(command, "--export", kind)
+        is_too_short = kind == "dataset"  # to be split
+        assert ["val is empty" in each for each in warnings] == [True] * is_too_short
         after = results_in(out / "a")
         assert set(listed(out / "a")) == {"run.json", *entries_for(command, kinds[:count])}
         gain_links = {"coco.json", "report.html", "review.json"}  # to tracks and clips
         assert {name.name for name in before if before[name] != after[name]} <= gain_links
-        assert run(command, "--export", kind, "--force") == [] and results_in(out / "a") == after
-    assert run(command) == [] and statuses(out) == ["skipped"]
+        assert run(command, "--export", kind, "--force") == warnings and results_in(out / "a") == after
+    assert run(command) == warnings and statuses(out) == ["skipped"]
 
 
 @pytest.mark.parametrize("change", ["nothing", "--force", "its time", "the release"])

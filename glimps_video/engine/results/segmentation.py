@@ -27,6 +27,8 @@ class Circumstances:
 
     is_occluded: bool = False
     """Whether next to nothing of the view shows."""
+    is_blank: bool = False
+    """Whether it is faded, or has no signal. Its mask is then empty, whatever it may still show."""
     camera_moved: bool = False
     """Whether it was not followed: after a cut, or with registering forbidden."""
     has_new_view: bool = False

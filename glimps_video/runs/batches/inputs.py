@@ -7,6 +7,7 @@ from pathlib import Path
 from ...errors import counted
 from ...video.formats.files import is_video_name, natural_key
 from ...video.images.series import is_image_name, series_in
+from ..dataset.manifest import is_dataset
 from ..folders.record import read_record
 
 _IMAGES_THAT_OUTWEIGH_A_VIDEO = 10
@@ -21,7 +22,8 @@ def _videos_under(root: Path, out: Path, images: list[Path]) -> Iterator[Path]:
         subfolders[:] = []
         for name in listed:
             real = Path(folder, name).resolve()
-            if not name.startswith(".") and real not in visited and read_record(real) is None:
+            is_result = read_record(real) is not None or is_dataset(real)
+            if not (name.startswith(".") or real in visited or is_result):
                 visited.add(real)
                 subfolders.append(name)
         names.sort(key=natural_key)

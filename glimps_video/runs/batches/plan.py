@@ -10,6 +10,7 @@ from pathlib import Path
 from ...errors import GlimpsError
 from ...file_names import portable_name
 from ..clip.clock_times import with_given_times
+from ..dataset import manifest
 from ..folders.earlier_results import EarlierResults
 from ..folders.identity import identity_of
 from ..folders.record import read_record, records_in
@@ -28,11 +29,15 @@ def plan_jobs(
     """Also moves the earlier results that are in their way, or that are theirs under another name."""
     sources: dict[str, Path] = {}  # by their real paths
     wishes: dict[str, Path] = {}
+    wants_dataset = any("dataset" in each.exports for each in (recipe, *(table.recipe for table in tables)))
+    if wants_dataset:
+        manifest.Manifest.read(results.out / manifest.FOLDER)  # fails if something else has its place
+    has_dataset = wants_dataset or manifest.is_dataset(results.out / manifest.FOLDER)
     for path in inputs:
         for source, wish in clips_of(path, results.out, warn):
             real = os.path.realpath(source)
             sources.setdefault(real, source)
-            wishes.setdefault(real, wish)
+            wishes.setdefault(real, _beside_dataset(wish) if has_dataset else wish)
 
     earlier = EarlierResults(results, sources)
     names = camera_names(list(sources.values()), earlier.cameras())
@@ -56,6 +61,11 @@ def plan_jobs(
     beside = map(_beside_segments_results, jobs.values())
     placed = [replace(job, folders_down=len(job.target.relative_to(results.out).parts)) for job in beside]
     return with_given_times(placed, warn)
+
+
+def _beside_dataset(wish: Path) -> Path:
+    first, *rest = wish.parts
+    return Path(f"{first}-input", *rest) if first.casefold() == manifest.FOLDER else wish
 
 
 def require_weights_for(inputs: list[Path], out: Path, recipe: Recipe, tables: list[CameraRecipe]) -> None:

@@ -86,6 +86,7 @@ def _run(job: Job, progress: Progress) -> Outcome:
             watched=watched,
             class_names=listed_classes(recipe.settings.recognition),
             least_label_area=min(recipe.events.least_area, SPECK_AREA),
+            models=engine.models,
         )
         work = ClipPipeline(job, engine, model, to)
         work.run(progress)

@@ -15,6 +15,7 @@ _IN_SUBFOLDERS = re.compile(
     r"masks/bin\d{6,}\.png|images/frame\d{6,}\.jpg|labels/frame\d{6,}\.txt|img1/\d{6,}\.jpg"
     r"|det/(det|labels)\.txt|crops/track\d{4,}\.jpg|clips/event\d{4,}\.\w+"
     r"|review/((event|dismissed)\d{4,}\.(jpg|png|mp4)|scene\.jpg|review\.json|panels\.mp4)"
+    r"|dataset-part/(frame\d{6,}\.jpg|pictures\.jsonl)"
 )
 _CLOCK_SLACK = 2.0  # seconds: FAT keeps no finer times
 

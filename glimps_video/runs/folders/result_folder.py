@@ -127,17 +127,17 @@ def _merge(old: Ledger, new: Ledger, job: Job, draft: Draft) -> None:
     for name in names[_Fate.STANDS_IN]:
         draft.has_edits |= old.is_edited(name)
         (new.folder / name).unlink()
-        _link(old.folder / name, new.folder / name)
+        link(old.folder / name, new.folder / name)
     for name in names[_Fate.STAYS]:
-        _link(old.folder / name, new.folder / name)
+        link(old.folder / name, new.folder / name)
         if name in old:
             new.fingerprints[name] = old.fingerprints[name]
     replaced = set(map(entry_of, names[_Fate.REPLACED])) - {NAME, SCAN_NAME}
     draft.remarks += _tell_of_replaced(job, replaced, new.folder)
-    draft.remarks += _keep_edited(names[_Fate.RENAMED], job.target, new.folder)
+    draft.remarks += keep_edited(names[_Fate.RENAMED], job.target, new.folder)
 
 
-def _keep_edited(names: list[str], target: Path, draft: Path) -> Iterator[str]:
+def keep_edited(names: list[str], target: Path, draft: Path) -> Iterator[str]:
     """Those of a subfolder go to one beside it, or they would become part of a data set. Yields what to tell."""
     by_entry: dict[str, list[str]] = defaultdict(list)
     for name in names:
@@ -146,7 +146,7 @@ def _keep_edited(names: list[str], target: Path, draft: Path) -> Iterator[str]:
         kept_entry = edited_name(entry, target, draft)
         kept = [kept_entry + name.removeprefix(entry) for name in own]
         for name, kept_name in zip(own, kept, strict=True):
-            _link(target / name, draft / kept_name)
+            link(target / name, draft / kept_name)
         more = f", and so are {len(own) - 1} more of {entry}" if len(own) > 1 else ""
         yield kept_as(target / own[0], target / kept[0]) + more
 
@@ -173,10 +173,10 @@ def carry_over_others_files(earlier: Path, folder: Path) -> None:
     for name in contents_of(earlier):
         is_of_that_recording = name in own or name in entries or EDITED in name
         if not is_of_that_recording and not (has_scan and entry_of(name) == "scan"):
-            _link(earlier / name, folder / name)
+            link(earlier / name, folder / name)
 
 
-def _link(old: Path, new: Path) -> None:
+def link(old: Path, new: Path) -> None:
     new.parent.mkdir(parents=True, exist_ok=True)
     if is_plain_folder(old):
         new.mkdir(exist_ok=True)

@@ -1,4 +1,4 @@
-"""The files of OUT itself: summary.csv, with a row for each clip of a batch, the timeline and the review page."""
+"""The files of OUT itself: summary.csv, with a row for each clip of a batch, the timeline, the page, the data set."""
 
 import os
 from collections.abc import Callable, Iterable, Sequence
@@ -11,9 +11,11 @@ from ...store.cells import as_cell, csv_text
 from ...store.rows import Recording
 from ...store.timeline import Timeline, in_time_order
 from ...video.formats.files import natural_key
+from ..dataset import manifest
+from ..dataset.assembly import write_dataset
 from ..folders.earlier_results import is_set_aside, place_of
 from ..folders.results import INDEX, Results
-from ..job import Outcome
+from ..job import Outcome, Recipe
 from . import batch_objects, overview
 from .index_page import index_page
 from .joined_events import write_joined
@@ -48,9 +50,16 @@ def write_summaries(results: Results, outcomes: list[Outcome], warn: Callable[[s
         _write_tables(results, timeline, warn)
         if _is_due(results.ledger, INDEX, any("report" in outcome.job.recipe.exports for outcome in outcomes), warn):
             _publish(results.ledger, INDEX, index_page(results, timeline), warn)
+        if any(_bears_on_dataset(outcome.job.recipe, out) for outcome in outcomes):
+            write_dataset(results, warn)
     except OSError as error:
         raise GlimpsError(f"{out}: cannot write the summary: {cause_of(error)}") from error
     return timeline
+
+
+def _bears_on_dataset(recipe: Recipe, out: Path) -> bool:
+    """A run that does not ask for it may still have replaced a clip's part of it."""
+    return "dataset" in recipe.exports or (recipe.command == "segment" and manifest.is_dataset(out / manifest.FOLDER))
 
 
 def _is_due(ledger: Ledger, name: str, is_wanted: bool, warn: Callable[[str], None]) -> bool:
