@@ -19,12 +19,11 @@ from synthetic import write_video
 
 from glimps_video.export.polygons import object_to_plain_polygon
 from glimps_video.objects.segmented_frame import Object
-from glimps_video.pixels.boxes import place_of, shifted, sides_of
+from glimps_video.pixels.boxes import place_of, shifted
 from glimps_video.pretrained.detectors import Detr, OwnDetector
 from glimps_video.pretrained.outliner import Outliner
 from glimps_video.pretrained.weights import Weights
-from glimps_video.runs.dataset.split import Candidate, split
-from glimps_video.runs.dataset.split import sides_of as sides_of_clips
+from glimps_video.runs.dataset.split import Candidate, sides_of, split, with_faint_marked
 
 pytestmark = pytest.mark.filterwarnings("ignore:__array__:DeprecationWarning")  # from pycocotools
 
@@ -250,7 +249,7 @@ def car_park(tmp_path, monkeypatch):
     clip = filmed(CAR, EASTWARD, DOG, seconds=4)
 
     def filled_boxes(_, bgr, window, boxes):
-        planes = np.full((len(boxes), *sides_of(window.box).astype(int)[::-1]), -8, np.float32)
+        planes = np.full((len(boxes), *bgr[window.place].shape[:2]), -8, np.float32)
         for plane, box in zip(planes, shifted(boxes, -window.box[:2]), strict=True):
             plane[place_of(box, plane.shape[::-1])] = 8
         return planes
@@ -308,17 +307,27 @@ def test_sides_last_and_training_gives_up_what_validation_has():
         return [Candidate(name, n, n, generator.integers(0, 256, 4096, np.uint8), np.arange(50)) for n in range(count)]
 
     clips = {"a": clip_of("a", 20), "b": clip_of("b", 6)}
-    sides = sides_of_clips(clips, {})
+    sides = sides_of(clips, {})
     assert sides == {"a": "train", "b": "val"}
     for name in "cdefghij":
         clips[name] = clip_of(name, 10)
-        earlier, sides = sides, sides_of_clips(clips, sides)
+        earlier, sides = sides, sides_of(clips, sides)
         assert earlier.items() <= sides.items()
     assert len(split(clips, sides)["val"]) == pytest.approx(0.2 * 106, abs=5.1)
 
     clips["a"][3] = clips["b"][0]._replace(clip="a", frame=3)
     assert [each.frame for each in split(clips, sides)["train"] if each.clip == "a"] == [0, 1, 2, *range(4, 20)]
-    assert sides_of_clips({"a": clip_of("a", 3), "b": clip_of("b", 90)}, {"a": "train"}) == {"a": "val", "b": "train"}
+    assert sides_of({"a": clip_of("a", 3), "b": clip_of("b", 90)}, {"a": "train"}) == {"a": "val", "b": "train"}
+
+
+@pytest.mark.parametrize(("cells", "val_frames"), [(80, [15, 16, 17, 18]), (4, [16, 17, 18, 19])])
+def test_a_picture_of_next_to_nothing_is_a_near_copy_unless_all_objects_are_so_small(cells, val_frames):
+    def picture(frame, cells):
+        foreground = 100 * frame + np.arange(cells)
+        return Candidate("a", frame, frame, np.uint8(200 * np.isin(np.arange(4096), foreground)), foreground)
+
+    clips = with_faint_marked({"a": [picture(frame, 4 if frame == 19 else cells) for frame in range(20)]})
+    assert [each.frame for each in split(clips, {"a": "train"})["val"]] == val_frames
 
 
 def test_a_plain_polygon_keeps_the_shape_without_its_crumbs_and_pinholes():

@@ -13,7 +13,7 @@ from ..folders.results import INDEX, Results
 from .manifest import FOLDER, NAME, Manifest, Source
 from .members import Member, members_of
 from .revision import Revision
-from .split import sides_of, split
+from .split import sides_of, split, with_faint_marked
 
 _YAML = "data.yaml"
 
@@ -69,7 +69,7 @@ def _planned(
     for digest, source in earlier.clips.items():
         newly_deleted = [frame for frame in source.train + source.val if source.stem_of(frame) in deleted_stems]
         sources[digest] = replace(source, train=[], val=[], deleted=sorted(source.deleted + newly_deleted))
-    clips = {digest: members[digest].pictures for digest in sorted(members)}
+    clips = with_faint_marked({digest: members[digest].pictures for digest in sorted(members)})
     sides = sides_of(clips, {digest: source.side for digest, source in sources.items()})
     for digest, member in members.items():
         folder = str(member.recording.folder)

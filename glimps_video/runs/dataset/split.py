@@ -4,6 +4,7 @@ import zlib
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import chain
+from statistics import median
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -22,6 +23,7 @@ _MOST_PROBES = 20  # pictures, by which that is judged
 # Shares of the thumbnails' cells that differ.
 _OTHER_OBJECTS = 0.3  # of those that either picture's foreground covers
 _OTHER_SCENE = 0.25  # of all
+_FAINT_CELLS = 24  # a foreground of fewer is about 0.5% of the picture
 _MOST_CELLS = 128  # of a foreground, that are compared with every picture
 
 
@@ -33,10 +35,16 @@ class Candidate(NamedTuple):
     time: float
     thumbnail: np.ndarray
     foreground: np.ndarray
+    is_faint: bool = False
+    """Whether its objects are too small to set it apart from other pictures of its scene."""
 
     @property
     def is_empty(self) -> bool:
         return not len(self.foreground)
+
+    @property
+    def is_bare(self) -> bool:
+        return self.is_empty or self.is_faint
 
 
 Clips = dict[str, list[Candidate]]
@@ -51,16 +59,16 @@ class _Gallery:
         self._cells = np.array([each.thumbnail for each in self._pictures]).T.copy()  # a row for each cell
 
     def copies_of(self, picture: Candidate) -> Iterator[Candidate]:
-        """The same scene, with the same objects in the same places. To an empty picture, the scene is all."""
+        """The same scene, with the same objects in the same places. To a bare picture, the scene is all."""
         if not self._pictures:
             return
-        own = _some_of(picture.foreground, _MOST_CELLS)
+        own = picture.foreground[:0] if picture.is_bare else _some_of(picture.foreground, _MOST_CELLS)
         changed = changes_between(self._cells[own], picture.thumbnail[own, None]).sum(axis=0)
         for number in np.flatnonzero(changed <= _OTHER_OBJECTS * len(own)):
             other = self._pictures[number]
             changes = changes_between(other.thumbnail, picture.thumbnail)
             has_more_objects = changes[other.foreground].sum() > _OTHER_OBJECTS * len(other.foreground)
-            if changes.mean() < _OTHER_SCENE and (picture.is_empty or not has_more_objects):
+            if changes.mean() < _OTHER_SCENE and (picture.is_bare or not has_more_objects):
                 yield other
 
     def has_copy_of(self, picture: Candidate) -> bool:
@@ -71,9 +79,16 @@ def _some_of(items: _Items, most: int) -> _Items:
     return items[:: len(items) // most + 1]
 
 
+def with_faint_marked(clips: Clips) -> Clips:
+    """Where small objects are what the set is about, they do count."""
+    sizes = [len(each.foreground) for each in chain(*clips.values()) if not each.is_empty]
+    least = min(_FAINT_CELLS, median(sizes or [0]) / 2)
+    return {clip: [each._replace(is_faint=len(each.foreground) < least) for each in own] for clip, own in clips.items()}
+
+
 def sides_of(clips: Clips, earlier: dict[str, Side]) -> dict[str, Side]:
     """Clips keep their `earlier` sides if they can, so that no model is validated on what it was trained on."""
-    labelled = {clip: [each for each in pictures if not each.is_empty] for clip, pictures in clips.items()}
+    labelled = {clip: [each for each in pictures if not each.is_bare] for clip, pictures in clips.items()}
     kept = {clip: side for clip, side in earlier.items() if labelled.get(clip)}
     sides = _with_newcomers(labelled, kept)
     counts = {side: sum(len(labelled[clip]) for clip in clips if sides[clip] == side) for side in SIDES}
@@ -126,18 +141,18 @@ def split(clips: Clips, sides: dict[str, Side]) -> dict[Side, list[Candidate]]:
             train += beginning
             val += end
 
-    # Training gives way, since it has more. But one camera's empty pictures are all alike, and it needs those.
+    # Training gives way, since it has more. But one camera's bare pictures are all alike, and it needs those.
     in_train = _Gallery(train)
-    val = [each for each in val if not (each.is_empty and in_train.has_copy_of(each))]
-    in_val = _Gallery(each for each in val if not each.is_empty)
-    train = [each for each in train if each.is_empty or not in_val.has_copy_of(each)]
-    if all(each.is_empty for each in train):
+    val = [each for each in val if not (each.is_bare and in_train.has_copy_of(each))]
+    in_val = _Gallery(each for each in val if not each.is_bare)
+    train = [each for each in train if each.is_bare or not in_val.has_copy_of(each)]
+    if all(each.is_bare for each in train):
         return {"train": _with_few_empties(list(chain(*clips.values()))), "val": []}
     return {"train": _with_few_empties(train), "val": _with_few_empties(val)}
 
 
 def _stretches_of(pictures: list[Candidate]) -> tuple[list[Candidate], list[Candidate]]:
-    times = [each.time for each in pictures if not each.is_empty]
+    times = [each.time for each in pictures if not each.is_bare]
     if len(times) < 2:
         return pictures, []
     start = times[-max(round(_VAL_SHARE * len(times)), 1)]
