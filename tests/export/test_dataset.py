@@ -145,8 +145,9 @@ def test_it_grows_by_clip_and_keeps_what_the_user_has_changed(run, dataset, clip
     theirs = {"labels/train.cache": b"a trainer's", "data.yaml": b"path: .\n" + (dataset / "data.yaml").read_bytes()}
     for name, content in theirs.items():
         (dataset / name).write_bytes(content)
+    (dataset / "images/test").mkdir()
 
-    assert run("b") == []
+    assert run("b") == [] and (dataset / "images/test").is_dir()
     assert clips_in(dataset) == [{"clip"}, {"clip-mp4"}]
     assert run("c") == []
     assert clips_in(dataset) == [{"clip", "clip-mp4-2"}, {"clip-mp4"}]
@@ -314,6 +315,11 @@ def test_sides_last_and_training_gives_up_what_validation_has():
         earlier, sides = sides, sides_of(clips, sides)
         assert earlier.items() <= sides.items()
     assert len(split(clips, sides)["val"]) == pytest.approx(0.2 * 106, abs=5.1)
+
+    for original in "ab":
+        excerpt = [each._replace(clip="excerpt") for each in clips[original][:5]]
+        pair = {name: clips[name] for name in "ab"}
+        assert sides_of({**pair, "excerpt": excerpt}, {"a": "train", "b": "val"})["excerpt"] == sides[original]
 
     clips["a"][3] = clips["b"][0]._replace(clip="a", frame=3)
     assert [each.frame for each in split(clips, sides)["train"] if each.clip == "a"] == [0, 1, 2, *range(4, 20)]

@@ -58,9 +58,9 @@ class Revision:
         displaced = set()
         for name in contents_of(self._target):
             path = self._target / name
-            if name in self._settled or is_plain_folder(path):
+            if name in self._settled:
                 continue
-            if name not in self._old and not (self._draft / name).exists():
+            if is_plain_folder(path) or not (name in self._old or (self._draft / name).exists()):
                 link(path, self._draft / name)
             elif fingerprint_of(path) not in self._old.fingerprints.get(name, []) + self._new.fingerprints.get(
                 name, []
