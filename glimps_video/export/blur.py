@@ -1,57 +1,84 @@
-"""--export blur: the clip with what moves made unrecognisable."""
+"""--export blur: the clip with its people, and all that moves, made unrecognisable."""
 
 import math
-from collections import deque
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import replace
 
 import numpy as np
 
+from ..classes import is_among
 from ..engine.camera import Camera
-from ..foreground.obscure import Obscurer, Outlines
+from ..errors import GlimpsError
+from ..hiding.body_parts import heads_of
+from ..hiding.cover import on_grid
+from ..hiding.finder import Finder
+from ..hiding.moment import Moment
+from ..hiding.search import Search
+from ..hiding.sparing import Left
+from ..hiding.stretch import Stretch, Stretches
+from ..hiding.styles import layers
 from ..objects.segmented_frame import SegmentedFrame
+from ..pixels.boxes import place_of
 from ..pixels.masks import FullMask, grown
+from ..pretrained.detectors import Detr
 from ..settings import CODEC_SUFFIXES
 from .destination import Destination, WriteLeaving
 from .videos import conversion_to, painted_video
 
-_HOLD_SECONDS = 0.25  # before and after a mask, for which its place is blurred too
-_FEWEST_HELD_FRAMES = 1
-_MOST_HELD_FRAMES = 8
 _DISAGREEMENT = 0.01  # of the frame's longer side, by which the two cameras' masks of one object may differ
 
 
 @contextmanager
 def blurred(to: Destination, never_absorbing: Camera | None) -> Iterator[WriteLeaving]:
-    """Each frame waits for a few more, since it is blurred where their objects are too.
+    """Frames wait for many seconds until their people are known, so they are read again and not kept.
 
     The frames' own masks let go of whoever keeps still, so they may go through a second camera, which does not.
     """
-    held = min(max(round(_HOLD_SECONDS * to.layout.rate), _FEWEST_HELD_FRAMES), _MOST_HELD_FRAMES)
-    obscurer = Obscurer()
-    waiting: deque[tuple[SegmentedFrame, FullMask | None]] = deque()
-    around: deque[Outlines] = deque(maxlen=2 * held + 1)
-
-    def write_oldest() -> None:
-        item, left = waiting.popleft()
-        paint(item, obscurer.obscure(item.picture, around, left))
+    video = to.video
+    search = Search(Finder(Detr(video.blur_weights)), to.rendering, video.blur_style)
+    stretches = Stretches(to.layout.rate)
 
     def write(item: SegmentedFrame, left: FullMask | None) -> None:
-        around.append(Outlines.of(_to_hide(item, left, never_absorbing)))
-        waiting.append((item, left))
-        if len(waiting) > held:
-            write_oldest()
+        movers = _movers_in(item, left, never_absorbing)
+        moment = Moment.of(item.number, item.time, item.picture, movers, None if left is None else Left.of(item, left))
+        for stretch in stretches.add(moment):
+            write_stretch(stretch)
 
-    to = replace(to, video=replace(to.video, has_sound=to.video.blur_has_sound))
-    codec = to.video.codec
-    with painted_video(to, f"blurred{CODEC_SUFFIXES[codec]}", conversion_to(to, codec)) as paint:
+    def write_stretch(stretch: Stretch) -> None:
+        if not is_among("person", video.leave.classes):
+            search.hide_people(stretch)
+            _warn_of_people_outside_zones(stretch, to)
+        for place, moment in enumerate(stretch.moments):
+            frame = next(again, None)
+            if frame is None or frame.index + 1 != moment.number:
+                raise GlimpsError(f"{to.source.path}: it has changed while it was read")
+            picture = to.source.converter.picture(frame.decoded)
+            paint(frame.decoded, frame.time, layers(picture, stretch.strengths_at(place), video.blur_style))
+
+    to = replace(to, video=replace(video, has_sound=video.blur_has_sound))
+    with (
+        painted_video(to, f"blurred{CODEC_SUFFIXES[video.codec]}", conversion_to(to, video.codec)) as paint,
+        closing(to.source.frames(to.selection)) as again,
+    ):
         yield write
-        while waiting:
-            write_oldest()
+        for stretch in stretches.finish():
+            write_stretch(stretch)
 
 
-def _to_hide(item: SegmentedFrame, left: FullMask | None, never_absorbing: Camera | None) -> np.ndarray:
+def _warn_of_people_outside_zones(stretch: Stretch, to: Destination) -> None:
+    """No video is changed there."""
+    if to.watched is None:
+        return
+    outside = ~on_grid(to.watched, stretch.grid_wh)
+    for place in stretch.looks:
+        moment = stretch.moments[place]
+        if any(outside[place_of(heads_of(box), stretch.grid_wh)].any() for boxes in moment.people for box in boxes):
+            message = "someone may be outside the zones, where nothing is blurred; leave out --roi and --ignore"
+            to.notices.add_once("person-outside-zones", message, moment.number, moment.time)
+
+
+def _movers_in(item: SegmentedFrame, left: FullMask | None, never_absorbing: Camera | None) -> np.ndarray:
     if never_absorbing:
         never_absorbing.schedule.wait(item.seconds)
     if item.segmentation.circumstances.is_unseen:  # before the first key frame, anyone may be anywhere

@@ -1,8 +1,9 @@
 """The results that are videos."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
+import av
 import cv2
 import numpy as np
 
@@ -20,20 +21,20 @@ from .images import overlay_of
 from .source_video import source_video
 
 Layer = tuple[Picture, np.ndarray]  # a fill and its weights
-Paint = Callable[[SegmentedFrame, Layer | None], None]
+Paint = Callable[[av.VideoFrame | None, float, Iterable[Layer]], None]  # a decoded frame and its time
 
 
 @contextmanager
 def painted_video(to: Destination, name: str, conversion: Conversion) -> Iterator[Paint]:
-    """The source's own frames, each with a fill laid onto it."""
+    """The source's own frames, each with fills laid onto it."""
     canvas = Canvas(to.source, conversion, to.watched)
 
-    def paint(item: SegmentedFrame, layer: Layer | None) -> None:
-        assert item.decoded is not None
-        frame = canvas.frame_of(item.decoded)
-        if layer:
-            canvas.lay(frame, *layer)
-        show(frame, item.time)
+    def paint(decoded: av.VideoFrame | None, time: float, layers: Iterable[Layer]) -> None:
+        assert decoded is not None
+        frame = canvas.frame_of(decoded)
+        for fill, weights in layers:
+            canvas.lay(frame, fill, weights)
+        show(frame, time)
 
     with source_video(to, name, conversion.encoding) as show:
         yield paint
@@ -71,8 +72,8 @@ def _warn_of_late_picture(to: Destination) -> None:
 @contextmanager
 def clean_background(to: Destination, codec: Codec) -> Iterator[WriteRestored]:
     def write(restored: Restored) -> None:
-        layer = None if restored.cover is None else (restored.fill, restored.cover)
-        paint(restored.frame, layer)
+        layers = [] if restored.cover is None else [(restored.fill, restored.cover)]
+        paint(restored.frame.decoded, restored.frame.time, layers)
 
     with painted_video(to, f"background{CODEC_SUFFIXES[codec]}", conversion_to(to, codec)) as paint:
         yield write
@@ -106,7 +107,7 @@ def matte(to: Destination) -> Iterator[WriteRestored]:
 def overlay(to: Destination) -> Iterator[WriteNumbered]:
     def write(item: SegmentedFrame, track_ids: np.ndarray) -> None:
         colours, cover = overlay_of(item, track_ids, to.watched)
-        paint(item, (Picture.from_array(colours), pad_even(cover)))
+        paint(item.decoded, item.time, [(Picture.from_array(colours), pad_even(cover))])
 
     with painted_video(to, "overlay.mp4", conversion_for(to.source, "h264")) as paint:
         yield write

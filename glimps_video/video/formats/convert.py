@@ -1,5 +1,6 @@
 """A decoded frame of any format to an upright Picture."""
 
+import threading
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -77,6 +78,7 @@ class Converter:
         self.window: tuple[float, float] | None = None
         """The 16-bit levels that become black and white in deep footage of little contrast."""
         self._reformatter = VideoReformatter()
+        self._reformatting = threading.Lock()  # writers convert frames too, while decoding runs ahead
 
     def picture(self, frame: av.VideoFrame) -> Picture:
         """Upright, of even size, and with only the top field of an interlaced frame."""
@@ -117,16 +119,17 @@ class Converter:
             frame = frame.reformat(format="yuv444p")
         full_range = colour.is_full_range or stored.family != "yuv"
         if frame.format.name != "yuv420p" or full_range or (frame.width, frame.height) != self._stored_wh:
-            frame = self._reformatter.reformat(
-                frame,
-                width,
-                height,
-                "yuv420p",
-                src_colorspace=Colorspace.ITU601,  # any other matrix is left as it is, for `recolour`
-                dst_colorspace=Colorspace.ITU601,
-                src_color_range=ColorRange.JPEG if full_range else ColorRange.MPEG,
-                dst_color_range=ColorRange.MPEG,
-                interpolation=Interpolation.AREA,
-                threads=1,
-            )
+            with self._reformatting:
+                frame = self._reformatter.reformat(
+                    frame,
+                    width,
+                    height,
+                    "yuv420p",
+                    src_colorspace=Colorspace.ITU601,  # any other matrix is left as it is, for `recolour`
+                    dst_colorspace=Colorspace.ITU601,
+                    src_color_range=ColorRange.JPEG if full_range else ColorRange.MPEG,
+                    dst_color_range=ColorRange.MPEG,
+                    interpolation=Interpolation.AREA,
+                    threads=1,
+                )
         return YUV420.planes_of(frame)

@@ -1,0 +1,1 @@
+"""Who is hidden in a blurred video, and how."""
