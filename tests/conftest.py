@@ -8,6 +8,7 @@ from synthetic import write_video
 
 from glimps_video import GlimpsError, train
 from glimps_video.cli.app import app
+from glimps_video.pretrained.detectors import Detr, OwnDetector
 from glimps_video.pretrained.weights import DETECTOR, OUTLINER
 
 QUICK = (
@@ -95,6 +96,22 @@ def weights():
         if os.environ.get("CI"):
             raise
         pytest.skip(str(error))
+
+
+@pytest.fixture
+def detect_with(monkeypatch):
+    """The command takes no detector, so this puts one in the pretrained one's place."""
+
+    def use(detect):
+        monkeypatch.setattr(Detr, "look", lambda _, bgr, window: OwnDetector(detect).look(bgr, window))
+
+    return use
+
+
+@pytest.fixture
+def nobody(weights, detect_with):
+    """For a blurred video in which only what moves matters."""
+    detect_with(lambda _: ([], [], []))
 
 
 @pytest.fixture

@@ -36,6 +36,8 @@ def examples_folder(clip, footage, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if commands_of(page)], ids=lambda page: page.name)
 def test_commands(cli, examples_folder, page, request):
+    if page.name == "blurring.md":
+        request.getfixturevalue("nobody")
     if page.name == "objects.md":
         request.getfixturevalue("weights")
     assert cli("segment", "sample_data/courtyard.mp4", "-o", "out").status == 0  # the README's first

@@ -11,7 +11,7 @@ def heads_of(boxes: np.ndarray) -> np.ndarray:
 
 def busts_of(boxes: np.ndarray) -> np.ndarray:
     """The top of each, which is most of a close-up and little of a walker."""
-    busts = boxes.copy()
+    busts = boxes.astype(float)
     busts[:, 3] = np.minimum(boxes[:, 3], boxes[:, 1] + 0.8 * sides_of(boxes)[:, 0])
     return busts
 

@@ -1,5 +1,8 @@
 """From the frame in which people were seen to the others of its stretch."""
 
+from collections.abc import Iterator
+from itertools import chain
+
 import cv2
 import numpy as np
 from scipy.ndimage import binary_closing
@@ -9,8 +12,8 @@ from .body_parts import busts_of, trunks_of
 from .moment import Moment
 
 _SAMPLES = np.dstack(np.meshgrid(*[np.linspace(0, 1, 5)] * 2)).reshape(-1, 2)  # places in a trunk, as shares
-_DRIFT = 0.1  # of the way that a box has gone, by which flow may have misled it
-_MOST_DRIFT = 0.1  # of its size
+_DRIFT = 0.3  # of the way that a box has gone, by which flow may have misled it
+_MOST_DRIFT = 0.2  # of its size
 _SURE_SECONDS = 0.5  # from a look, in which no mask is asked. Where masks are poor, looks are no further apart.
 _PASSING_FRAMES = 45  # for which a passer-by may stand before someone who is still
 
@@ -19,54 +22,58 @@ _STILL = 0.25  # at most, that has changed
 _MASKED = 0.5  # at least, that is foreground
 _EMPTY = 0.2  # at most, that is foreground
 
-
-def carry(stretch: list[Moment], seen_at: int, boxes: np.ndarray, first: int, last: int) -> None:
-    """Hide them wherever the flow takes them, back to the frame `first` and on to `last`.
-
-    One who is as they were seen is hidden in that place, in all the stretch, since other looks may miss them.
-    """
-    seen = stretch[seen_at]
-    is_masked = _shares_in(seen.movers.bodies, boxes) >= _MASKED
-    is_still = _stillness(stretch, seen, boxes) & ~is_masked
-    is_still[seen_at] = True
-    for moment, is_held in zip(stretch, is_still, strict=True):
-        moment.people.append(_to_hide(boxes, is_masked)[is_held])
-
-    for places in range(seen_at - 1, first - 1, -1), range(seen_at + 1, last + 1):
-        carried = boxes
-        step = _flow_at(seen, boxes)
-        for place in places:
-            moment = stretch[place]
-            if place < seen_at:
-                carried = shifted(carried, _flow_at(stretch[place + 1], carried))
-            else:
-                step = _flow_at(moment, shifted(carried, -step))  # flow is known where they arrive
-                carried = shifted(carried, -step)
-            carried[is_still[place]] = boxes[is_still[place]]  # a passer-by may have drawn the box along
-            # Flow loses some. If the masks had such a one, they also tell that the box is now empty.
-            is_lost = is_masked & (_shares_in(moment.movers.bodies, carried) <= _EMPTY)
-            is_lost &= abs(moment.time - seen.time) > _SURE_SECONDS
-            moment.people.append(_to_hide(_with_drift(carried, boxes), is_masked)[~is_lost & ~is_still[place]])
+Way = Iterator[tuple[Moment, np.ndarray]]
 
 
-def _to_hide(boxes: np.ndarray, is_masked: np.ndarray) -> np.ndarray:
-    """One whom the masks have is hidden by their outline, which may yet lack the head."""
-    return np.where(is_masked[:, None], busts_of(boxes), boxes)
+def carry(moments: list[Moment], seen_at: int, boxes: np.ndarray, first: int, last: int) -> None:
+    """Hide them wherever the flow takes them, back to the place `first` and on to `last`."""
+    seen = moments[seen_at]
+    is_masked = _shares_in(seen.movers.bodies, trunks_of(boxes)) >= _MASKED
+    path = chain([(seen, boxes)], _way_back(moments, seen_at, boxes, first), _way_on(moments, seen_at, boxes, last))
+    for moment, carried in path:
+        # Flow loses some. If the masks had such a one, they also tell that the box is now empty.
+        is_lost = is_masked & (_shares_in(moment.movers.bodies, trunks_of(carried)) <= _EMPTY)
+        is_lost &= abs(moment.time - seen.time) > _SURE_SECONDS
+        wide = _with_drift(carried, boxes)
+        # One whom the masks have is hidden by their outline, which may yet lack the head.
+        moment.people.append(np.where(is_masked[:, None], busts_of(wide), wide)[~is_lost])
+    _hold(moments, seen, boxes[~is_masked])
 
 
-def _stillness(stretch: list[Moment], seen: Moment, boxes: np.ndarray) -> np.ndarray:
-    """For each frame and each box."""
-    is_still = np.array([_shares_in(moment.changed_from(seen.luma), boxes) <= _STILL for moment in stretch])
-    return is_still | binary_closing(is_still, np.ones((_PASSING_FRAMES, 1)))
+def _hold(moments: list[Moment], seen: Moment, boxes: np.ndarray) -> None:
+    """Hide them wherever they are as they were seen. Other looks may miss them, and a passer-by misleads the flow."""
+    if not len(boxes):
+        return
+    # Against a background of their own shade, only the surroundings show that they or the camera have moved.
+    parts = np.stack([trunks_of(boxes), padded(boxes, sides_of(boxes)[:, :1] / 2)])
+    is_still = [(_shares_in(moment.changed_from(seen.luma), parts) <= _STILL).all(axis=0) for moment in moments]
+    with_room = np.pad(is_still, ((_PASSING_FRAMES,), (0,)))
+    is_held = binary_closing(with_room, np.ones((_PASSING_FRAMES, 1)))[_PASSING_FRAMES:-_PASSING_FRAMES]
+    for moment, chosen in zip(moments, is_held, strict=True):
+        moment.people.append(boxes[chosen])
+
+
+def _way_back(moments: list[Moment], seen_at: int, boxes: np.ndarray, first: int) -> Way:
+    for place in range(seen_at, first, -1):
+        boxes = shifted(boxes, _flow_at(moments[place], boxes))
+        yield moments[place - 1], boxes
+
+
+def _way_on(moments: list[Moment], seen_at: int, boxes: np.ndarray, last: int) -> Way:
+    step = -_flow_at(moments[seen_at], boxes)
+    for moment in moments[seen_at + 1 : last + 1]:
+        step = -_flow_at(moment, shifted(boxes, step))  # flow is known where they arrive
+        boxes = shifted(boxes, step)
+        yield moment, boxes
 
 
 def _shares_in(mask: np.ndarray, boxes: np.ndarray) -> np.ndarray:
-    """How much of each one's trunk it covers."""
-    trunks = within_frame(padded(trunks_of(boxes), 0.5), mask.shape[::-1]).round().astype(int)
-    left, top, right, bottom = trunks.T
+    """How much of each it covers."""
+    boxes = within_frame(padded(boxes, 0.5), mask.shape[::-1]).round().astype(int)
+    left, top, right, bottom = np.moveaxis(boxes, -1, 0)
     sums = cv2.integral(mask.clip(max=1))
     covered = sums[bottom, right] - sums[bottom, left] - sums[top, right] + sums[top, left]
-    return covered / areas_of(trunks).clip(1)
+    return covered / areas_of(boxes).clip(1)
 
 
 def _flow_at(moment: Moment, boxes: np.ndarray) -> np.ndarray:

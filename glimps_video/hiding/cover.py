@@ -11,7 +11,7 @@ import numpy as np
 from ..pixels.masks import above
 from ..pixels.picture import Size, shrink
 
-GRID_SIDE = 320  # cells along the longer side. All lengths here are in cells.
+_GRID_SIDE = 320  # cells along the longer side, at most. All lengths here are in cells.
 _LEAST_GRID_SIDE = 32  # that flow needs
 
 # An object's size is the root of its area. A standing person's face is about a quarter of that.
@@ -24,7 +24,8 @@ _SIZE_OVER_THICKNESS = 2.0  # at most, so that a row of walkers has the size of 
 
 
 def grid_of(size_wh: Size) -> Size:
-    width, height = (max(round(side * GRID_SIDE / max(size_wh)), _LEAST_GRID_SIDE) for side in size_wh)
+    scale = min(_GRID_SIDE / max(size_wh), 1)
+    width, height = (max(round(side * scale), _LEAST_GRID_SIDE) for side in size_wh)
     return width, height
 
 
@@ -42,8 +43,7 @@ def strength_for(size: float) -> int:
 
 
 def grain_of(strength: int) -> float:
-    """As a share of the frame's longer side."""
-    return _LEAST_GRAIN * 2 ** (strength - 1) / GRID_SIDE
+    return _LEAST_GRAIN * 2 ** (strength - 1)
 
 
 class Shape(NamedTuple):

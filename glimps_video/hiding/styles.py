@@ -17,13 +17,14 @@ _FEATHER = 1  # cells of the grid
 
 def layers(picture: Picture, strengths: np.ndarray, style: BlurStyle) -> Iterator[tuple[Picture, np.ndarray]]:
     """Fills and their weights, to be laid on the picture in this order."""
+    pixels_a_cell = max(picture.size_wh) / max(strengths.shape)
     if style == "solid":
         strengths = strengths.clip(max=1)
     for strength in np.unique(strengths[strengths > 0]).tolist():
         weights = grown(mask_of(strengths == strength), _FEATHER)
         if style == "blur":
             weights = cv2.blur(weights, (2 * _FEATHER + 1,) * 2)
-        yield _FILLS[style](picture, grain_of(strength) * max(picture.size_wh)), weights
+        yield _FILLS[style](picture, grain_of(strength) * pixels_a_cell), weights
 
 
 def hidden(picture: Picture, strengths: np.ndarray, style: BlurStyle) -> Picture:

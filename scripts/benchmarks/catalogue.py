@@ -51,6 +51,8 @@ _PARTS = (
     Part("objects-cost", 4, ("objects-cost",)),
     Part("objects-scan", 6, ("objects-scan",)),
     Part("objects-live", 2, ("objects-live",)),
+    Part("blur-quality", 4, ("blur-quality",), ("sharp-heads",)),
+    Part("blur-cost", 6, ("blur-cost",)),
     Part("memory", 5, ("memory",), is_slow=True),
     Part("copies", 15, ("copies",), is_slow=True),
     Part("steps", 20, ("steps",), is_slow=True),

@@ -65,9 +65,9 @@ def cost_of_command(command: str, clip: Path, out: Path, *options: object, code:
     return cost_of_python("-m", "glimps_video", command, clip, "-o", out, "--quiet", *options, code=code)
 
 
-def once_compiled(contender: Callable[[], Cost]) -> Cost:
+def once_compiled(contender: Callable[[], Cost], code: Path = ROOT) -> Cost:
     """Of its first run that compiles no kernel. This suits commands that are too slow to rehearse."""
-    cache = Path(os.environ.get("NUMBA_CACHE_DIR") or ROOT / "glimps_video")
+    cache = Path(os.environ.get("NUMBA_CACHE_DIR") or code / "glimps_video")
     while True:
         kernels = set(cache.rglob("*.nbc"))
         cost = contender()

@@ -9,7 +9,7 @@ from clips import codes_of, crossing, film, masks_of, record_of, times_of
 from ffmpeg import ffmpeg, needs_ffmpeg, paired_with, streams_of, tag_of
 from synthetic import write_video
 
-pytestmark = needs_ffmpeg
+pytestmark = [needs_ffmpeg, pytest.mark.usefixtures("nobody")]
 
 SHAPE = (120, 160)
 BEEP = 1.2  # seconds from the first frame; it lasts to the end

@@ -11,7 +11,7 @@ from synthetic import read_video, write_video
 from glimps_video.pixels.tone_map import HLG, PQ, tone_mapped
 from glimps_video.video.formats.pixel_format import PixelFormat
 
-pytestmark = needs_ffmpeg
+pytestmark = [needs_ffmpeg, pytest.mark.usefixtures("nobody")]
 
 FRAMES, TRUTH = film(30)
 FAR_ROWS = np.s_[90:]  # which the square, at rows 40 to 56, never comes near

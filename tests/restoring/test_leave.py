@@ -15,12 +15,10 @@ from glimps_video.api.own_frames import OwnFrames
 from glimps_video.engine.engine import Engine
 from glimps_video.engine.results.segmentation import AnalysedSegmentation
 from glimps_video.errors import Notices
-from glimps_video.foreground.obscure import Obscurer, Outlines
 from glimps_video.objects.detections import Detections
 from glimps_video.objects.identities import Identifier, Identity
 from glimps_video.objects.segmented_frame import SegmentedFrame
 from glimps_video.pixels.masks import eroded, mask_of
-from glimps_video.pixels.picture import Picture
 from glimps_video.restoring.joins import Joins
 from glimps_video.restoring.leaving import Leaving
 from glimps_video.restoring.restorer import Restorer
@@ -76,7 +74,7 @@ def number_of_red(result):
     return min(rows_of(result / "tracks.csv")[:2], key=lambda row: int(row["x"]))["track"]
 
 
-def test_a_track_stays_with_its_shadow_and_nothing_else_changes(segmented, tmp_path):
+def test_a_track_stays_with_its_shadow_and_nothing_else_changes(segmented, nobody, tmp_path):
     source = write_video(tmp_path / "c.mkv", filmed(far_blue_at), "ffv1")
     flags = "--codec", "ffv1", "--export", "blur,tracks"
     result = segmented(source, *flags)
@@ -98,7 +96,7 @@ def test_a_track_stays_with_its_shadow_and_nothing_else_changes(segmented, tmp_p
 
 
 @pytest.mark.parametrize("track", [1, 2])
-def test_whoever_passes_a_left_track_is_never_shown_with_it(segmented, tmp_path, track):
+def test_whoever_passes_a_left_track_is_never_shown_with_it(segmented, nobody, tmp_path, track):
     source = write_video(tmp_path / "c.mkv", filmed(passing_blue_at), "ffv1")
     result = segmented(source, "--codec", "ffv1", "--export", "blur", "--leave", track)
     own, clean, blurred = (
@@ -172,13 +170,3 @@ def test_what_is_unwanted_stays_and_what_passes_in_front_of_it_goes(model, monke
         assert error(clean, SCENE, passing_blue_at(t)) < 8, t
         clear_of_blue = red_at(t) & (eroded(mask_of(~passing_blue_at(t)), 6) > 0)
         assert np.array_equal(clean[clear_of_blue], frames[t][clear_of_blue]), t
-
-
-def test_a_blurs_margin_spares_what_is_left_but_its_body_does_not():
-    left, hidden = box_mask(40, 30, 60), box_mask(90, 40, 50)
-    picture = Picture.from_array(RED.astype(np.uint8))
-    outlines = [Outlines.of(mask_of(hidden))]
-    in_margin = box_mask(82, 40, 4, 50)
-    assert Obscurer().obscure(picture, outlines)[1][in_margin].min() == 255
-    _, cover = Obscurer().obscure(picture, outlines, mask_of(left & ~hidden))
-    assert cover[hidden].min() == 255 and not cover[in_margin].any()
