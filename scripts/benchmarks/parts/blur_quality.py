@@ -1,6 +1,6 @@
 """The heads that `--export blur` leaves sharp, in real clips and in harder ones that are made of them."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -61,18 +61,15 @@ def panned(clip: Labelled) -> Labelled:
     return [(frame[:, left : left + width].copy(), moved(boxes, (-left, 0))) for left, (frame, boxes) in shown]
 
 
+def mirrored(frame: np.ndarray, boxes: list[Box]) -> tuple[np.ndarray, list[Box]]:
+    flipped = [box._replace(xyxy=box.xyxy[[2, 1, 0, 3]] * (-1, 1, -1, 1)) for box in boxes]
+    return frame[:, ::-1].copy(), moved(flipped, (frame.shape[1], 0))
+
+
 def edited(clip: Labelled) -> Labelled:
     """Short shots, of which every other is mirrored."""
-    width = clip[0][0].shape[1]
-
-    def shot(number: int) -> Iterator[tuple[np.ndarray, list[Box]]]:
-        for frame, boxes in clip[number * SHOT_STRIDE :][:SHOT]:
-            mirrored = [
-                box._replace(xyxy=box.xyxy[[2, 1, 0, 3]] * (-1, 1, -1, 1) + (width, 0, width, 0)) for box in boxes
-            ]
-            yield (frame[:, ::-1].copy(), mirrored) if number % 2 else (frame, boxes)
-
-    return [each for number in range(SHORT // SHOT) for each in shot(number)]
+    shots = (clip[number * SHOT_STRIDE :][:SHOT] for number in range(SHORT // SHOT))
+    return [mirrored(*each) if number % 2 else each for number, shot in enumerate(shots) for each in shot]
 
 
 CASES: dict[str, Callable[[Labelled], Labelled]] = {
