@@ -1,7 +1,7 @@
 """--export blur: the clip with its people, and all that moves, made unrecognisable."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
 
@@ -23,9 +23,12 @@ from ..pixels.boxes import place_of
 from ..pixels.masks import FullMask, grown
 from ..pretrained.detectors import Detr
 from ..settings import CODEC_SUFFIXES
+from ..threads import ahead, has_spare_cores
+from ..video.source import Frame
 from .destination import Destination, WriteLeaving
-from .videos import conversion_to, painted_video
+from .videos import Layer, conversion_to, painted_video
 
+_FRAMES_AHEAD = 2
 _DISAGREEMENT = 0.01  # of the frame's longer side, by which the two cameras' masks of one object may differ
 
 
@@ -49,12 +52,17 @@ def blurred(to: Destination, never_absorbing: Camera | None) -> Iterator[WriteLe
         if not is_among("person", video.leave.classes):
             search.hide_people(stretch)
             _warn_of_people_outside_zones(stretch, to)
+        with closing(ahead(layered(stretch), _FRAMES_AHEAD if has_spare_cores() else 0)) as frames:
+            for frame, fills in frames:
+                paint(frame.decoded, frame.time, fills)
+
+    def layered(stretch: Stretch) -> Generator[tuple[Frame, list[Layer]], None, None]:
         for place, moment in enumerate(stretch.moments):
             frame = next(again, None)
             if frame is None or frame.index + 1 != moment.number:
                 raise GlimpsError(f"{to.source.path}: it has changed while it was read")
             picture = to.source.converter.picture(frame.decoded)
-            paint(frame.decoded, frame.time, layers(picture, stretch.strengths_at(place), video.blur_style))
+            yield frame, [*layers(picture, stretch.strengths_at(place), video.blur_style)]
 
     to = replace(to, video=replace(video, has_sound=video.blur_has_sound))
     with (

@@ -44,13 +44,14 @@ def _hold(moments: list[Moment], seen: Moment, boxes: np.ndarray) -> None:
     """Hide them wherever they are as they were seen. Other looks may miss them, and a passer-by misleads the flow."""
     if not len(boxes):
         return
-    # Against a background of their own shade, only the surroundings show that they or the camera have moved.
+    # Against a background of their own shade, only the surroundings show that they have moved.
     parts = np.stack([trunks_of(boxes), padded(boxes, sides_of(boxes)[:, :1] / 2)])
-    is_still = [(_shares_in(moment.changed_from(seen.luma), parts) <= _STILL).all(axis=0) for moment in moments]
+    changes = (_shares_in(each.changed_since(seen), shifted(parts, each.slide - seen.slide)) for each in moments)
+    is_still = [(shares <= _STILL).all(axis=0) for shares in changes]
     with_room = np.pad(is_still, ((_PASSING_FRAMES,), (0,)))
     is_held = binary_closing(with_room, np.ones((_PASSING_FRAMES, 1)))[_PASSING_FRAMES:-_PASSING_FRAMES]
     for moment, chosen in zip(moments, is_held, strict=True):
-        moment.people.append(boxes[chosen])
+        moment.people.append(shifted(boxes[chosen], moment.slide - seen.slide))
 
 
 def _way_back(moments: list[Moment], seen_at: int, boxes: np.ndarray, first: int) -> Way:

@@ -14,7 +14,8 @@ from .cover import Cover, Shape, grid_of, on_grid, shapes_in
 from .sparing import Left
 
 _CHANGED = 12  # levels
-_COARSE = 7, 7  # cells, within which leaves sway and a camera shakes
+_COARSE = 7, 7  # cells, within which leaves sway
+_LEAST_STEP = 0.05  # cells, or the errors of flow would add up before a fixed camera
 _CUT_CHANGES = 0.25  # of the picture, at least, after following its flow
 _CUT_KEEPS = 0.1  # of its texture, at most. A flash keeps more.
 
@@ -31,6 +32,8 @@ class Moment:
     picture: Picture | None
     flow: np.ndarray | None = None
     """To the frame before, at half the grid's size. None at the start of a shot."""
+    slide: np.ndarray = field(default_factory=lambda: np.zeros(2))
+    """How far most of the picture has moved since then."""
     is_look: bool = True
     people: list[np.ndarray] = field(default_factory=list)
     """Arrays of boxes."""
@@ -45,19 +48,25 @@ class Moment:
         """Whether it is of that one's shot. If so, it takes its flow from there."""
         here, there = places_before(self.luma, before.luma)
         expected = cv2.remap(before.luma, there, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
-        if share(self.changed_from(expected)) > _CUT_CHANGES and same_texture(self.luma, expected)[1] < _CUT_KEEPS:
+        if share(_changed(self.luma, expected)) > _CUT_CHANGES and same_texture(self.luma, expected)[1] < _CUT_KEEPS:
             return False
         self.flow = halved(there - here).astype(np.float16)
+        step = np.median((here - there)[::8, ::8], axis=(0, 1))
+        self.slide = before.slide + step * (np.abs(step) > _LEAST_STEP)
         return True
 
-    def changed_from(self, luma: np.ndarray) -> np.ndarray:
-        return above(cv2.absdiff(self.luma, luma), _CHANGED)
+    def changed_since(self, earlier: "Moment") -> np.ndarray:
+        return _changed(self.luma, self._slid(earlier))
 
-    def unmasked_change_since(self, earlier: "Moment") -> float:
-        """As a share of the picture."""
-        changed = above(cv2.absdiff(cv2.blur(self.luma, _COARSE), cv2.blur(earlier.luma, _COARSE)), _CHANGED)
+    def news_since(self, earlier: "Moment") -> float:
+        """The share of the picture that is new ground, or has changed where no mask says so."""
+        changed = _changed(cv2.blur(self.luma, _COARSE), cv2.blur(self._slid(earlier), _COARSE))
         changed[(self.movers | earlier.movers).with_margins > 0] = 0
         return share(changed)
+
+    def _slid(self, earlier: "Moment") -> np.ndarray:
+        """Its luma where that lies now. New ground is black."""
+        return cv2.warpAffine(earlier.luma, np.c_[np.eye(2), self.slide - earlier.slide], self.luma.shape[::-1])
 
     def shrink_picture(self) -> None:
         """To what a look at all of it needs."""
@@ -68,3 +77,7 @@ class Moment:
 
     def cover_of_people(self) -> Cover:
         return Cover.of((Shape.of_box(box) for boxes in self.people for box in boxes), self.luma.shape[::-1])
+
+
+def _changed(luma: np.ndarray, expected: np.ndarray) -> np.ndarray:
+    return above(cv2.absdiff(luma, expected), _CHANGED)

@@ -14,9 +14,10 @@ _MOST_HELD_FRAMES = 8
 
 # Looks come sooner where the picture changes and no mask says so, as when the camera moves.
 _SHORTEST_GAP = 0.5  # seconds
-_LONGEST_GAP = 3.0
-_LONGEST_GAP_FRAMES = 90
-_CHANGE_SECONDS = 0.06  # the gap, times the share of the picture that has so changed
+_LONGEST_GAP = 6.0
+_LONGEST_GAP_FRAMES = 100
+_CHANGE_SECONDS = 0.12  # the gap, times the share of the picture that has so changed
+_NEAR_AN_END = 0.3
 _CHECK_GAP = 0.24  # seconds between the frames that can be checked
 
 _GAPS = 6  # in a stretch
@@ -31,7 +32,10 @@ class Stretch:
         self.grid_wh = moments[0].luma.shape[::-1]
         self.last = len(moments) - 1
         opening = next(place for place, moment in enumerate(moments) if moment.picture)
-        self.looks = sorted({opening, self.last, *_looks_in(moments)})
+        # Both ends are looked at, so a look near either would add little.
+        earliest, latest = moments[opening].time + _NEAR_AN_END, moments[-1].time - _NEAR_AN_END
+        inner = (place for place in _looks_in(moments) if earliest < moments[place].time < latest)
+        self.looks = sorted({opening, *inner, self.last})
         self._held_frames = min(max(round(_HOLD_SECONDS * rate), 1), _MOST_HELD_FRAMES)
 
     def looks_around(self, place: int) -> tuple[int, int]:
@@ -91,7 +95,7 @@ class Stretches:
         gap = moment.time - last.time
         if gap >= _LONGEST_GAP or len(self._waiting) - place >= _LONGEST_GAP_FRAMES:
             return True
-        return gap >= _SHORTEST_GAP and gap * moment.unmasked_change_since(last) >= _CHANGE_SECONDS
+        return gap >= _SHORTEST_GAP and gap * moment.news_since(last) >= _CHANGE_SECONDS
 
     def _shed_picture(self, moment: Moment) -> None:
         """Once it is known not to end its shot."""

@@ -149,14 +149,14 @@ def test_the_check_finds_those_who_were_overlooked_beside_others():
 @pytest.mark.parametrize("rate", [0.2, 7, 1000])
 def test_stretches_hold_each_frame_once_and_few_pictures(rate):
     (frame,) = filmed(seconds=0.1, size_wh=(320, 32)).frames
-    count = {0.2: 30, 7: 250, 1000: 900}[rate]
+    count = {0.2: 30, 7: 400, 1000: 950}[rate]
     stretches = [*stretches_of([frame] * count, rate)]
     assert [moment.number for each in stretches for moment in each.moments] == list(range(1, count + 1))
     assert len(stretches) > 1
     for each in stretches:
-        assert sum(moment.picture is not None for moment in each.moments) < 120
+        assert sum(moment.picture is not None for moment in each.moments) < 240
         assert each.looks[0] / rate < 0.3 and each.looks[-1] == each.last
-        assert all(after - before <= max(3 * rate, 1) + 1 for before, after in pairwise(each.looks))
+        assert all(after - before <= max(6.3 * rate, 2) for before, after in pairwise(each.looks))
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -60,7 +60,8 @@ class ClipPipeline:
         self._tracking = Tracking(self.camera, engine, takes_every_frame=numbers_objects)
         self._never_absorbing = None
         recognition = recipe.settings.recognition
-        if "blur" in recipe.exports and not (recognition and recognition.only):
+        may_absorb = to.source.footage.is_duration_a_guess or (to.source.duration or 0) >= recipe.settings.absorb_after
+        if "blur" in recipe.exports and may_absorb and not (recognition and recognition.only):
             # A second analysis keeps whoever stops blurred, and leaves the other results as they would be without it.
             never_absorbing = replace(engine, settings=replace(recipe.settings, absorb_after=NEVER), models=None)
             self._never_absorbing = Camera(model, never_absorbing, zones, Notices())
