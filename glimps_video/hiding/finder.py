@@ -16,6 +16,7 @@ _TILE_OVERLAP = 48  # so that every small head is whole in some tile
 _SLIVER = 10  # a box so much taller than wide has no room for a head. The detector sees many at the frame's edge.
 # The score that is needed falls from 1 to the least between these roots of a box's area. A speck shows no face.
 _SIZES = 14, 32
+_CHECKING_ZOOM = 0.8
 _LEAST_SCORE_IN_A_RESULT = 0.25  # with its people gone, the detector makes some up
 
 
@@ -34,15 +35,19 @@ class Finder:
         return np.concatenate([*mapped(lambda place: shifted(self.in_frame(bgr[place]), box_of(place)[:2]), places)])
 
     def in_result(self, bgr: np.ndarray) -> np.ndarray:
-        """In a mirror, where the detector makes other mistakes."""
-        window = replace(Window.whole(bgr.shape[1::-1]), is_mirrored=True)
-        return self._people(bgr, window, _LEAST_SCORE_IN_A_RESULT)
+        return self._people(bgr, checking_window(bgr.shape[1::-1]), _LEAST_SCORE_IN_A_RESULT)
 
     def _people(self, bgr: np.ndarray, window: Window, least_score: float) -> np.ndarray:
         found = self._detector.look(bgr, window)
         widths, heights = sides_of(found.boxes).T
         is_likely = found.scores >= np.interp(np.sqrt(widths * heights), _SIZES, (1, least_score))
         return found.boxes[found.are_like("person") & is_likely & (heights < _SLIVER * widths)]
+
+
+def checking_window(size_wh: Size) -> Window:
+    """Smaller and in a mirror, so that the detector makes other mistakes."""
+    whole = Window.whole(size_wh)
+    return replace(whole, zoom=_CHECKING_ZOOM * whole.zoom, is_mirrored=True)
 
 
 def tiles_of(size_wh: Size) -> list[np.ndarray]:
