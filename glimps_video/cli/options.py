@@ -131,7 +131,7 @@ class RecognitionOptions(LearningOptions):
     ] = False
     weights: Annotated[
         Path | None,
-        typer.Option(metavar="FOLDER", readable=False, help="Take the weights for --objects from here, offline."),
+        typer.Option(metavar="FOLDER", readable=False, help="Take the pretrained weights from here, offline."),
     ] = None
 
     def recognition(self) -> Recognition | None:

@@ -18,6 +18,7 @@ _LEAST_GRID_SIDE = 32  # that flow needs
 _MARGIN = 0.1  # of an object's size
 _LEAST_MARGIN = 1.0
 _MOST_MARGIN = 5.0  # a large outline is no less exact than a small one
+_HEADROOM = 0.3  # of an object's size
 _GRAIN = 0.17  # of an object's size: nothing finer than this is left of it
 _LEAST_GRAIN = 2.5
 _SIZE_OVER_THICKNESS = 2.0  # at most, so that a row of walkers has the size of one
@@ -49,6 +50,8 @@ def grain_of(strength: int) -> float:
 class Shape(NamedTuple):
     corners: np.ndarray
     size: float
+    headroom: int = 0
+    """More margin above it. What a mask most often lacks is a head."""
 
     @classmethod
     def of_box(cls, box: np.ndarray) -> "Shape":
@@ -65,7 +68,8 @@ def shapes_in(mask: np.ndarray) -> list[Shape]:
     for outline in outlines:
         x, y, width, height = cv2.boundingRect(outline)
         thickness = 2 * float(depths[y : y + height, x : x + width].max())
-        shapes.append(Shape(outline, min(math.sqrt(cv2.contourArea(outline)), _SIZE_OVER_THICKNESS * thickness)))
+        size = min(math.sqrt(cv2.contourArea(outline)), _SIZE_OVER_THICKNESS * thickness)
+        shapes.append(Shape(outline, size, round(min(_HEADROOM * size, _MOST_MARGIN))))
     return shapes
 
 
@@ -80,12 +84,15 @@ class Cover:
     def of(cls, shapes: Iterable[Shape], grid_wh: Size) -> "Cover":
         bodies = np.zeros(grid_wh[::-1], np.uint8)
         with_margins = np.zeros_like(bodies)
-        for corners, size in sorted(shapes, key=lambda shape: shape.size):  # so that the stronger lies on top
+        for corners, size, headroom in sorted(shapes, key=lambda shape: shape.size):  # the stronger on top
             strength = strength_for(size)
             margin = round(min(max(_MARGIN * size, _LEAST_MARGIN), _MOST_MARGIN))
             cv2.fillPoly(bodies, [corners], strength)
-            cv2.polylines(with_margins, [np.vstack([corners, corners[:1]])], False, strength, 2 * margin + 1)
-        return cls(bodies, np.maximum(bodies, with_margins))
+            ring = np.vstack([corners, corners[:1]])
+            for lift in {0, headroom}:
+                cv2.fillPoly(with_margins, [corners], strength, offset=(0, -lift))
+                cv2.polylines(with_margins, [ring - (0, lift)], False, strength, 2 * margin + 1)
+        return cls(bodies, with_margins)
 
     def __or__(self, other: "Cover") -> "Cover":
         return Cover(np.maximum(self.bodies, other.bodies), np.maximum(self.with_margins, other.with_margins))

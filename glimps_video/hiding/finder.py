@@ -1,23 +1,24 @@
 """Ask the detector for people, and believe it readily."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import product
 
 import numpy as np
 
-from ..pixels.boxes import box_of, place_of, shifted, sides_of
+from ..pixels.boxes import box_of, common_areas, place_of, shifted, sides_of
 from ..pixels.picture import Size
 from ..pretrained.detectors import Looker
+from ..pretrained.sightings import SURE, Sightings
 from ..pretrained.windows import Window
 from ..threads import mapped
 
 _TILE_SIDE = 680  # pixels, at most
 _TILE_OVERLAP = 48  # so that every small head is whole in some tile
 _SLIVER = 10  # a box so much taller than wide has no room for a head. The detector sees many at the frame's edge.
-# The score that is needed falls from 1 to the least between these roots of a box's area. A speck shows no face.
+# The score that is needed falls from 1 to 0 between these roots of a box's area. A speck shows no face.
 _SIZES = 14, 32
 _CHECKING_ZOOM = 0.8
-_LEAST_SCORE_IN_A_RESULT = 0.25  # with its people gone, the detector makes some up
 
 
 class Finder:
@@ -27,27 +28,35 @@ class Finder:
         self._detector = detector
 
     def in_frame(self, bgr: np.ndarray) -> np.ndarray:
-        return self._people(bgr, Window.whole(bgr.shape[1::-1]), 0)
+        return self._people(bgr, Window.whole(bgr.shape[1::-1])).boxes
 
     def in_tiles(self, bgr: np.ndarray) -> np.ndarray:
         """Each is shown as a frame, so that those whom it cuts count too."""
         places = [place_of(tile, bgr.shape[1::-1]) for tile in tiles_of(bgr.shape[1::-1])]
         return np.concatenate([*mapped(lambda place: shifted(self.in_frame(bgr[place]), box_of(place)[:2]), places)])
 
-    def in_result(self, bgr: np.ndarray) -> np.ndarray:
-        return self._people(bgr, checking_window(bgr.shape[1::-1]), _LEAST_SCORE_IN_A_RESULT)
+    def left_sharp(self, result: np.ndarray, bgr: np.ndarray, is_sharp: Callable[[np.ndarray], bool]) -> np.ndarray:
+        """In a frame's result. That is shown smaller and in a mirror, so that the detector makes other mistakes."""
+        whole = Window.whole(bgr.shape[1::-1])
+        suspects = self._people(result, replace(whole, zoom=_CHECKING_ZOOM * whole.zoom, is_mirrored=True))
+        boxes: list[np.ndarray] = []
+        for box, score in zip(suspects.boxes, suspects.scores, strict=True):
+            if is_sharp(box):
+                boxes += filter(is_sharp, self._seen_closely(bgr, box, score))
+        return np.reshape(boxes, (-1, 4))
 
-    def _people(self, bgr: np.ndarray, window: Window, least_score: float) -> np.ndarray:
+    def _seen_closely(self, bgr: np.ndarray, box: np.ndarray, score: float) -> list[np.ndarray]:
+        """Beside a blur the detector makes people up, or their extent. So the frame itself says who is there."""
+        close = self._people(bgr, Window.close_to(box, bgr.shape[1::-1], earlier_looks=0))
+        boxes = [*close.boxes[common_areas(close.boxes, box) > 0]]
+        may_be_overlooked = score >= SURE and not close.score_at(box, "person")
+        return [*boxes, box] if may_be_overlooked else boxes
+
+    def _people(self, bgr: np.ndarray, window: Window) -> Sightings:
         found = self._detector.look(bgr, window)
         widths, heights = sides_of(found.boxes).T
-        is_likely = found.scores >= np.interp(np.sqrt(widths * heights), _SIZES, (1, least_score))
-        return found.boxes[found.are_like("person") & is_likely & (heights < _SLIVER * widths)]
-
-
-def checking_window(size_wh: Size) -> Window:
-    """Smaller and in a mirror, so that the detector makes other mistakes."""
-    whole = Window.whole(size_wh)
-    return replace(whole, zoom=_CHECKING_ZOOM * whole.zoom, is_mirrored=True)
+        is_likely = found.scores >= np.interp(np.sqrt(widths * heights), _SIZES, (1, 0))
+        return found.among(found.are_like("person") & is_likely & (heights < _SLIVER * widths))
 
 
 def tiles_of(size_wh: Size) -> list[np.ndarray]:

@@ -1,5 +1,6 @@
 """Find the people of a stretch: in whole frames, in tiles, and then in the result itself."""
 
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -68,10 +69,11 @@ class Search:
 
     def _left_sharp(self, stretch: Stretch, place: int) -> np.ndarray:
         strengths = stretch.strengths_at(place)
-        result = hidden(stretch.picture_at(place), strengths, self._style)
-        boxes = self._finder.in_result(self._rendering.still(result))
-        boxes = boxes_on_grid(boxes, result.size_wh, stretch.grid_wh)
-        return boxes[np.array([_is_sharp(box, strengths) for box in boxes], bool)]
+        picture = stretch.picture_at(place)
+        to_grid = partial(boxes_on_grid, size_wh=picture.size_wh, grid_wh=stretch.grid_wh)
+        result = self._rendering.still(hidden(picture, strengths, self._style))
+        bgr = self._rendering.still(picture)
+        return to_grid(self._finder.left_sharp(result, bgr, lambda box: _is_sharp(to_grid(box), strengths)))
 
 
 def _is_sharp(box: np.ndarray, strengths: np.ndarray) -> bool:

@@ -32,14 +32,14 @@ def test_a_large_object_lends_a_small_one_neither_its_strength_nor_its_margin():
     together = cover_of(mask_with(small, large)).with_margins
     assert np.array_equal(together[:, 250:], cover_of(mask_with(small)).with_margins[:, 250:])
     assert together[90, 100] > together[30, 284] + 2
-    assert 4 <= reach_of(mask_with(large)) <= 7
+    assert 4 <= reach_of(mask_with(large)) <= 12
 
 
 def test_a_row_of_walkers_is_hidden_as_one_of_them_is():
     walkers = [(10 + 28 * number, 40, 14, 60) for number in range(10)]
     row = mask_with(*walkers, (10, 97, 266, 3))  # joined by their shadows
     assert cover_of(row).with_margins.max() == cover_of(mask_with(walkers[0])).with_margins.max()
-    assert not cover_of(row).with_margins[:90, 31].any()
+    assert not cover_of(row).with_margins[:85, 31].any()
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -146,6 +146,16 @@ def test_the_check_finds_those_who_were_overlooked_beside_others():
         assert np.array_equal(hidden_in(clip.frames, sees_one), hidden)
 
 
+def test_someone_whom_the_check_makes_up_around_a_blur_is_not_believed():
+    clip = filmed(STANDING, seconds=1)
+
+    def fooled(bgr):
+        is_hidden = np.ptp(bgr[40:70, 72:86]) == 0
+        return ([[66, 14, 92, 74]], [0.9], ["person"]) if is_hidden else clip.detect(bgr)
+
+    assert np.array_equal(hidden_in(clip.frames, fooled), hidden_in(clip.frames, clip.detect))
+
+
 @pytest.mark.parametrize("rate", [0.2, 7, 1000])
 def test_stretches_hold_each_frame_once_and_few_pictures(rate):
     (frame,) = filmed(seconds=0.1, size_wh=(320, 32)).frames

@@ -71,7 +71,7 @@ def results_in(folder):
 
 
 @pytest.mark.parametrize(("command", "kinds"), [("segment", EXPORTS), ("scan", SCAN_EXPORTS)])
-def test_each_export_adds_to_the_folder_and_can_be_redone(run, out, command, kinds):
+def test_each_export_adds_to_the_folder_and_can_be_redone(run, nobody, out, command, kinds):
     for count, kind in enumerate(kinds, 1):
         before = results_in(out / "a")
         warnings = run(command, "--export", kind)
