@@ -1,9 +1,12 @@
 """A picture in a few grey cells, by which it is compared with others of any size."""
 
+import math
+
 import cv2
 import numpy as np
 
 _SIZE = (64, 64)
+CELLS = math.prod(_SIZE)
 _CHANGE = 12  # levels: more than noise and compression make
 
 

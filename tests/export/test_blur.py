@@ -67,7 +67,7 @@ def test_whoever_keeps_still_stays_blurred_though_the_masks_let_go(segmented, tm
 STANDING = Figure("person", RED, 10, stays(20))
 WALKING = Figure("person", BLUE, 10, goes((0, 140), (3, 60)))
 CAR = Figure("car", PURPLE, 80, goes((0, 4), (3, 100)))
-DRIVER = Figure("person", GREEN, 66, goes((0, 20), (3, 116)))
+DRIVER = Figure("person", GREEN, 66, goes((0, 4), (3, 100)))
 SCENERY = filmed(STANDING, WALKING, CAR, DRIVER, seconds=3)
 
 

@@ -172,6 +172,37 @@ def test_it_grows_by_clip_and_keeps_what_the_user_has_changed(run, dataset, clip
     assert set.union(*clips_in(dataset)) == {"clip-mp4", "clip-mp4-2"}
 
 
+def test_files_that_are_moved_or_spoiled_cost_no_picture_and_teach_no_background(run, dataset, tmp_path):
+    run("a")
+    before = all_pictures(dataset)
+    (dataset / "labels").rename(tmp_path / "taken")
+    shutil.rmtree(dataset / "images/val")
+    assert run("a") == [] and all_pictures(dataset) == before
+
+    moved, spoiled, *_ = (each["file_name"][:-4] for each in pictures_of(dataset, "train") if each["labels"])
+    for name in f"images/%s/{moved}.jpg", f"labels/%s/{moved}.txt":
+        (dataset / (name % "train")).rename(dataset / (name % "val"))
+    for _ in range(2):
+        assert run("a") == [] and len(all_pictures(dataset)) == len(before)
+        assert [each["labels"] for each in pictures_of(dataset, "val") if moved in each["file_name"]] == [
+            each["labels"] for each in before if moved in each["file_name"]
+        ]
+
+    with (dataset / f"labels/train/{spoiled}.txt").open("a") as file:
+        file.write("1 0.5 0.5 0.2 0.2\n")
+    (warning,) = run("a")
+    assert spoiled in warning and spoiled not in (dataset / "train.json").read_text()
+
+
+def test_someone_who_has_barely_shifted_is_not_on_both_sides():
+    def picture(clip, frame, first_cell, level):
+        foreground = first_cell + np.arange(100)
+        return Candidate(clip, frame, frame, np.uint8(level * np.isin(np.arange(4096), foreground)), foreground)
+
+    clips = {"a": [picture("a", 0, 0, 100), picture("a", 1, 500, 100)], "b": [picture("b", 0, 515, 200)]}
+    assert [each.frame for each in split(clips, {"a": "train", "b": "val"})["train"]] == [0]
+
+
 def test_a_batch_with_copies_and_a_clip_named_dataset(cli, clips, tmp_path):
     tree(tmp_path, clips / "a/clip.mp4", "dataset.mp4", "copy.mp4")
     tree(tmp_path, clips / "b/clip.mp4", "Dataset/höf #1.mp4")

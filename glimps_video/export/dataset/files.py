@@ -64,7 +64,8 @@ class Description:
 
     def write_coco(self, side: Side) -> None:
         """With polygons, which is all that Label Studio reads. No image or annotation has an id of the other side."""
-        numbered = {entry: number for number, entry in enumerate(self.entries, 1) if entry.side == side}
+        own = ((entry, number) for number, entry in enumerate(self.entries, 1) if entry.side == side)
+        numbered = {entry: number for entry, number in own if self._has_good_labels(entry)}
         images = (json.dumps(_coco_image(number, entry)) for entry, number in numbered.items())
         category_ids = coco_ids(self.class_names)
         first_id = 1 + sum(counts.total() for counts in self._counts.values())
@@ -104,13 +105,18 @@ class Description:
                 self._counts[label.class_name][entry.side] += 1
                 yield entry, label
 
-    def _labels_of(self, entry: Entry) -> list[Label]:
+    def _has_good_labels(self, entry: Entry) -> bool:
+        """Without them, the picture would be learned as empty."""
         try:
-            lines = (self.folder / entry.label_file).read_text("utf-8-sig").splitlines()
-            return [self._parsed(line, entry.size_wh) for line in lines if line.strip()]
+            self._labels_of(entry)
         except (OSError, ValueError, KeyError):
             self.warn_of_bad_labels(entry.label_file)
-            return []
+            return False
+        return True
+
+    def _labels_of(self, entry: Entry) -> list[Label]:
+        lines = (self.folder / entry.label_file).read_text("utf-8-sig").splitlines()
+        return [self._parsed(line, entry.size_wh) for line in lines if line.strip()]
 
     def _parsed(self, line: str, size_wh: Size) -> Label:
         """A labelling tool may have saved a box in place of the polygon."""

@@ -41,11 +41,12 @@ def write_dataset(results: Results, warn: Callable[[str], None]) -> None:
         entries: list[Entry] = []
         for digest, member in sorted(members.items(), key=lambda item: item[1].recording.folder):
             entries += _add_pictures(revision, member, manifest.clips[digest], class_names, earlier.classes)
+        entries += revision.add_users_pictures()
         if not any(entry.side == "val" for entry in entries):
             notes.append("the data set has too few unlike pictures with objects to set any aside, so val is empty")
 
         def warn_of_bad_labels(name: str) -> None:
-            warn(f"{target / name}: these are no YOLO labels of its classes, so the COCO file has none for the picture")
+            warn(f"{target / name}: these are no YOLO labels of its classes, so the COCO file leaves the picture out")
 
         description = Description(draft, class_names, entries, warn_of_bad_labels)
         for side in SIDES:

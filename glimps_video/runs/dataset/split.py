@@ -11,7 +11,7 @@ import numpy as np
 
 from ...export.dataset.choosing import LABELLED_FOR_AN_EMPTY
 from ...export.dataset.files import SIDES, Side
-from ...pixels.thumbnail import changes_between
+from ...pixels.thumbnail import CELLS, changes_between
 
 _VAL_SHARE = 0.2
 _MOST_VAL_SHARE = 2 / 3  # beyond which clips lose the sides that they had
@@ -19,6 +19,7 @@ _STRETCH_GAP = 1.0  # seconds between the two stretches of a clip
 _FEW_EMPTIES = 3  # that even the smallest set may have
 _COPIED = 1 / 3  # the share of a clip's pictures that have near copies, from which it is the same footage
 _MOST_PROBES = 20  # pictures, by which that is judged
+_SAME_PLACES = 0.6  # the overlap of two foregrounds
 
 # Shares of the thumbnails' cells that differ.
 _OTHER_OBJECTS = 0.3  # of those that either picture's foreground covers
@@ -57,6 +58,9 @@ class _Gallery:
     def __init__(self, pictures: Iterable[Candidate]) -> None:
         self._pictures = list(pictures)
         self._cells = np.array([each.thumbnail for each in self._pictures]).T.copy()  # a row for each cell
+        self._foreground = np.zeros((CELLS, len(self._pictures)), bool)
+        for number, each in enumerate(self._pictures):
+            self._foreground[each.foreground, number] = True
 
     def copies_of(self, picture: Candidate) -> Iterator[Candidate]:
         """The same scene, with the same objects in the same places. To a bare picture, the scene is all."""
@@ -72,7 +76,17 @@ class _Gallery:
                 yield other
 
     def has_copy_of(self, picture: Candidate) -> bool:
-        return next(self.copies_of(picture), None) is not None
+        return next(chain(self.copies_of(picture), self._lookalikes_of(picture)), None) is not None
+
+    def _lookalikes_of(self, picture: Candidate) -> Iterator[Candidate]:
+        """The same scene, with foreground in the same places. Someone who shifts a little changes all their cells."""
+        own = _some_of(picture.foreground, _MOST_CELLS)
+        for number in np.flatnonzero(self._foreground[own].sum(axis=0) > _SAME_PLACES * len(own)):
+            other = self._pictures[number]
+            common = len(np.intersect1d(picture.foreground, other.foreground))
+            is_in_place = common > _SAME_PLACES * len(np.union1d(picture.foreground, other.foreground))
+            if is_in_place and changes_between(other.thumbnail, picture.thumbnail).mean() < _OTHER_SCENE:
+                yield other
 
 
 def _some_of(items: _Items, most: int) -> _Items:
