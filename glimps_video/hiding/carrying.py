@@ -8,36 +8,45 @@ import numpy as np
 from scipy.ndimage import binary_closing
 
 from ..pixels.boxes import areas_of, padded, shifted, sides_of, within_frame
-from .body_parts import busts_of, trunks_of
+from .body_parts import busts_of, heads_of, trunks_of
 from .moment import Moment
 
 _SAMPLES = np.dstack(np.meshgrid(*[np.linspace(0, 1, 5)] * 2)).reshape(-1, 2)  # places in a trunk, as shares
 _DRIFT = 0.3  # of the way that a box has gone, by which flow may have misled it
 _MOST_DRIFT = 0.2  # of its size
-_SURE_SECONDS = 0.5  # from a look, in which no mask is asked. Where masks are poor, looks are no further apart.
+_SURE_SECONDS = 0.5  # from a look. Where masks are poor, looks are no further apart.
 _PASSING_FRAMES = 45  # for which a passer-by may stand before someone who is still
 
 # Shares of a trunk.
 _STILL = 0.25  # at most, that has changed
 _MASKED = 0.5  # at least, that is foreground
+_WHOLE = 0.85
 _EMPTY = 0.2  # at most, that is foreground
 
 Way = Iterator[tuple[Moment, np.ndarray]]
 
 
 def carry(moments: list[Moment], seen_at: int, boxes: np.ndarray, first: int, last: int) -> None:
-    """Hide them wherever the flow takes them, back to the place `first` and on to `last`."""
+    """Hide them wherever the flow takes them, back to the place `first` and on to `last`.
+
+    One whom the masks have is hidden by their outline, and by the top of their box where that may lack the head.
+    """
     seen = moments[seen_at]
     is_masked = _shares_in(seen.movers.bodies, trunks_of(boxes)) >= _MASKED
     path = chain([(seen, boxes)], _way_back(moments, seen_at, boxes, first), _way_on(moments, seen_at, boxes, last))
     for moment, carried in path:
-        # Flow loses some. If the masks had such a one, they also tell that the box is now empty.
-        is_lost = is_masked & (_shares_in(moment.movers.bodies, trunks_of(carried)) <= _EMPTY)
-        is_lost &= abs(moment.time - seen.time) > _SURE_SECONDS
-        wide = _with_drift(carried, boxes)
-        # One whom the masks have is hidden by their outline, which may yet lack the head.
-        moment.people.append(np.where(is_masked[:, None], busts_of(wide), wide)[~is_lost])
+        needs_bust = is_masked & ~_are_whole(moment, carried)
+        if abs(moment.time - seen.time) > _SURE_SECONDS:  # by when flow may have lost them, and the box be empty
+            needs_bust &= _shares_in(moment.movers.bodies, trunks_of(carried)) > _EMPTY
+        moment.people.append(busts_of(carried[needs_bust]))
+        moment.people.append(_with_drift(carried, boxes)[~is_masked])
     _hold(moments, seen, boxes[~is_masked])
+
+
+def _are_whole(moment: Moment, boxes: np.ndarray) -> np.ndarray:
+    """Whose trunk and head its masks have."""
+    has_trunk = _shares_in(moment.movers.bodies, trunks_of(boxes)) >= _WHOLE
+    return has_trunk & (_shares_in(moment.movers.with_margins, heads_of(boxes)) >= _WHOLE)
 
 
 def _hold(moments: list[Moment], seen: Moment, boxes: np.ndarray) -> None:
@@ -48,10 +57,14 @@ def _hold(moments: list[Moment], seen: Moment, boxes: np.ndarray) -> None:
     parts = np.stack([trunks_of(boxes), padded(boxes, sides_of(boxes)[:, :1] / 2)])
     changes = (_shares_in(each.changed_since(seen), shifted(parts, each.slide - seen.slide)) for each in moments)
     is_still = [(shares <= _STILL).all(axis=0) for shares in changes]
-    with_room = np.pad(is_still, ((_PASSING_FRAMES,), (0,)))
-    is_held = binary_closing(with_room, np.ones((_PASSING_FRAMES, 1)))[_PASSING_FRAMES:-_PASSING_FRAMES]
-    for moment, chosen in zip(moments, is_held, strict=True):
-        moment.people.append(shifted(boxes[chosen], moment.slide - seen.slide))
+    for moment, is_held in zip(moments, _with_gaps_bridged(np.array(is_still)), strict=True):
+        moment.people.append(shifted(boxes[is_held], moment.slide - seen.slide))
+
+
+def _with_gaps_bridged(is_still: np.ndarray) -> np.ndarray:
+    """It has a row for each frame. Without room beyond them, closing would wear away the ends."""
+    with_room = np.pad(is_still, ((_PASSING_FRAMES, _PASSING_FRAMES), (0, 0)))
+    return binary_closing(with_room, np.ones((_PASSING_FRAMES, 1)))[_PASSING_FRAMES:-_PASSING_FRAMES]
 
 
 def _way_back(moments: list[Moment], seen_at: int, boxes: np.ndarray, first: int) -> Way:

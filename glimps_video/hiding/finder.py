@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from itertools import product
 
 import numpy as np
 
-from ..pixels.boxes import box_of, common_areas, place_of, shifted, sides_of
+from ..pixels.boxes import overlaps, shifted, sides_of
 from ..pixels.picture import Size
 from ..pretrained.detectors import Looker
 from ..pretrained.sightings import SURE, Sightings
@@ -15,6 +16,7 @@ from ..threads import mapped
 
 _TILE_SIDE = 680  # pixels, at most
 _TILE_OVERLAP = 48  # so that every small head is whole in some tile
+_SMALL = 100  # pixels in a whole look, which can be trusted with anyone taller
 _SLIVER = 10  # a box so much taller than wide has no room for a head. The detector sees many at the frame's edge.
 # The score that is needed falls from 1 to 0 between these roots of a box's area. A speck shows no face.
 _SIZES = 14, 32
@@ -31,9 +33,14 @@ class Finder:
         return self._people(bgr, Window.whole(bgr.shape[1::-1])).boxes
 
     def in_tiles(self, bgr: np.ndarray) -> np.ndarray:
-        """Each is shown as a frame, so that those whom it cuts count too."""
-        places = [place_of(tile, bgr.shape[1::-1]) for tile in tiles_of(bgr.shape[1::-1])]
-        return np.concatenate([*mapped(lambda place: shifted(self.in_frame(bgr[place]), box_of(place)[:2]), places)])
+        return np.concatenate([*mapped(partial(self._in_tile, bgr), tiles_of(bgr.shape[1::-1]))])
+
+    def _in_tile(self, bgr: np.ndarray, tile: np.ndarray) -> np.ndarray:
+        """It is shown as a frame, so that small people count even if it cuts them."""
+        size_wh = bgr.shape[1::-1]
+        window = Window.of(tile, size_wh, zoom=1)
+        boxes = shifted(self.in_frame(bgr[window.place]), window.box[:2])
+        return boxes[are_small(boxes, size_wh) | window.shows_whole(boxes)]
 
     def left_sharp(self, result: np.ndarray, bgr: np.ndarray, is_sharp: Callable[[np.ndarray], bool]) -> np.ndarray:
         """In a frame's result. That is shown smaller and in a mirror, so that the detector makes other mistakes."""
@@ -48,15 +55,19 @@ class Finder:
     def _seen_closely(self, bgr: np.ndarray, box: np.ndarray, score: float) -> list[np.ndarray]:
         """Beside a blur the detector makes people up, or their extent. So the frame itself says who is there."""
         close = self._people(bgr, Window.close_to(box, bgr.shape[1::-1], earlier_looks=0))
-        boxes = [*close.boxes[common_areas(close.boxes, box) > 0]]
-        may_be_overlooked = score >= SURE and not close.score_at(box, "person")
-        return [*boxes, box] if may_be_overlooked else boxes
+        if close.score_at(box, "person"):
+            return [close.boxes[overlaps(close.boxes, box).argmax()]]
+        return [box] if score >= SURE else []
 
     def _people(self, bgr: np.ndarray, window: Window) -> Sightings:
         found = self._detector.look(bgr, window)
         widths, heights = sides_of(found.boxes).T
         is_likely = found.scores >= np.interp(np.sqrt(widths * heights), _SIZES, (1, 0))
         return found.among(found.are_like("person") & is_likely & (heights < _SLIVER * widths))
+
+
+def are_small(boxes: np.ndarray, size_wh: Size) -> np.ndarray:
+    return sides_of(boxes)[:, 1] * Window.whole(size_wh).zoom < _SMALL
 
 
 def tiles_of(size_wh: Size) -> list[np.ndarray]:

@@ -5,19 +5,17 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..pixels.boxes import place_of, sides_of, size_of
+from ..pixels.boxes import place_of, size_of
 from ..pixels.rendering import Rendering
-from ..pretrained.windows import Window
 from ..settings import BlurStyle
 from ..threads import mapped
 from .body_parts import heads_of
 from .carrying import carry
 from .cover import boxes_on_grid, strength_for
-from .finder import Finder
+from .finder import Finder, are_small
 from .stretch import Stretch
 from .styles import hidden
 
-_SMALL = 100  # pixels in a whole look, which can be trusted with anyone taller
 _CHECK_ROUNDS = 3
 _HIDDEN_HEAD = 0.9  # the share of it that is covered
 
@@ -52,7 +50,7 @@ class Search:
         place = min(stretch.looks, key=lambda look: abs(2 * look - stretch.last))
         picture = stretch.picture_at(place)
         boxes = self._finder.in_tiles(self._rendering.still(picture))
-        is_small = sides_of(boxes)[:, 1] * Window.whole(picture.size_wh).zoom < _SMALL
+        is_small = are_small(boxes, picture.size_wh)
         boxes = boxes_on_grid(boxes, picture.size_wh, stretch.grid_wh)
         _hide(stretch, place, boxes[is_small], (0, stretch.last))
         _hide(stretch, place, boxes[~is_small], stretch.looks_around(place))

@@ -116,10 +116,12 @@ def test_someone_outside_the_zones_is_warned_of(blurring):
     assert (shown, codes_of(result)) == ([STANDING], ["person-outside-zones"])
 
 
-def test_a_rerun_for_another_export_keeps_the_style(blurring, segmented, tmp_path):
+def test_a_rerun_for_another_output_never_hides_less(blurring, segmented, tmp_path):
     _, result = blurring()
     before = (result / "blurred.mp4").read_bytes()
     segmented(tmp_path / "c.mkv", "--export", "png")
     assert (result / "blurred.mp4").read_bytes() == before
     segmented(tmp_path / "c.mkv", "--export", "blur")
     assert (result / "blurred.mp4").read_bytes() != before
+    segmented(tmp_path / "c.mkv", "--leave", 1)  # which is meant for the background
+    assert not (result / "blurred.mp4").exists()

@@ -49,6 +49,8 @@ def _with_kinds(recipe: Recipe, kinds: set[str], earlier: dict[str, Any]) -> Rec
     """An export that is not asked for again keeps the options that only it has."""
     unasked = kinds.difference(recipe.exports)
     video = recipe.video
+    if not {*video.leave.tracks, *video.leave.classes} <= set(earlier["leave"]):
+        unasked.discard("blur")  # or it would show someone whom it hid, although nobody asked for that
     if "clips" in unasked:
         names = earlier.get("clip_names", recipe.clip_names)
         recipe = replace(recipe, clip_margin=earlier["clip_margin"], clip_names=names)
