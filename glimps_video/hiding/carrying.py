@@ -20,7 +20,7 @@ _PASSING_FRAMES = 45  # for which a passer-by may stand before someone who is st
 # Shares of a trunk.
 _STILL = 0.25  # at most, that has changed
 _MASKED = 0.5  # at least, that is foreground
-_WHOLE = 0.85
+_WHOLE = 0.85  # the same, and of the head too
 _EMPTY = 0.2  # at most, that is foreground
 
 Way = Iterator[tuple[Moment, np.ndarray]]
