@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from ..pixels.boxes import overlaps, shifted, sides_of
+from ..pixels.boxes import areas_of, common_areas, overlaps, shifted, sides_of
 from ..pixels.picture import Size
 from ..pretrained.detectors import Looker
 from ..pretrained.sightings import SURE, Sightings
@@ -57,6 +57,9 @@ class Finder:
         close = self._people(bgr, Window.close_to(box, bgr.shape[1::-1], earlier_looks=0))
         if close.score_at(box, "person"):
             return [close.boxes[overlaps(close.boxes, box).argmax()]]
+        is_inside = common_areas(close.boxes, box) > areas_of(close.boxes) / 2
+        if is_inside.any():  # a blurred group, taken for one person
+            return [*close.boxes[is_inside]]
         return [box] if score >= SURE else []
 
     def _people(self, bgr: np.ndarray, window: Window) -> Sightings:

@@ -146,12 +146,13 @@ def test_the_check_finds_those_who_were_overlooked_beside_others():
         assert np.array_equal(hidden_in(clip.frames, sees_one), hidden)
 
 
-def test_someone_whom_the_check_makes_up_around_a_blur_is_not_believed():
+@pytest.mark.parametrize("box", [[66, 14, 92, 74], [30, 4, 130, 110]])
+def test_someone_whom_the_check_makes_up_around_a_blur_is_not_believed(box):
     clip = filmed(STANDING, seconds=1)
 
     def fooled(bgr):
         is_hidden = np.ptp(bgr[40:70, 72:86]) == 0
-        return ([[66, 14, 92, 74]], [0.9], ["person"]) if is_hidden else clip.detect(bgr)
+        return ([box], [0.9], ["person"]) if is_hidden else clip.detect(bgr)
 
     assert np.array_equal(hidden_in(clip.frames, fooled), hidden_in(clip.frames, clip.detect))
 
