@@ -7,11 +7,14 @@ import sys
 from collections import Counter
 from importlib import import_module
 
+import cv2
+import numpy as np
 import pytest
 from benchmarks import bench, timing
 from benchmarks.bench import ROOT, Bench, module_of
-from benchmarks.boxes import box_scores
+from benchmarks.boxes import Box, box_scores
 from benchmarks.catalogue import PARTS
+from benchmarks.heads import hiding_in
 from benchmarks.pages import markers_in, pages_in, processor
 from benchmarks.scoring import judge
 from synthetic import write_video
@@ -135,3 +138,13 @@ def test_a_run_that_compiles_does_not_count(tmp_path, monkeypatch):
         return next(costs)
 
     assert timing.once_compiled(run) == "warm"
+
+
+def test_a_head_is_sharp_unless_it_is_blurred_itself():
+    picture = np.random.default_rng(0).integers(0, 256, (120, 200), np.uint8)
+    people = [Box(1, np.array([left, 20.0, left + 30, 100]), counts=True) for left in (20, 60)]
+    blurred = picture.copy()
+    for place in np.s_[15:105, 15:55], np.s_[45:105, 55:95], np.s_[:, 160:]:  # one whole, one but for the head
+        blurred[place] = cv2.GaussianBlur(picture, (0, 0), 6)[place]
+    assert hiding_in([picture], [picture], [people]) == (2, 2, 0)
+    assert hiding_in([picture], [blurred], [people]) == (1, 2, pytest.approx(40 / 90, abs=0.03))
