@@ -111,5 +111,5 @@ class OwnFrames:
         trainer.offer(first, lambda ready: ready)
         camera = self._camera_for(trainer.model(Notices()), paces_learning=True)
         self._warm_up = WarmUp(camera)
-        self._relearner = Relearner(camera, self.engine, self.notices, PacedLearning)
+        self._relearner = Relearner(camera, self.notices, PacedLearning)
         return camera

@@ -11,12 +11,13 @@ import numpy as np
 from ..atomic import replacing
 from ..errors import GlimpsError, cause_of
 from ..pixels.homography import Homography
+from ..pixels.inset import Inset
 from ..pixels.picture import Picture, Size, check_size, even
 from ..settings import MOST_RANK
 from .basis import EXPOSURE_COLUMNS, Basis
 from .view import MOST_VIEW_AREA, Extent, Placement, View, detail_size
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _MOST_STATES = 1024
 _MOST_BYTES = 4 << 30
 _DAMAGE = (zipfile.BadZipFile, zlib.error, KeyError, ValueError, EOFError, RuntimeError, SyntaxError, TokenError)
@@ -25,17 +26,21 @@ _LEAST_ROOM = 16  # pixels
 _LARGEST_VALUE = 1e6  # a larger one is damage
 
 
-def write_model(path: str | os.PathLike[str], size_wh: Size, views: list[View], is_bt709: bool) -> None:
+def write_model(
+    path: str | os.PathLike[str], size_wh: Size, views: list[View], is_bt709: bool, inset: Inset | None
+) -> None:
     arrays = {
         "format_version": np.array(FORMAT_VERSION, np.int64),
         "size_wh": np.array(size_wh, np.int64),
-        "analysis_wh": np.array(views[0].frame_wh, np.int64),
+        "analysis_wh": np.array(inset.analysis_wh if inset else views[0].frame_wh, np.int64),
         "views": np.array(len(views), np.int64),
     }
     for number, view in enumerate(views):
         arrays |= {f"{name}_{number}": array for name, array in _arrays_of(view).items()}
     if is_bt709:
         arrays["bt709"] = np.array(1, np.int64)
+    if inset:
+        arrays["inset"] = np.array(inset.xyxy, np.int64)
     try:
         with replacing(Path(path)) as file:
             np.savez_compressed(file, allow_pickle=False, **arrays)
@@ -138,7 +143,17 @@ def _read_view(archive: zipfile.ZipFile, number: int, size_wh: Size, analysis_wh
     return View(basis, Picture(detail, detail_wh), placement, extent)
 
 
-def read_model(path: str | os.PathLike[str]) -> tuple[Size, list[View], bool]:
+def _read_inset(archive: zipfile.ZipFile, frame_wh: Size, analysis_wh: Size) -> Inset | None:
+    if "inset.npy" not in archive.namelist():
+        return None
+    sides = _read(archive, "inset", np.int64, 4)
+    inset = Inset(tuple(sides.tolist()), frame_wh, analysis_wh)
+    if (sides % 2).any() or sides.min() < 0 or (sides[2:] > frame_wh).any() or min(inset.small.size_wh) < 2:
+        raise ValueError("its picture does not lie within its frame")
+    return inset
+
+
+def read_model(path: str | os.PathLike[str]) -> tuple[Size, list[View], bool, Inset | None]:
     try:
         with zipfile.ZipFile(path) as archive:
             version = int(_read(archive, "format_version", np.int64))
@@ -156,8 +171,10 @@ def read_model(path: str | os.PathLike[str]) -> tuple[Size, list[View], bool]:
             fits = all(small in range(2, full + 1, 2) for small, full in zip(analysis_wh, even(size_wh), strict=True))
             if version < 1 or not fits or not 1 <= count <= MOST_VIEW_AREA:
                 raise ValueError("its header contradicts itself")
-            views = [_read_view(archive, number, even(size_wh), analysis_wh) for number in range(count)]
-            return size_wh, views, "bt709.npy" in archive.namelist()
+            inset = _read_inset(archive, even(size_wh), analysis_wh)
+            sizes = (inset.size_wh, inset.small.size_wh) if inset else (even(size_wh), analysis_wh)
+            views = [_read_view(archive, number, *sizes) for number in range(count)]
+            return size_wh, views, "bt709.npy" in archive.namelist(), inset
     except GlimpsError:
         raise
     except OSError as error:

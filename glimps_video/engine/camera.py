@@ -9,7 +9,7 @@ import numpy as np
 
 from ..background.basis import contrast_of
 from ..background.detail import enlarged, followed_detail
-from ..background.model import Model, views_of
+from ..background.model import Model, inset_of, views_of
 from ..background.view import View
 from ..errors import GlimpsError, Notices
 from ..learning.trainer import FRUGAL
@@ -21,6 +21,7 @@ from .analysis.analysis import Analysis
 from .analysis.following import unused_scene, with_new_view, within_memory
 from .analysis.travel import starts_in_travel, travelling
 from .analysis.view_switching import Match, match_view
+from .boxing import Boxing
 from .engine import Engine
 from .reporting.motion_watch import MotionWatch
 from .reporting.reporter import Reporter
@@ -67,20 +68,24 @@ class Camera:
     ) -> None:
         self.size_wh = model.size_wh
         self.analysis_wh = views_of(model)[0].frame_wh
+        """That of the picture, where that is only a part of the frame."""
+        self._boxing = boxing = Boxing(inset_of(model), model.size_wh)
         self.schedule = schedule or Schedule()
         self.tally = SolverTally()
-        self.new_trainer = partial(engine.trainer, self.size_wh, FRUGAL, self.analysis_wh)
+        self.new_trainer = partial(engine.trainer, self.size_wh, FRUGAL, self.analysis_wh, inset=boxing.inset)
         """For learning anew from this camera's frames, while they go on coming."""
         self._engine = engine
         self._settings = engine.settings
-        self._zones = zones
+        self._zones = boxing.zones_in(zones)
         self._on_analysis = on_analysis
         self._reporter = Reporter(notices)
         self._motion_watch = MotionWatch()
         self._burned_in_finder = BurnedInFinder()
-        self._new_view = NewViewLearner(self.new_trainer, notices, paces_learning)
+        trainer_of_pictures = partial(engine.trainer, boxing.picture_wh, FRUGAL, self.analysis_wh)
+        self._new_view = NewViewLearner(trainer_of_pictures, notices, paces_learning)
         self._adaptations = 0
         self._has_begun = False
+        self._is_after_cut = False
         self._held: AnalysisMask | None = None
 
         self._state: CameraState = tuple(self._state_of(view) for view in views_of(model))
@@ -90,14 +95,14 @@ class Camera:
 
     def still(self) -> Picture:
         """The empty scene as it is now."""
-        return self._state[0].empty_scene()
+        return self._boxing.on_black(self._state[0].empty_scene())
 
     def views(self) -> list[View]:
         """As they have adapted so far. They hold only until the next frame."""
         return [state.settled_view() for state in self._state]
 
     def model(self, is_bt709: bool) -> Model:
-        return Model(self.size_wh, self.views(), is_bt709)
+        return Model(self.size_wh, self.views(), is_bt709, self._boxing.inset)
 
     def renew(self, views: list[View], keeps_levels: bool = True) -> None:
         """Put newer views of the current scene in the place of the old.
@@ -112,11 +117,29 @@ class Camera:
         self._held = None
         if len(boxes_xyxy):
             self._held = np.zeros(self.analysis_wh[::-1], np.uint8)
-            for box in boxes_xyxy * self.analysis_wh[0] / self.size_wh[0]:
+            for box in self._boxing.boxes_in(boxes_xyxy) * self.analysis_wh[0] / self._boxing.picture_wh[0]:
                 self._held[place_of(box, self.analysis_wh)] = 255
+
+    def cut_in(self) -> None:
+        """Call before a frame that does not follow on from the last one, which was of another shot."""
+        self._is_after_cut = True
+        self._held = None
+        self.schedule.forget()
 
     def segment(self, picture: Picture, frame: int, time: float, is_frozen: bool = False) -> Segmentation:
         """`frame` and `time` serve only to place warnings. With `is_frozen`, nothing is learned from it."""
+        segmentation = self._segment(self._boxing.picture_in(picture), frame, time, is_frozen)
+        return self._boxing.result_for(picture, segmentation)
+
+    def unseen(self) -> Segmentation:
+        """For a frame of which nothing is known: no foreground, and the scene to cover it all."""
+        self.tally.steps["searched"] += 1  # the last θ stands, as when a search finds none
+        watched = self._zones.watched if self._zones else None
+        nothing = np.zeros(self._boxing.picture_wh[::-1], np.uint8)
+        scene = GivenSegmentation(nothing, self._state[0].empty_scene(), self.analysis_wh, watched)
+        return self._boxing.result_for(self.still(), scene)
+
+    def _segment(self, picture: Picture, frame: int, time: float, is_frozen: bool) -> Segmentation:
         pyramid = Pyramid(picture, self.analysis_wh)
         if not self._has_begun:
             self._begin(pyramid.for_analysis())
@@ -127,13 +150,8 @@ class Camera:
         analyse_frame = self._analyse_and_update if is_update else self._analyse
         analysed = analyse_frame(picture, pyramid, frame, time)
         self.schedule.record(analysed, is_update)
+        self._is_after_cut &= not is_update  # a scan sees only the updates, and must know of the cut too
         return analysed.segmentation
-
-    def unseen(self) -> Segmentation:
-        """For a frame of which nothing is known: no foreground, and the scene to cover it all."""
-        self.tally.steps["searched"] += 1  # the last θ stands, as when a search finds none
-        watched = self._zones.watched if self._zones else None
-        return GivenSegmentation(np.zeros(self.size_wh[::-1], np.uint8), self.still(), self.analysis_wh, watched)
 
     def _begin(self, first: Picture) -> None:
         """Find the first frame, so that the zones lie where they were drawn and its place is no move."""
@@ -210,14 +228,15 @@ class Camera:
     ) -> Segmentation:
         analysis = match.analysis
         has_leapt = analysis is not match.tried[0]
+        has_moved = (has_leapt or is_panning) and self.schedule.last_update is not None
         circumstances = Circumstances(
             is_occluded=analysis.is_occluded and not match.is_blank,
             is_blank=match.is_blank,
-            camera_moved=(has_leapt or is_panning) and self.schedule.last_update is not None,
-            has_new_view=has_new_view,
+            camera_moved=has_moved or self._is_after_cut,
+            has_new_view=has_new_view or self._is_after_cut,
             is_travelling=analysis.state.pose.travel is not None,
         )
-        return AnalysedSegmentation(picture, small, match, circumstances, self.size_wh)
+        return AnalysedSegmentation(picture, small, match, circumstances, self._boxing.picture_wh)
 
     def _for_schedule(self, segmentation: Segmentation, pyramid: Pyramid, match: Match, has_absorbed: bool) -> Analysed:
         analysis = match.analysis
@@ -227,7 +246,7 @@ class Camera:
         )
         is_urgent = self._settings.solver == "milp" or is_on_the_move or (analysis.is_in_doubt and not match.is_blank)
         is_changing = match.has_switched or has_absorbed or analysis.labels.ghosts is not None or pose.step is not None
-        may_be_repeated = not is_urgent and (match.is_blank or not is_changing)
+        may_be_repeated = not (is_urgent or self._is_after_cut) and (match.is_blank or not is_changing)
         gate = analysis.state.model.gate_at(pose.to_view) if may_be_repeated else None
         return Analysed(segmentation, pyramid, gate, is_urgent, cv2.hasNonZero(analysis.labels.mask))
 
@@ -246,7 +265,7 @@ class Camera:
         self._adaptations += 1
 
     def _state_of(self, view: View) -> ViewState:
-        return ViewState.at_start(view, self._engine, self._zones, even(self.size_wh))
+        return ViewState.at_start(view, self._engine, self._zones, even(self._boxing.picture_wh))
 
 
 def _set_out(state: CameraState, last: Picture) -> CameraState:

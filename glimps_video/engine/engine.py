@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from ..foreground.labeller import Labeller
 from ..learning.repair.plate import Plate
 from ..learning.trainer import AMPLE, Budget, Trainer
+from ..pixels.inset import Inset
 from ..pixels.picture import Size
 from ..pretrained.models import Models
 from ..settings import Settings
@@ -26,6 +27,11 @@ class Engine:
         return cls(settings, Labeller(settings), models)
 
     def trainer(
-        self, size_wh: Size, budget: Budget = AMPLE, analysis_wh: Size | None = None, plate: Plate | None = None
+        self,
+        size_wh: Size,
+        budget: Budget = AMPLE,
+        analysis_wh: Size | None = None,
+        plate: Plate | None = None,
+        inset: Inset | None = None,
     ) -> Trainer:
-        return Trainer(size_wh, self.settings, self.labeller, budget, analysis_wh, plate, self.models)
+        return Trainer(size_wh, self.settings, self.labeller, budget, analysis_wh, plate, self.models, inset)

@@ -7,10 +7,11 @@ from typing import IO
 
 import numpy as np
 
-from ..background.view import Placement, View
+from ..background.model import Model, inset_of, views_of
+from ..background.view import Placement
 from ..motion.panorama import Panorama
 from ..objects.segmented_frame import SegmentedFrame
-from ..pixels.homography import Homography
+from ..pixels.homography import IDENTITY, Homography
 from ..pixels.picture import even
 from ..video.encoding.write import write_still
 from .destination import Destination
@@ -35,13 +36,15 @@ class CameraMotion:
                 np.array((frame.number, frame.time, placement.scene, placement.to_scene.matrix), _ROW).tobytes()
             )
 
-    def write(self, to: Destination, views: list[View]) -> None:
-        """`views` are all that the camera knows by now. After a cut, the panorama is of the scene seen longest."""
+    def write(self, to: Destination, model: Model) -> None:
+        """`model` has all the views that the camera knows by now. The panorama is of the scene seen longest."""
+        views = views_of(model)
+        inset = inset_of(model)
         scene = max((view.placement.scene for view in views), key=lambda each: self._frames_of_scene[each])
         views = [view for view in views if view.placement.scene == scene]
         if not (self._spool or any(view.extent for view in views)):
             return
-        full_wh = even(to.source.size_wh)
+        full_wh = inset.size_wh if inset else even(to.source.size_wh)
         panorama = Panorama.of(views, full_wh)
         image = to.rendering.signal(panorama.picture, panorama.picture.size_wh)
         write_still(to.folder / "panorama.png", to.rendering.for_screens(image), to.source.pixel_aspect)
@@ -51,7 +54,9 @@ class CameraMotion:
             with (to.folder / "motion.csv").open("w", newline="") as file:
                 table = csv.writer(file)
                 table.writerow(COLUMNS)
-                table.writerows(_rows(self._spool, panorama, Homography.stretch(full_wh, views[0].frame_wh)))
+                to_picture = inset.to_frame.inverse if inset else IDENTITY
+                shrinking = Homography.stretch(full_wh, views[0].frame_wh) @ to_picture
+                table.writerows(_rows(self._spool, panorama, shrinking))
 
 
 def _rows(spool: IO[bytes], panorama: Panorama, shrinking: Homography) -> Iterator[list[object]]:

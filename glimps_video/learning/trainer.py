@@ -11,6 +11,7 @@ from ..background.model import Model
 from ..background.view import Placement, View
 from ..errors import Notices
 from ..foreground.labeller import Labeller
+from ..pixels.inset import Inset
 from ..pixels.picture import Picture, Size, even
 from ..pretrained.models import Models
 from ..settings import Settings
@@ -58,7 +59,14 @@ class Trainer:
         analysis_wh: Size | None,
         plate: Plate | None,
         models: Models | None = None,
+        inset: Inset | None = None,
     ) -> None:
+        """With `inset`, only that part of each frame is learned, and `plate` is of that part."""
+        self._inset = inset
+        self._frame_wh = size_wh
+        if inset:
+            size_wh = inset.size_wh
+            analysis_wh = inset.small.size_wh
         self._models = models
         self._plate = plate
         self.size_wh = size_wh
@@ -84,7 +92,7 @@ class Trainer:
         A camera that is following its frames gives each one's `placement`, at the size of analysis and in one scene.
         """
         if self.offered % self._stride == 0:
-            picture = convert(frame)
+            picture = self._inset.cropped(convert(frame)) if self._inset else convert(frame)
             small = picture.resized(self._analysis_wh)
             self._samples[self.offered] = small.data
             if placement is not None:
@@ -106,7 +114,7 @@ class Trainer:
         """Learn at once. This uses up the samples."""
         steps = self.learn_views(notices)
         self._samples = {}
-        return Model(self.size_wh, finished(steps), is_bt709)
+        return Model(self._frame_wh, finished(steps), is_bt709, self._inset)
 
     def learn_views(self, notices: Notices, only_main_scene: bool = False) -> Stepwise[list[View]]:
         """From the frames so far, the most seen scene first. More may be offered meanwhile."""

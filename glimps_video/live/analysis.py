@@ -240,7 +240,7 @@ class LiveAnalysis:
         camera = Camera(model, self._without_looks, zones, self._notices, schedule=schedule)
         self._tracking = Tracking(camera, self._engine, "live", takes_every_frame=self._skipping != "always")
         self._segmenter = FrameSegmenter(camera, self._converter, interval)
-        self._relearner = Relearner(camera, self._engine, self._notices, ThreadedLearning)
+        self._relearner = Relearner(camera, self._notices, ThreadedLearning)
         self._lag.excuse()
         return Started(model.size_wh, interval, seconds_at_hand)
 

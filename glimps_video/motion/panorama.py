@@ -9,7 +9,7 @@ from ..background.view import UNSEEN, Placement, View
 from ..pixels.exposure import gain_between, with_gain
 from ..pixels.homography import Homography, grid_over
 from ..pixels.masks import above
-from ..pixels.picture import BLACK, NEUTRAL, Picture, Size, even, flat_mask
+from ..pixels.picture import Picture, Size, even, flat_mask
 
 _REACH = 3.5  # frames' longer sides from the middle: a plane stretches without end as a turn nears a half
 _MOST_PIXELS = 24_000_000
@@ -63,9 +63,7 @@ def _in_reach(views: list[View], plane: Placement) -> tuple[np.ndarray, float]:
 
 def _painted(views: list[View], plane: Placement, size_wh: Size) -> Picture:
     """Each place is taken from the view in which it lies deepest and is sharpest."""
-    panorama = Picture.empty(size_wh)
-    panorama.luma[:] = BLACK
-    panorama.chroma[:] = NEUTRAL
+    panorama = Picture.black(size_wh)
     best = np.zeros(size_wh[::-1], np.float32)
     for view in views:
         to_plane = view.placement.to(plane)

@@ -78,6 +78,13 @@ class Picture:
         return cls(np.empty(size_wh[0] * size_wh[1] * 3 // 2, np.uint8), size_wh)
 
     @classmethod
+    def black(cls, size_wh: Size) -> "Picture":
+        picture = cls.empty(size_wh)
+        picture.luma[:] = BLACK
+        picture.chroma[:] = NEUTRAL
+        return picture
+
+    @classmethod
     def from_array(cls, image: np.ndarray) -> "Picture":
         """From uint8 grey or BGR."""
         image = pad_even(image)

@@ -70,6 +70,10 @@ class RecognisedSegmentation(Segmentation):
         return self._plain.watched
 
     @property
+    def missing(self) -> FullMask | None:
+        return self._plain.missing
+
+    @property
     def noise(self) -> np.ndarray | None:
         return self._plain.noise
 

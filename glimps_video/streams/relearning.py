@@ -6,11 +6,10 @@ from concurrent.futures import Future
 
 from ..background.view import Placement, View
 from ..engine.camera import Camera
-from ..engine.engine import Engine
 from ..engine.results.segmentation import Segmentation
 from ..errors import Notices, cause_of
 from ..learning.paced import PacedLearning
-from ..learning.trainer import FRUGAL, Trainer
+from ..learning.trainer import Trainer
 from ..pixels.picture import Picture
 
 _PERIODS = (40.0, 240.0, 1200.0)  # seconds; the last is repeated
@@ -44,11 +43,8 @@ Learning = PacedLearning | ThreadedLearning
 class Relearner:
     """Samples a stretch of frames, has it learned, and gives the camera the result at a quiet moment."""
 
-    def __init__(
-        self, camera: Camera, engine: Engine, notices: Notices, learn: Callable[[Trainer, Notices], Learning]
-    ) -> None:
+    def __init__(self, camera: Camera, notices: Notices, learn: Callable[[Trainer, Notices], Learning]) -> None:
         self._camera = camera
-        self._engine = engine
         self._notices = notices
         self._learn = learn
         self._scene = 0
@@ -82,7 +78,7 @@ class Relearner:
         return False
 
     def _sample(self, picture: Picture, placement: Placement, time: float) -> None:
-        trainer = self._trainer or self._engine.trainer(self._camera.size_wh, FRUGAL, self._camera.analysis_wh)
+        trainer = self._trainer or self._camera.new_trainer()
         trainer.offer(picture, lambda ready: ready, placement)
         period = _PERIODS[min(self._round, len(_PERIODS) - 1)]
         self._next_sample_at = time + period / trainer.wanted

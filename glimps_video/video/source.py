@@ -147,13 +147,20 @@ class Source:
         return max(step, _A_WEEK if self.footage.is_duration_a_guess else self.duration or 0)
 
     def frames(
-        self, selection: Selection, notices: Notices | None = None, may_drop: MayDrop = drop_none
+        self,
+        selection: Selection,
+        notices: Notices | None = None,
+        may_drop: MayDrop = drop_none,
+        is_counted: bool = True,
     ) -> Generator[Frame, None, None]:
-        """Every selected frame that can be decoded. One that is dropped has a stand-in."""
+        """Every selected frame that can be decoded. One that is dropped has a stand-in.
+
+        Unless they are counted, their numbers may be off, and any kind of file can be read from midway.
+        """
         notices = notices or Notices()
         self.report_opening(notices)
         with reading(self.path):
-            key = self.footage.key_before(selection.start)
+            key = self.footage.key_before(selection.start, is_counted)
         clock = replace(key.clock) if key else Clock(1 / self.rate)
 
         def report(code: str, message: str) -> None:

@@ -56,7 +56,7 @@ def test_a_model_of_format_2_still_works():
 def test_a_model_of_format_1_is_saved_again_whole_as_format_2(tmp_path):
     Model.load(DATA / "model-format-1.npz").save(tmp_path / "again.npz")
     old, new = np.load(DATA / "model-format-1.npz"), np.load(tmp_path / "again.npz")
-    assert (old["format_version"], new["format_version"]) == (1, 2)
+    assert (old["format_version"], new["format_version"]) == (1, 3)
     assert all(np.array_equal(old[name], new[name]) for name in old if name != "format_version")
     assert (Model.load(tmp_path / "again.npz").background == Model.load(DATA / "model-format-1.npz").background).all()
 
@@ -96,7 +96,7 @@ def test_a_model_for_another_size_is_refused(cli, clip, tmp_path):
 @pytest.mark.parametrize(
     ("changes", "complaint"),
     [
-        ({"format_version": 3}, "format 3, newer"),
+        ({"format_version": 4}, "format 4, newer"),
         ({"size_wh": [100_000, 100_000]}, "too large"),
         ({"analysis_wh": [320, 240]}, "damaged"),
         ({"views": 0}, "damaged"),

@@ -36,6 +36,10 @@ class ChangedArea:
 
     def including(self, more: AnalysisMask) -> "ChangedArea":
         """`more` lies in the frame's own position."""
-        wider = copy(self)
-        wider.places = self.places | grown(above(halved(more), 0), 1)
-        return wider
+        return self.elsewhere(self.preview, self.places | grown(above(halved(more), 0), 1))
+
+    def elsewhere(self, preview: Preview, places: HalfMask) -> "ChangedArea":
+        other = copy(self)
+        other.preview = preview
+        other.places = places
+        return other

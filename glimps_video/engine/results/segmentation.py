@@ -32,6 +32,7 @@ class Circumstances:
     camera_moved: bool = False
     """Whether it was not followed: after a cut, or with registering forbidden."""
     has_new_view: bool = False
+    """Whether a cut has just come."""
     is_travelling: bool = False
     is_unseen: bool = False
     """Whether the frame is one that the decoder invented, of which nothing is known."""
@@ -56,6 +57,11 @@ class Segmentation(ABC):
     @property
     def watched(self) -> FullMask | None:
         """Where foreground is wanted. None means everywhere."""
+        return None
+
+    @property
+    def missing(self) -> FullMask | None:
+        """Where the frame does not show the scene, as on a black bar. That is never foreground, and never changed."""
         return None
 
     @property

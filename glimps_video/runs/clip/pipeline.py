@@ -97,7 +97,7 @@ class ClipPipeline:
                 progress(self.stage, self.detector.frames, expected)
             self.detector.finish()
             if not self._scans:
-                motion.write(self._to, self.camera.views())
+                motion.write(self._to, self.camera.model(self._to.rendering.is_bt709))
 
     def _tracked_frames(self, stack: ExitStack) -> Frames:
         """With spare cores, each stage runs ahead on a thread. A scan writes too little to be worth more than one."""

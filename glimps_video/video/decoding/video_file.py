@@ -75,13 +75,14 @@ class VideoFile:
     def decoder(self) -> Decoder:
         return Decoder(self.path, self._timed)
 
-    def key_before(self, time: float) -> Key | None:
-        """From which decoding can start with exact numbers, where that saves work."""
-        if time * self.rate < _FRAMES_WORTH_AN_INDEX:
+    def key_before(self, time: float, is_counted: bool = True) -> Key | None:
+        """From which decoding can start, where that saves work. If frames are counted, it gives them exact numbers."""
+        if time * self.rate < (_FRAMES_WORTH_AN_INDEX if is_counted else _FRAMES_WORTH_A_JUMP):
             return None
-        index = self.keys(time)
+        index = self.keys(time if is_counted else math.inf)
         opening = self._opening
-        if not (index.counts_frames and opening.are_plain and (index.reorders or not opening.has_b_frames)):
+        gives_numbers = index.counts_frames and opening.are_plain and (index.reorders or not opening.has_b_frames)
+        if is_counted and not gives_numbers:
             return None
         return next((key for key in reversed(index.keys) if key.time <= time and key.index), None)
 

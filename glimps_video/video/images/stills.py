@@ -46,7 +46,7 @@ class Stills:
             return None
         return path
 
-    def key_before(self, time: float) -> None:
+    def key_before(self, time: float, is_counted: bool = True) -> None:
         """Only reading an image shows whether it counts as a frame."""
 
     def frames(self, report: Report, key: object = None, may_drop: object = None) -> Generator[Stamped, None, None]:
