@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...errors import GlimpsError
+from ...pixels.inset import Inset
 from ...pixels.likeness import same_texture
 from ...pixels.masks import grown, halved, mask_of, share
 from ...pixels.picture import Picture, flat_mask
@@ -21,6 +22,10 @@ _SHADOW_REACH = 12  # half-size pixels
 _MARGIN = 2  # half-size pixels
 
 
+class WrongScene(GlimpsError):
+    """A plate shows nothing that the clip does."""
+
+
 @dataclass(frozen=True)
 class Plate:
     """The picture, and its file's name for messages."""
@@ -31,6 +36,11 @@ class Plate:
     unknown: np.ndarray | None = None
     """A mask of where it is transparent, if it is anywhere."""
 
+    def within(self, inset: Inset) -> "Plate":
+        """For a trainer that learns only that part of the frames."""
+        unknown = None if self.unknown is None else inset.within(self.unknown).copy()
+        return Plate(self.name, inset.cropped(self.picture), unknown)
+
     def completed_by(self, learned: Picture) -> "Plate":
         """With the scene that was learned from the clip in its transparent parts."""
         assert self.unknown is not None
@@ -40,7 +50,7 @@ class Plate:
         return Plate(self.name, Picture(data, self.picture.size_wh))
 
     def view_among(self, views: list[np.ndarray], small: Picture) -> int:
-        """Which view's samples show the scene of `small`, the plate at their size. Raises GlimpsError if none do."""
+        """Which view's samples show the scene of `small`, the plate at their size. Raises WrongScene if none do."""
         back = halved(small.luma)
         likenesses = []
         is_plain = same_texture(back, back)[0].mean() < _PLAIN
@@ -53,7 +63,7 @@ class Plate:
         # A mere patch may lie where the clip never shows the scene.
         is_patch = self.unknown is not None and share(self.unknown) > _PATCH
         if max(likenesses) < _SAME_SCENE and not is_patch:
-            raise GlimpsError(f"{self.name}: the plate does not show the video's scene, or not from the same place")
+            raise WrongScene(f"{self.name}: the plate does not show the video's scene, or not from the same place")
         return int(np.argmax(likenesses))
 
 
