@@ -1,7 +1,9 @@
 """A clip that is given as arrays."""
 
+import math
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from functools import partial
+from itertools import chain, islice
 from typing import cast
 
 import cv2
@@ -9,15 +11,22 @@ import numpy as np
 
 from ..background.model import Model
 from ..checks import described, require
+from ..engine.camera import require_size
 from ..engine.engine import Engine
+from ..engine.views.zones import Zones
 from ..errors import GlimpsError, Notices
-from ..objects.segmented_frame import SegmentedFrame
+from ..learning.trainer import Trainer
+from ..objects.segmented_frame import SegmentedFrame, detections_in
 from ..pixels.picture import Picture, checked_frame
 from ..restoring.leaving import Leaving
 from ..settings import Selection
+from ..shots.finder import Shot, shots_in
+from ..shots.sketch import Sketch
+from ..streams.cameras import Cameras
+from ..streams.edit import Edit
 from ..streams.plates import read_plate
 from ..streams.tracking import Tracking
-from .own_frames import OwnFrames
+from .arguments import watched_mask
 from .results import FrameResult, frame_results
 
 _ROUNDING = 1e-9  # seconds
@@ -39,31 +48,82 @@ def checked_frames(frames: object, name: str) -> Iterator[np.ndarray]:
         yield frame
 
 
-def learn_from_arrays(frames: Iterable[np.ndarray], engine: Engine, notices: Notices) -> Model:
-    trainer = None
-    for frame in frames:
-        size_wh = frame.shape[1], frame.shape[0]
-        trainer = trainer or engine.trainer(size_wh, plate=read_plate(engine.settings.plate, size_wh))
-        trainer.offer(frame, Picture.from_array)
-    if trainer is None:
-        raise GlimpsError("there are no frames to learn from")
+def learn_from_arrays(frames: object, engine: Engine, notices: Notices) -> Model:
+    """An iterator can be read only once, so its frames are learned whole, with any bars."""
+    trainer, arrays = _trainer_for(checked_frames(frames, "frames"), engine)
+    _offer(trainer, arrays)
+    if not isinstance(frames, Iterator):
+        trainer = trainer.for_picture(lambda boxed: _offer(boxed, checked_frames(frames, "frames")))
     return trainer.model(notices)
 
 
 def results_of_arrays(
-    frames: Iterable[np.ndarray], selection: Selection, fps: float, own: OwnFrames, leaving: Leaving
+    frames: Iterable[object],
+    model: Model | None,
+    selection: Selection,
+    fps: float,
+    engine: Engine,
+    roi: np.ndarray | None,
+    leaving: Leaving,
+    notices: Notices,
 ) -> Iterator[FrameResult]:
     """For the selected frames."""
+    if model is None and isinstance(frames, Iterator):
+        frames = list(frames)
+    edit = Edit.of_one_shot(model) if model else _edit_of(frames, selection, fps, engine, notices)
+    cameras = Cameras(edit, engine, Zones.of(watched_mask(roi, edit.main_model.size_wh, notices)), notices)
 
     def segmented() -> Iterator[tuple[SegmentedFrame, np.ndarray]]:
-        for index, frame in _selected(frames, selection, fps):
-            bgr = frame.copy() if frame.ndim == 3 else cv2.cvtColor(frame, cv2.COLOR_GRAY2BGR)
-            yield replace(own.with_objects(frame, index / fps), index=index), bgr
+        last: SegmentedFrame | None = None
+        for index, frame in _selected(checked_frames(frames, "path"), selection, fps):
+            require_size(edit.main_model, (frame.shape[1], len(frame)), "frame")
+            time = index / fps
+            seconds = time - last.time if last else 0.0
+            picture = Picture.from_array(frame)
+            cameras.go_to(index + 1, time)
+            cameras.schedule.wait(seconds)
+            segmentation = cameras.segment(picture, index + 1, time)
+            last = SegmentedFrame(
+                index, time, seconds, picture, segmentation, detections_in(picture, segmentation, last)
+            )
+            yield last, frame.copy() if frame.ndim == 3 else cv2.cvtColor(frame, cv2.COLOR_GRAY2BGR)
+        if last is None:
+            raise GlimpsError("there are no frames" + ("" if selection == Selection() else f" {selection}"))
 
-    assert own.camera is not None
-    yield from frame_results(segmented(), Tracking(own.camera, own.engine), leaving)
-    if not own.frames:
-        raise GlimpsError("there are no frames" + ("" if selection == Selection() else f" {selection}"))
+    yield from frame_results(segmented(), Tracking(cameras, engine), leaving)
+
+
+def _edit_of(frames: Iterable[object], selection: Selection, fps: float, engine: Engine, notices: Notices) -> Edit:
+    trainer, arrays = _trainer_for(checked_frames(frames, "path"), engine)
+    shots = shots_in(
+        ((index / fps, Sketch(Picture.from_array(each).luma)) for index, each in enumerate(arrays)), 1 / fps
+    )
+    if not shots:
+        return Edit.of_one_shot(
+            trainer.filled(lambda each: _offer(each, checked_frames(frames, "path"))).model(notices)
+        )
+
+    def offer(trainer: Trainer, own: list[Shot]) -> None:
+        for shot in own:
+            _offer(
+                trainer, islice(checked_frames(frames, "path"), math.ceil(shot.start * fps), math.ceil(shot.end * fps))
+            )
+
+    return Edit.of_shots(shots, selection, lambda own: trainer.filled(partial(offer, own=own)), is_bt709=False)
+
+
+def _trainer_for(frames: Iterator[np.ndarray], engine: Engine) -> tuple[Trainer, Iterator[np.ndarray]]:
+    """Also gives the frames back, with the first."""
+    first = next(frames, None)
+    if first is None:
+        raise GlimpsError("there are no frames to learn from")
+    size_wh = first.shape[1], len(first)
+    return engine.trainer(size_wh, plate=read_plate(engine.settings.plate, size_wh)), chain([first], frames)
+
+
+def _offer(trainer: Trainer, frames: Iterable[np.ndarray]) -> None:
+    for frame in frames:
+        trainer.offer(frame, Picture.from_array)
 
 
 def _selected(frames: Iterable[np.ndarray], selection: Selection, fps: float) -> Iterator[tuple[int, np.ndarray]]:

@@ -13,8 +13,7 @@ from ..engine.views.zones import Zones
 from ..errors import GlimpsError, Notices
 from ..learning.paced import PacedLearning
 from ..learning.trainer import FRUGAL
-from ..objects.detections import Detections
-from ..objects.segmented_frame import SegmentedFrame
+from ..objects.segmented_frame import SegmentedFrame, detections_in
 from ..pixels.picture import Picture, Size
 from ..settings import DEFAULT_FPS, Settings
 from ..streams.relearning import Relearner
@@ -64,10 +63,7 @@ class OwnFrames:
         """The same, with the objects in the mask measured."""
         picture = Picture.from_array(frame)
         segmentation = self.segment_picture(picture, (frame.shape[1], frame.shape[0]), time)
-        if self._last and segmentation is self._last.segmentation:
-            seen = self._last.detections
-        else:
-            seen = Detections.of(segmentation.regions, picture, segmentation)
+        seen = detections_in(picture, segmentation, self._last)
         self._last = SegmentedFrame(self.frames - 1, self.time, self.seconds, picture, segmentation, seen)
         return self._last
 

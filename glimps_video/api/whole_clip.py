@@ -9,7 +9,7 @@ import numpy as np
 
 from ..background.model import Model
 from ..checks import require, seconds_of
-from ..engine.camera import Camera, require_size
+from ..engine.camera import require_size
 from ..engine.engine import Engine
 from ..engine.views.zones import Zones
 from ..errors import Notice, Notices
@@ -26,13 +26,15 @@ from ..settings import (
     absorb_seconds,
     require_fps,
 )
-from ..streams.learning import learn_across, learn_around
+from ..streams.cameras import Cameras
+from ..streams.edit import Edit
+from ..streams.editing import edit_of
+from ..streams.learning import learn_across
 from ..streams.segmenting import segmented_frames
 from ..streams.tracking import Tracking
 from ..video.source import Source
 from .arguments import PathLike, model_of, plate_of, selection_of, watched_mask
-from .arrays import checked_frames, learn_from_arrays, results_of_arrays
-from .own_frames import OwnFrames
+from .arrays import learn_from_arrays, results_of_arrays
 from .results import FrameResult, frame_results
 
 
@@ -88,7 +90,7 @@ def train(
         return model
 
     require(selection == Selection(), "frames", "a path when start or end is given", "arrays")
-    model = learn_from_arrays(checked_frames(frames, "frames"), engine, notices)
+    model = learn_from_arrays(frames, engine, notices)
     _warn_of(notices.all(), "the frames")
     return model
 
@@ -143,23 +145,14 @@ def segment(
     require_fps(fps)
     engine = Engine.of(settings)
     given = model_of(model)
-    recognises = settings.recognition is not None
+    notices = Notices()
+    leaving = Leaving(left, settings.recognition is not None, notices)
     if isinstance(path, str | os.PathLike):
         name: Path | str = Path(os.fsdecode(path))
-        notices = Notices()
-        leaving = Leaving(left, recognises, notices)
         results = _results_of_source(Source(Path(name), fps), given, selection, engine, roi, leaving, notices)
     else:
         name = "the frames"
-        if given is None:
-            path = list(path) if isinstance(path, Iterator) else path
-            learning_notices = Notices()
-            given = learn_from_arrays(checked_frames(path, "path"), engine, learning_notices)
-            _warn_of(learning_notices.all(), name)
-        own = OwnFrames(given, engine, fps or DEFAULT_FPS, roi)
-        notices = own.notices
-        leaving = Leaving(left, recognises, notices)
-        results = results_of_arrays(checked_frames(path, "path"), selection, fps or DEFAULT_FPS, own, leaving)
+        results = results_of_arrays(path, given, selection, fps or DEFAULT_FPS, engine, roi, leaving, notices)
     try:
         for result in results:
             _warn_of(notices.take_new(), name)
@@ -178,8 +171,8 @@ def _results_of_source(
     notices: Notices,
 ) -> Iterator[FrameResult]:
     watched = watched_mask(roi, source.size_wh, notices)
-    model = model or learn_around(source, selection, engine, notices)
-    require_size(model, source.size_wh, str(source.path))
-    camera = Camera(model, engine, Zones.of(watched), notices)
+    edit = Edit.of_one_shot(model) if model else edit_of(source, selection, engine, notices)
+    require_size(edit.main_model, source.size_wh, str(source.path))
+    camera = Cameras(edit, engine, Zones.of(watched), notices)
     frames = segmented_frames(source, selection, camera, notices, depth=0)
     yield from frame_results(((frame, None) for frame in frames), Tracking(camera, engine), leaving)

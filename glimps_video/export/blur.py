@@ -8,7 +8,6 @@ from dataclasses import replace
 import numpy as np
 
 from ..classes import is_among
-from ..engine.camera import Camera
 from ..errors import GlimpsError
 from ..hiding.body_parts import heads_of
 from ..hiding.cover import on_grid
@@ -23,6 +22,7 @@ from ..pixels.boxes import place_of
 from ..pixels.masks import FullMask, grown
 from ..pretrained.detectors import Detr
 from ..settings import CODEC_SUFFIXES
+from ..streams.cameras import Cameras
 from ..threads import ahead, has_spare_cores
 from ..video.source import Frame
 from .destination import Destination, WriteLeaving
@@ -33,7 +33,7 @@ _DISAGREEMENT = 0.01  # of the frame's longer side, by which the two cameras' ma
 
 
 @contextmanager
-def blurred(to: Destination, never_absorbing: Camera | None) -> Iterator[WriteLeaving]:
+def blurred(to: Destination, never_absorbing: Cameras | None) -> Iterator[WriteLeaving]:
     """Frames wait for many seconds until their people are known, so they are read again and not kept.
 
     The frames' own masks let go of whoever keeps still, so they may go through a second camera, which does not.
@@ -86,10 +86,11 @@ def _warn_of_people_outside_zones(stretch: Stretch, to: Destination) -> None:
             to.notices.add_once("person-outside-zones", message, moment.number, moment.time)
 
 
-def _movers_in(item: SegmentedFrame, left: FullMask | None, never_absorbing: Camera | None) -> np.ndarray:
+def _movers_in(item: SegmentedFrame, left: FullMask | None, never_absorbing: Cameras | None) -> np.ndarray:
     if never_absorbing:
+        never_absorbing.go_to(item.number, item.time)
         never_absorbing.schedule.wait(item.seconds)
-    if item.segmentation.circumstances.is_unseen:  # before the first key frame, anyone may be anywhere
+    if item.segmentation.circumstances.is_unseen:  # before the first key frame or in a dissolve, anyone may be anywhere
         return np.full_like(item.mask, 255)
     own = item.mask if left is None else item.mask & ~left
     if never_absorbing is None:

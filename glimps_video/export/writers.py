@@ -5,12 +5,12 @@ from contextlib import AbstractContextManager, ExitStack, contextmanager, nullco
 
 import numpy as np
 
-from ..engine.camera import Camera
 from ..objects.numbering import Numbered, Numbering
 from ..objects.segmented_frame import SegmentedFrame
 from ..restoring.leaving import Leaving
 from ..restoring.restored import Restored
 from ..restoring.restorer import Restorer
+from ..streams.cameras import Cameras
 from . import datasets, videos
 from .blur import blurred
 from .crops import crops
@@ -82,7 +82,7 @@ def open_exports(
     to: Destination,
     stack: ExitStack,
     objects: ObjectTable | None,
-    never_absorbing: Camera | None,
+    never_absorbing: Cameras | None,
     recognises: bool,
 ) -> list[Write]:
     """All that need nothing but frames, save the mask, which has a stage to itself. They finish when `stack` closes."""

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from copy import copy
+from functools import partial
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -15,6 +16,7 @@ from ..pixels.inset import Inset
 from ..pixels.picture import Picture, Size, even
 from ..pretrained.models import Models
 from ..settings import Settings
+from .insets import inset_in
 from .repair.bystanders import Bystanders
 from .repair.plate import Plate
 from .stepwise import Stepwise, finished
@@ -24,6 +26,7 @@ Kept = TypeVar("Kept")
 Raw = TypeVar("Raw")
 
 ANALYSIS_PIXELS = 250_000
+LEAST_FRAMES = 10  # to learn a background from
 _SAMPLE_BYTES = 200 << 20
 _LEAST_SAMPLES = 8
 _LEAST_ORIGINALS = 4
@@ -61,12 +64,14 @@ class Trainer:
         models: Models | None = None,
         inset: Inset | None = None,
     ) -> None:
-        """With `inset`, only that part of each frame is learned, and `plate` is of that part."""
+        """With `inset`, only that part of each frame is learned."""
+        self._anew = partial(Trainer, size_wh, settings, labeller, budget, analysis_wh, plate, models)
         self._inset = inset
         self._frame_wh = size_wh
         if inset:
             size_wh = inset.size_wh
             analysis_wh = inset.small.size_wh
+            plate = plate and plate.within(inset)
         self._models = models
         self._plate = plate
         self.size_wh = size_wh
@@ -109,6 +114,38 @@ class Trainer:
         twin._placements = dict(self._placements)
         twin._originals = dict(self._originals)
         return twin
+
+    @property
+    def has_plate(self) -> bool:
+        return self._plate is not None
+
+    def without_plate(self) -> "Trainer":
+        twin = self.snapshot()
+        twin._plate = None
+        return twin
+
+    def emptied(self) -> "Trainer":
+        """Its like, to which nothing has been offered."""
+        return self._anew()
+
+    def filled(self, offer: Callable[["Trainer"], None]) -> "Trainer":
+        """A new one, for the picture in the frames that `offer` gives to whichever it is called with."""
+        trainer = self.emptied()
+        offer(trainer)
+        return trainer.for_picture(offer)
+
+    def for_picture(self, offer_again: Callable[["Trainer"], None]) -> "Trainer":
+        """Itself; or if its frames have bars or a fill, a new one for what lies within. That uses up the samples."""
+        samples = [Picture(sample, self._analysis_wh).luma for sample in self._samples.values()]
+        originals = [picture.luma for picture in self._originals.values()]
+        inset = inset_in(samples, originals, even(self.size_wh)) if samples else None
+        if inset is None:
+            return self
+        self._samples = {}
+        self._originals = {}
+        trainer = self._anew(inset)
+        offer_again(trainer)
+        return trainer
 
     def model(self, notices: Notices, is_bt709: bool = False) -> Model:
         """Learn at once. This uses up the samples."""

@@ -88,7 +88,7 @@ class LiveAnalysis:
         self._lag = _Lag(notices)
         self._connected: Connected | None = None
         self._converter: Converter | None = None
-        self._segmenter: FrameSegmenter | None = None
+        self._segmenter: FrameSegmenter[Camera] | None = None
         self._relearner: Relearner | None = None
         self._opening: _Opening | None = None
         self._kept: list[LivePacket] = []  # from the last key frame, or all of the opening

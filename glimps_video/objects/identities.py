@@ -112,6 +112,8 @@ class Identifier:
 
     def _tracked(self, seen: Detections, segmentation: Segmentation) -> tuple[Identity, ...]:
         diagonal = math.hypot(*segmentation.mask.shape)
+        if segmentation.circumstances.has_new_view:
+            self._tracker.forget_all()
         motion = self._motion.until(segmentation)
         keys = self._tracker.update(seen, self._untracked_seconds, diagonal, motion).tolist()
         self._untracked_seconds = 0.0

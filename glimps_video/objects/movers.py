@@ -41,6 +41,9 @@ class MoverFollower:
 
     def follow(self, frame: SegmentedFrame, seconds: float, is_sparse: bool) -> list[Mover]:
         """An identified frame's movers, the largest first. `seconds` have passed since the last that was followed."""
+        if frame.segmentation.circumstances.has_new_view:
+            self._tracks = []
+            self._stillness = Stillness()
         if motion := self._motion.until(frame.segmentation):
             self._carry(motion)
         regions, seen, owners = self._unparked(frame)

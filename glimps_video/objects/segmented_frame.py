@@ -113,6 +113,13 @@ class SegmentedFrame:
         return objects_of(self.segmentation.regions)
 
 
+def detections_in(picture: Picture, segmentation: Segmentation, last: SegmentedFrame | None) -> Detections:
+    """Those of the last frame, if its result is repeated."""
+    if last and segmentation is last.segmentation:
+        return last.detections
+    return Detections.of(segmentation.regions, picture, segmentation)
+
+
 def objects_of(regions: Regions) -> list[Object]:
     runs = regions.runs[np.argsort(regions.runs[:, REGION], kind="stable")]
     return [Object.of(own) for own in np.split(runs, np.flatnonzero(np.diff(runs[:, REGION])) + 1) if len(own)]

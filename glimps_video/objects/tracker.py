@@ -208,6 +208,9 @@ class Tracker:
     def forget(self, key: int) -> None:
         self._tracks = [track for track in self._tracks if track.key != key]
 
+    def forget_all(self) -> None:
+        self._tracks = []
+
     def update(self, seen: Detections, seconds: float, diagonal: float, motion: Homography | None = None) -> np.ndarray:
         """A key for each object.
 

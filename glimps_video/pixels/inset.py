@@ -36,9 +36,9 @@ class Inset:
         return Homography.shift(*self.xyxy[:2])
 
     @cached_property
-    def outside(self) -> np.ndarray:
-        """A mask of the rest of the frame."""
-        return self.padded(np.zeros(self.size_wh[::-1], np.uint8), 255)
+    def inside(self) -> np.ndarray:
+        """As a mask. Callers share it."""
+        return self.padded(np.full(self.size_wh[::-1], 255, np.uint8), 0)
 
     def within(self, plane: np.ndarray) -> np.ndarray:
         """A view of that part of a plane, which may be smaller than the frame by any factor."""

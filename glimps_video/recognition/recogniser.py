@@ -8,7 +8,6 @@ from typing import Literal
 
 import numpy as np
 
-from ..engine.camera import Camera
 from ..engine.results.segmentation import Segmentation
 from ..objects.identities import Identifier
 from ..objects.segmented_frame import SegmentedFrame
@@ -34,9 +33,15 @@ class Recogniser:
     """Takes one camera's frames in order, each before the camera's next."""
 
     def __init__(
-        self, camera: Camera, models: Models, recognition: Recognition, identifier: Identifier, timing: Timing
+        self,
+        hold: Callable[[np.ndarray], None],
+        models: Models,
+        recognition: Recognition,
+        identifier: Identifier,
+        timing: Timing,
     ) -> None:
-        self._camera = camera
+        """`hold` tells the camera of the boxes that must not join its background."""
+        self._hold = hold
         self._recognition = recognition
         self._timing = timing
         self._follower = Follower(identifier, parts_things=models.outliner is not None)
@@ -58,7 +63,7 @@ class Recogniser:
             self._waiting.append(self._seen(frame))
             self._last_seen = frame.segmentation
             self._waiting_bytes += _bytes_of(frame)
-            self._camera.hold(np.array([thing.box for thing in self._follower.in_view]))
+            self._hold(np.array([thing.box for thing in self._follower.in_view]))
         while self._waiting and self._is_due(self._waiting[0]):
             yield self._release()
 

@@ -12,6 +12,7 @@ from ..errors import GlimpsError, Notices
 from ..export.cards import fitted
 from ..export.heat_map import HeatMap
 from ..export.zone_editor import Survey
+from ..learning.trainer import analysis_size
 from ..live.access import Access
 from ..live.analysis import LiveAnalysis
 from ..live.feed import Feed
@@ -64,7 +65,7 @@ def survey_files(
         if scene is None:
             still = source.converter.rendering.for_screens(model.background)
             scene = fitted(still, _SCENE_WH, float(source.pixel_aspect))
-        heat = heat or HeatMap(camera.analysis_wh)
+        heat = heat or HeatMap(analysis_size(source.size_wh, settings.scale))
         expected = source.expected_frames(part)
         with closing(segmented_frames(source, part, camera, notices, depth=0)) as frames:
             for count, frame in enumerate(frames):

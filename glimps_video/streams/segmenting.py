@@ -2,26 +2,29 @@
 
 from collections.abc import Generator
 from contextlib import closing
+from typing import Generic, TypeVar
 
 from ..engine.camera import Camera
 from ..errors import Notices
-from ..objects.detections import Detections
-from ..objects.segmented_frame import SegmentedFrame
+from ..objects.segmented_frame import SegmentedFrame, detections_in
 from ..pixels.picture import Picture
 from ..settings import Selection
 from ..threads import ahead
 from ..video.formats.convert import Converter
 from ..video.source import Frame, NoFrames, Source
+from .cameras import Cameras
 
 # Nothing is known to have stayed put through a gap that is longer than both of these.
 _LONGEST_STEP_FRAMES = 5
 _LONGEST_STEP_SECONDS = 1.0
 
+AnyCamera = TypeVar("AnyCamera", bound=Camera | Cameras)
 
-class FrameSegmenter:
+
+class FrameSegmenter(Generic[AnyCamera]):
     """It converts and segments the frames that the camera's schedule does not skip."""
 
-    def __init__(self, camera: Camera, converter: Converter, interval: float) -> None:
+    def __init__(self, camera: AnyCamera, converter: Converter, interval: float) -> None:
         self.camera = camera
         self._converter = converter
         self._longest_step = max(_LONGEST_STEP_FRAMES * interval, _LONGEST_STEP_SECONDS)
@@ -34,6 +37,8 @@ class FrameSegmenter:
         seconds = 0.0
         if last is not None:
             seconds = min(max(frame.time - last.time, 0.0), self._longest_step)
+        if isinstance(camera, Cameras):
+            camera.go_to(frame.index + 1, frame.time)
         camera.schedule.wait(seconds, frame.stamp, frame.is_non_reference, frame.is_dropped)
         if frame.is_real and camera.schedule.skips_frame() and last:
             camera.tally.repeat()
@@ -45,17 +50,13 @@ class FrameSegmenter:
             segmentation = camera.segment(picture, frame.index + 1, frame.time)
         else:
             segmentation = camera.unseen()
-        if last and segmentation is last.segmentation:
-            seen = last.detections
-        else:
-            seen = Detections.of(segmentation.regions, picture, segmentation)
         self.last = SegmentedFrame(
             frame.index,
             frame.time,
             seconds,
             picture,
             segmentation,
-            seen,
+            detections_in(picture, segmentation, last),
             self._converter.rendering,
             updates_model=updates,
             decoded=frame.decoded,
@@ -64,7 +65,7 @@ class FrameSegmenter:
 
 
 def segmented_frames(
-    source: Source, selection: Selection, camera: Camera, notices: Notices, depth: int
+    source: Source, selection: Selection, camera: Camera | Cameras, notices: Notices, depth: int
 ) -> Generator[SegmentedFrame, None, None]:
     """Each selected frame with its segmentation. Decoding runs up to `depth` frames ahead."""
     converter = source.converter

@@ -8,6 +8,7 @@ from ..engine.engine import Engine
 from ..objects.identities import Identifier
 from ..objects.segmented_frame import SegmentedFrame
 from ..recognition.recogniser import Recogniser, Timing
+from .cameras import Cameras
 
 Frames = Generator[SegmentedFrame, None, None]
 
@@ -20,12 +21,18 @@ class Tracking:
     """
 
     def __init__(
-        self, camera: Camera, engine: Engine, timing: Timing = "with hindsight", takes_every_frame: bool = True
+        self,
+        camera: Camera | Cameras,
+        engine: Engine,
+        timing: Timing = "with hindsight",
+        takes_every_frame: bool = True,
     ) -> None:
         self._identifier = Identifier(takes_every_frame)
         self._recogniser = None
         if engine.models and engine.settings.recognition:
-            self._recogniser = Recogniser(camera, engine.models, engine.settings.recognition, self._identifier, timing)
+            self._recogniser = Recogniser(
+                camera.hold, engine.models, engine.settings.recognition, self._identifier, timing
+            )
 
     def add(self, frame: SegmentedFrame) -> Iterator[SegmentedFrame]:
         if self._recogniser:

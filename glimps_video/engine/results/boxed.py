@@ -58,14 +58,14 @@ class BoxedSegmentation(Segmentation):
         return self._small_padded(self.inner.noise, _NOISE_AROUND, divisor=4)
 
     @cached_property
-    def watched(self) -> FullMask | None:
+    def watched(self) -> FullMask:
         watched = self.inner.watched
-        return None if watched is None else self._mask_in_frame(watched)
+        return self._unpadded(self._inset.inside) if watched is None else self._mask_in_frame(watched)
 
-    @cached_property
+    @property
     def missing(self) -> FullMask:
         missing = self.inner.missing
-        return self._unpadded(self._inset.outside) if missing is None else self._mask_in_frame(missing, around=255)
+        return self._unpadded(~self._inset.inside) if missing is None else self._mask_in_frame(missing, around=255)
 
     def motion_from(self, earlier: Placement) -> Homography | None:
         motion = self.inner.motion_from(earlier)

@@ -11,7 +11,9 @@ from ...engine.camera import require_size
 from ...engine.engine import Engine
 from ...errors import GlimpsError, Notices, cause_of
 from ...export.destination import SPECK_AREA, Destination, listed_classes
-from ...streams.learning import learn_around, learn_from
+from ...streams.edit import Edit
+from ...streams.editing import edit_of
+from ...streams.learning import learn_from
 from ...streams.progress import Progress, no_progress
 from ...threads import cores_to_use
 from ...video.encoding.encodings import require_encoder
@@ -71,8 +73,13 @@ def _run(job: Job, progress: Progress) -> Outcome:
     with staged(job) as draft:
         folder = draft.folder
         progress("starting", 0, None)
-        learn = learn_from if recipe.training else learn_around
-        model = given or learn(source, recipe.training or recipe.selection, engine, notices, progress)
+        if given:
+            edit = Edit.of_one_shot(given)
+        elif recipe.training:
+            edit = Edit.of_one_shot(learn_from(source, recipe.training, engine, notices, progress))
+        else:
+            edit = edit_of(source, recipe.selection, engine, notices, progress)
+        model = edit.main_model
         learned = perf_counter()
         clock = ClipClock(source, recipe, notices)
         to = Destination(
@@ -88,12 +95,13 @@ def _run(job: Job, progress: Progress) -> Outcome:
             least_label_area=min(recipe.events.least_area, SPECK_AREA),
             models=engine.models,
         )
-        work = ClipPipeline(job, engine, model, to)
+        work = ClipPipeline(job, engine, edit, to)
         work.run(progress)
         detector = work.detector
-        tally = work.camera.tally
+        camera = work.cameras.main
+        tally = camera.tally
         if recipe.command == "segment":
-            scene = to.rendering.signal(work.camera.still(), source.size_wh) if given else model.background
+            scene = to.rendering.signal(camera.still(), source.size_wh) if given else model.background
             write_still(folder / "background.png", to.rendering.for_screens(scene), source.pixel_aspect)
         clips = work.write_events()
         progress(work.stage, detector.frames, detector.frames)  # a last chance to call the job off
@@ -105,7 +113,7 @@ def _run(job: Job, progress: Progress) -> Outcome:
             {
                 "input": {**identity, **picture, "first_timestamp": source.first_stamp, "opening": opening},
                 "settings": settings,
-                "model": {"rank": model.rank, "analysis_wh": work.camera.analysis_wh},
+                "model": {"rank": model.rank, "analysis_wh": camera.analysis_wh},
                 "frames": {"processed": detector.frames, "first": work.first, "last": work.last},
                 "duration": round(detector.duration, 3),
                 "events": detector.event_count,
@@ -127,7 +135,7 @@ def _run(job: Job, progress: Progress) -> Outcome:
                 "camera": job.camera,
                 **clock.described(work.last),
                 "table": job.table,
-                "camera_moves": any(view.extent for view in work.camera.views()),
+                "camera_moves": any(view.extent for view in camera.views()),
             },
         )
     outcome = replace(outcome_of(job, record), remarks=tuple(draft.remarks))

@@ -6,8 +6,6 @@ from dataclasses import replace
 from tempfile import TemporaryFile
 from typing import Any
 
-from ...background.model import Model
-from ...engine.camera import Camera
 from ...engine.engine import Engine
 from ...engine.scheduling.schedule import Schedule
 from ...engine.views.zones import Zones
@@ -24,6 +22,8 @@ from ...export.videos import masks
 from ...export.writers import open_exports
 from ...objects.events import EventDetector
 from ...settings import NEVER
+from ...streams.cameras import Cameras
+from ...streams.edit import Edit
 from ...streams.progress import Progress
 from ...streams.segmenting import segmented_frames
 from ...streams.tracking import Frames, Tracking
@@ -42,7 +42,7 @@ _MOST_QUEUED_FRAMES = 8
 class ClipPipeline:
     """Call `run`, and then `write_events`."""
 
-    def __init__(self, job: Job, engine: Engine, model: Model, to: Destination) -> None:
+    def __init__(self, job: Job, engine: Engine, edit: Edit, to: Destination) -> None:
         recipe = job.recipe
         self._job = job
         self._to = to
@@ -55,16 +55,16 @@ class ClipPipeline:
         zones = Zones.of(to.watched, watches_beyond=not recipe.roi)
         skips = self._scans and NEED_EVERY_FRAME.isdisjoint(recipe.exports)
         schedule = Schedule("always" if skips else "never", recipe.events.may_idle)
-        self.camera = Camera(model, engine, zones, to.notices, schedule=schedule)
+        self.cameras = Cameras(edit, engine, zones, to.notices, schedule=schedule)
         numbers_objects = needs_identities(recipe.command, recipe.exports, recipe.video.leave)
-        self._tracking = Tracking(self.camera, engine, takes_every_frame=numbers_objects)
+        self._tracking = Tracking(self.cameras, engine, takes_every_frame=numbers_objects)
         self._never_absorbing = None
         recognition = recipe.settings.recognition
         may_absorb = to.source.footage.is_duration_a_guess or (to.source.duration or 0) >= recipe.settings.absorb_after
         if "blur" in recipe.exports and may_absorb and not (recognition and recognition.only):
             # A second analysis keeps whoever stops blurred, and leaves the other results as they would be without it.
             never_absorbing = replace(engine, settings=replace(recipe.settings, absorb_after=NEVER), models=None)
-            self._never_absorbing = Camera(model, never_absorbing, zones, Notices())
+            self._never_absorbing = Cameras(edit, never_absorbing, zones, Notices())
         is_untimed = isinstance(to.source.footage, Stills) and recipe.fps is None
         self.detector = EventDetector(recipe.events, 1 / to.layout.rate, is_untimed)
         self.rows = ClipRows(self.detector, to.source.size_wh, to.clock_of)
@@ -97,7 +97,7 @@ class ClipPipeline:
                 progress(self.stage, self.detector.frames, expected)
             self.detector.finish()
             if not self._scans:
-                motion.write(self._to, self.camera.model(self._to.rendering.is_bt709))
+                motion.write(self._to, self.cameras.main.model(self._to.rendering.is_bt709))
 
     def _tracked_frames(self, stack: ExitStack) -> Frames:
         """With spare cores, each stage runs ahead on a thread. A scan writes too little to be worth more than one."""
@@ -107,8 +107,8 @@ class ClipPipeline:
         if self._job.cores > 1:
             frames_that_fit = _QUEUED_PIXELS // math.prod(source.size_wh)
             depth = min(max(frames_that_fit, 1), _MOST_QUEUED_FRAMES)
-        decoded_ahead = depth * (1 if self.camera.schedule.takes_every_frame else _WHEN_SKIPPING)
-        frames = segmented_frames(source, recipe.selection, self.camera, self._to.notices, decoded_ahead)
+        decoded_ahead = depth * (1 if self.cameras.schedule.takes_every_frame else _WHEN_SKIPPING)
+        frames = segmented_frames(source, recipe.selection, self.cameras, self._to.notices, decoded_ahead)
         if self._scans:
             return self._tracking.over(frames)
         write_mask = stack.enter_context(masks(self._to))

@@ -30,6 +30,7 @@ _MOST_SAMPLES_A_KEY = 8
 _DECODED_SHARE = 0.25  # of the frames after a key frame, through which its samples are spread
 _DECODERS = 2  # that take samples by turns
 _QUEUED = 4  # frames by which each may be ahead
+_EARLY = 0.95  # of the usual gap between key frames
 _PAST_THE_KEY = 8  # frames among which a sample is taken, since a key frame's noise is unlike the others'
 
 
@@ -127,6 +128,15 @@ class VideoFile:
                         yield item
                     else:
                         damage.add("damaged-frame", item, *key.clock.next_place)
+
+    def early_keys(self, selection: Selection, most: int) -> Iterator[av.VideoFrame]:
+        """The key frames that come sooner than most do. An encoder puts such at cuts, and a camera has none."""
+        end = selection.end or math.inf
+        keys = [key for key in self.keys(end).keys if selection.start <= key.time < end]
+        gaps = np.diff([key.index for key in keys])
+        early = np.flatnonzero(gaps < _EARLY * np.median(gaps)) + 1
+        picks = [(keys[number], range(1)) for number in early[:: len(early) // (most + 1) + 1]]
+        yield from (item for item in self._picked(picks) if isinstance(item, av.VideoFrame))
 
     def _picked(self, picks: list[tuple[Key, range]]) -> Generator[av.VideoFrame | str | None, None, None]:
         """For each key: those frames after it, the messages on damaged frames, and None."""

@@ -1,0 +1,1 @@
+"""Find the shots of an edit, and which of them show one scene."""

@@ -1,0 +1,112 @@
+"""A dissolve: frames that are a blend of two pictures, by the same share all over."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice, product
+
+import cv2
+import numpy as np
+
+from .sketch import Sketch
+from .spells import Spell, windows_over
+
+_REACHES = (1, 2, 4, 8, 16, 32)  # spells before and after the one that may be a blend
+_WINDOW = 2 * _REACHES[-1]
+_LONGEST = 5.0  # seconds: dusk is a blend too
+_LEAST_DISTANCE = 6.0  # levels, between its ends
+_STRAIGHT = 0.6  # of that, by which a blend may differ from their mean
+_ONE_PICTURE = 0.35  # the likeness of two ends that differ only in their light or their place
+_FADED = 0.97  # the same for their shading, which is all that the end of a fade has left
+_TELLING = 16  # levels, by which the ends must differ for a cell to have a say
+_LEAST_TELLING = 150  # cells
+_MIDWAY = 0.2  # by which a blend's share may differ from a half
+_TOLERANCE = 0.15  # by which a cell's share may differ from that
+_AGREEING = 0.5  # of the cells. In a wipe each has one end's level, and in a pan any.
+_FARTHEST = 3  # times the reach at which a blend showed, within which the dissolve lies
+
+
+def with_dissolves(spells: Iterable[Spell]) -> Iterator[Spell]:
+    """The same spells, with those of dissolves marked. Each is given once no later one can change it."""
+    window: Sequence[Spell] = ()
+    for number, (window, place) in enumerate(windows_over(spells, _WINDOW)):
+        if not window[place].is_dissolve and (reach := _reach_of_blend(window, place, number)):
+            for spell in _extent(window, place, reach):
+                spell.is_dissolve = True
+        if place == _WINDOW:
+            yield window[0]
+    yield from window
+
+
+def _reach_of_blend(window: Sequence[Spell], place: int, number: int) -> int | None:
+    """If that spell is about an even blend of two others, how far off they are. `number` counts the spells."""
+    middle = window[place].first
+    for reach in _REACHES:
+        if number % max(reach // 2, 1):  # a long dissolve has many spells near its middle
+            return None
+        start, stop = _unbroken(window, place, reach)
+        if not start < place < stop or window[stop].start - window[start].end > _LONGEST:
+            return None
+        ends = window[start].first, window[stop].last
+        if not _lies_between(middle, *ends) or _are_one_picture(*ends):
+            continue
+        shares = _shares(middle, *ends)
+        if len(shares) < _LEAST_TELLING:
+            continue
+        usual = np.median(shares)
+        if abs(usual - 0.5) < _MIDWAY and np.mean(np.abs(shares - usual) < _TOLERANCE) > _AGREEING:
+            return reach
+    return None
+
+
+def _unbroken(window: Sequence[Spell], place: int, reach: int) -> tuple[int, int]:
+    """The first and the last spell within reach of that one, short of any sudden change."""
+    start = stop = place
+    while start > max(place - reach, 0) and not window[start].is_sudden:
+        start -= 1
+    while stop < min(place + reach, len(window) - 1) and not window[stop + 1].is_sudden:
+        stop += 1
+    return start, stop
+
+
+def _lies_between(middle: Sketch, first: Sketch, second: Sketch) -> bool:
+    """A quick way out for nearly every spell."""
+    distance = first.distance(second)
+    if distance < _LEAST_DISTANCE:
+        return False
+    mean = cv2.addWeighted(first.coarse, 0.5, second.coarse, 0.5, 0)
+    return cv2.norm(middle.coarse, mean, cv2.NORM_L1) < _STRAIGHT * distance * mean.size
+
+
+def _are_one_picture(first: Sketch, second: Sketch) -> bool:
+    if first.likeness(second) > _ONE_PICTURE:
+        return True
+    return first.likeness_of_shading(second) > _FADED or first.likeness_anywhere(second) > _ONE_PICTURE
+
+
+def _shares(blend: Sketch, first: Sketch, second: Sketch) -> np.ndarray:
+    """How far each telling cell has gone from the first picture to the second. Either camera may move."""
+    start = first.laid_on(blend)
+    way = second.laid_on(blend) - start
+    tells = np.abs(way) > _TELLING
+    return (blend.levels - start)[tells] / way[tells]
+
+
+def _extent(window: Sequence[Spell], middle: int, reach: int) -> list[Spell]:
+    """The spells of the dissolve whose middle is there. Their shares rise in a line, between two levels."""
+    start, stop = _unbroken(window, middle, reach)
+    first, second = window[start].first, window[stop].last
+    start, stop = _unbroken(window, middle, _FARTHEST * reach + 2)
+    spells = list(islice(window, start, stop + 1))
+    shares = [_shares(spell.first, first, second) for spell in spells]
+    usual = np.array([np.median(each) if len(each) else 0.5 for each in shares])
+    times = np.array([spell.start for spell in spells])
+
+    def fit(ends: tuple[int, int]) -> float:
+        ramp = np.interp(times, (spells[ends[0]].end, times[ends[1]]), (0, 1))
+        ramp -= ramp.mean()
+        return float((ramp * usual).sum() / np.sqrt((ramp * ramp).sum()))
+
+    before, after = max(product(range(middle - start), range(middle - start + 1, len(spells))), key=fit)
+    margin = (after - before) // 3 + 1
+    beside = islice(window, max(start + before - margin + 1, 0), start + after + margin + 1)
+    is_fade = any(spell.is_sudden for spell in beside)  # it ends in a blank picture, and is a part of its shot
+    return [] if is_fade else spells[before + 1 : after]

@@ -1,0 +1,114 @@
+"""Cuts, dissolves and fades, on grey pictures."""
+
+import cv2
+import numpy as np
+import pytest
+from clips import LIGHTS
+from synthetic import textured_scene
+
+from glimps_video.shots.finder import may_have_cuts, shots_in
+from glimps_video.shots.sketch import Sketch
+
+RATE = 25
+
+
+def shot(seed, count, pan=0):
+    """Float BGR frames in which a dark figure crosses, while the camera pans by so many pixels a frame."""
+    scene = textured_scene(seed, (160 + pan * count, 120))
+    frames = [scene[:, pan * t :][:, :160].copy() for t in range(count)]
+    for t, frame in enumerate(frames):
+        frame[40:90, abs((2 * t + 140) % 280 - 140) :][:, :16] = 40
+    return frames
+
+
+def sketch_of(frame):
+    return Sketch(cv2.cvtColor(frame.clip(0, 255).astype(np.uint8), cv2.COLOR_BGR2GRAY))
+
+
+def found_in(frames, rate=RATE):
+    """Each shot's first frame and scene."""
+    shots = shots_in(((t / rate, sketch_of(frame)) for t, frame in enumerate(frames)), 1 / rate)
+    assert sum(each.frames for each in shots) == (len(frames) if shots else 0)
+    firsts = np.cumsum([0, *(each.frames for each in shots)]).tolist()
+    return [(first, each.scene) for first, each in zip(firsts, shots, strict=False)]
+
+
+def between_bars(frame):
+    return np.pad(frame, ((0, 0), (110, 110), (0, 0)))
+
+
+def under_a_ticker(frame):
+    frame = frame.copy()
+    frame[102:116] = 60
+    return cv2.putText(frame.clip(0, 255).astype(np.uint8), "Breaking news", (4, 113), 0, 0.4, (255, 255, 255))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_every_cut_is_found_at_its_frame_and_a_scene_keeps_its_number(seed):
+    generator = np.random.default_rng(seed)
+    dress = [lambda frame: frame, between_bars, under_a_ticker][seed % 3]
+    order = (np.cumsum(generator.integers(1, 4, 8)) % 4).tolist()
+    lengths = generator.integers(6, 30, len(order)).tolist()
+    frames = [
+        dress(frame) for scene, length in zip(order, lengths, strict=True) for frame in shot(10 * seed + scene, length)
+    ]
+    numbers = [list(dict.fromkeys(order)).index(scene) for scene in order]
+    assert found_in(frames) == list(zip(np.cumsum([0, *lengths]).tolist(), numbers, strict=False))
+
+
+@pytest.mark.parametrize(("length", "pan"), [(5, 0), (25, 0), (75, 0), (25, 2)])
+def test_a_dissolve_is_a_part_of_neither_shot(length, pan):
+    first, second = shot(1, 30 + length, pan), shot(2, 30 + length)
+    shares = np.arange(1, length + 1) / (length + 1)
+    blends = [(1 - share) * old + share * new for share, old, new in zip(shares, first[30:], second, strict=False)]
+    before, (start, scene), (stop, _) = found_in([*first[:30], *blends, *second[length:]])
+    assert (before, scene) == ((0, 0), None)
+    assert -0.15 * length - 1 <= start - 30 <= 0.05 * length + 1
+    assert -0.05 * length - 1 <= stop - (30 + length) <= 0.15 * length + 1
+
+
+@pytest.mark.parametrize("colour", [0, 255])
+def test_a_fade_is_a_cut_and_its_frames_stay_in_their_shots(colour):
+    strengths = np.abs(np.linspace(-3, 3, 80)).clip(0, 1)
+    frames = [
+        colour + (frame - colour) * each for frame, each in zip(shot(1, 40) + shot(2, 40), strengths, strict=True)
+    ]
+    before, (start, scene) = found_in(frames)
+    assert (before, scene) == ((0, 0), 1) and 40 <= start <= 45
+
+
+@pytest.mark.parametrize("light", LIGHTS)
+@pytest.mark.parametrize("frames_lit", [1, 6, 30])
+def test_a_flash_or_a_switched_light_is_no_cut(light, frames_lit):
+    frames = shot(1, 50, pan=1)
+    frames[20 : 20 + frames_lit] = map(LIGHTS[light], frames[20 : 20 + frames_lit])
+    assert found_in(frames) == []
+
+
+@pytest.mark.parametrize("side", [textured_scene(5, (600, 120)), np.full((120, 600, 3), 200.0)])
+def test_a_lorry_that_hides_all_is_no_cut(side):
+    frames = shot(1, 100)
+    for t, frame in enumerate(frames[20:80]):
+        left = 160 - 13 * t
+        frame[:, max(left, 0) : max(left + 600, 0)] = side[:, max(-left, 0) : 160 - left]
+    assert found_in(frames) == []
+
+
+def test_a_quick_pan_is_one_shot():
+    assert found_in(shot(1, 80, pan=12)) == []
+
+
+def test_a_visitor_that_fills_a_few_pictures_of_a_camera_trap_is_no_cut():
+    frames = shot(1, 20) + shot(2, 6) + shot(1, 20)
+    assert found_in(frames, rate=1) == []
+    assert found_in(frames) == [(0, 0), (20, 1), (26, 0)]
+
+
+def test_stray_frames_of_a_careless_trim_are_shots_of_their_own():
+    assert found_in(shot(2, 1) + shot(1, 20) + shot(3, 2)) == [(0, 0), (1, 1), (21, 2)]
+
+
+def test_only_samples_of_several_scenes_call_for_a_search():
+    one_scene = [light(frame) for light, frame in zip(LIGHTS.values(), shot(1, 60)[::10], strict=True)]
+    assert not may_have_cuts(map(sketch_of, [*one_scene, 0 * one_scene[0]]))
+    assert may_have_cuts(map(sketch_of, [*one_scene, *shot(2, 1), *one_scene]))
