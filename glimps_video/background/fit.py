@@ -1,11 +1,13 @@
 """One frame's θ: the GLIMPS ladder on a sample of its pixels."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
+import cv2
 import numpy as np
 
+from ..pixels.focus import blur_of, focused_like
 from ..pixels.likeness import texture_share
 from ..pixels.masks import AnalysisMask
 from ..pixels.picture import Picture
@@ -84,6 +86,8 @@ class FrameFit:
     """False when no θ beat chance, so that the last frame's stands."""
     inlier_share: float
     highs: HighsOutcome | None
+    blur: float = 0.0
+    """By how many pixels the frame is out of focus. Its background then is too."""
 
     @property
     def theta(self) -> np.ndarray:
@@ -136,6 +140,19 @@ class Fitter:
 
         If the frame has only some rows of U, they are set in `shown`, and the others have no say.
         """
+        fit = self._fit(picture, last, shown)
+        blur = blur_of(picture.luma, fit.background.luma, shown)
+        if not blur:
+            return fit
+        # Blur would pass for a loss of contrast, so θ is fitted again to the frame with its detail put back.
+        blurred = focused_like(picture, fit.background, blur)
+        detail = cv2.subtract(fit.background.data, blurred.data, dtype=cv2.CV_16S)
+        sharpened = Picture(cv2.add(picture.data, detail.ravel(), dtype=cv2.CV_8U).ravel(), picture.size_wh)
+        fit = self._fit(sharpened, replace(last, budget=fit.memory.budget), shown)
+        blur = blur_of(picture.luma, fit.background.luma, shown) or blur
+        return replace(fit, background=focused_like(picture, fit.background, blur), blur=blur)
+
+    def _fit(self, picture: Picture, last: FitMemory, shown: AnalysisMask | None) -> FrameFit:
         luma = self._luma
         chroma = self._chroma
         if shown is not None:

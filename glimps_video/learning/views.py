@@ -12,15 +12,17 @@ from ..errors import Notices
 from ..foreground.labeller import Labeller
 from ..motion.new_ground import guess_noise_of
 from ..pixels.masks import AnalysisMask, HalfMask, mask_of
+from ..pixels.missing import MissingPixels
 from ..pixels.picture import Picture, Size
 from ..settings import Settings
 from .empty_scene.laying import Laid, Shots
 from .empty_scene.scene import empty_scene, scene_of_plate
+from .in_focus import in_focus
 from .layout.camera_path import Path, camera_paths
 from .layout.layout import Layout, in_scene, layouts_of
 from .repair.bystanders import Bystanders
 from .repair.never_uncovered import boxes_of
-from .repair.plate import Plate
+from .repair.plate import LaidPlate, Plate
 from .rounds import Learned, learn_basis
 from .stepwise import Stepwise
 
@@ -59,14 +61,17 @@ def views_from(
     layouts = yield from _layouts(samples, settings, plate)
     if only_main_scene:
         layouts = [layout for layout in layouts if layout.placement.scene == layouts[0].placement.scene]
+    lumas = [samples.picture(number).luma for number in range(len(samples.pictures))]
+    layouts = [in_focus(layout, lumas) for layout in layouts]
     yield len(samples.pictures)
-    with_plate = None
+    plates: list[LaidPlate | None] = [None] * len(layouts)
     if plate:
         own_samples = [samples.pictures[list(layout.to_view)] for layout in layouts]
-        with_plate = layouts[plate.view_among(own_samples, plate.picture.resized(samples.size_wh))]
+        number, laid = plate.found_among(own_samples, samples.size_wh)
+        plates[number] = laid
     views = []
-    for layout in layouts:
-        view = yield from _view(samples, layout, settings, labeller, plate if layout is with_plate else None, notices)
+    for layout, own_plate in zip(layouts, plates, strict=True):
+        view = yield from _view(samples, layout, settings, labeller, own_plate, notices)
         views.append(view)
     return [view for view, is_kept in zip(views, within_limits(views), strict=True) if is_kept]
 
@@ -88,13 +93,15 @@ def _layouts(samples: Samples, settings: Settings, plate: Plate | None) -> Stepw
 
 
 def _view(
-    samples: Samples, layout: Layout, settings: Settings, labeller: Labeller, plate: Plate | None, notices: Notices
+    samples: Samples, layout: Layout, settings: Settings, labeller: Labeller, plate: LaidPlate | None, notices: Notices
 ) -> Stepwise[View]:
     if plate and plate.unknown is not None:
         without_plate = yield from _view(samples, layout, settings, labeller, None, Notices())
         plate = plate.completed_by(without_plate.whole())
     frames = [samples.picture(number) for number in layout.to_view]
-    shots = Shots(frames, list(layout.to_view.values()), layout.size_wh, layout.burned_in)
+    missing_pixels = MissingPixels([frame.luma for frame in frames])
+    missing = [missing_pixels.mask_in(frame.luma) for frame in frames]
+    shots = Shots(frames, list(layout.to_view.values()), layout.size_wh, missing, layout.burned_in)
     if plate:
         scene = scene_of_plate(shots, plate.picture.resized(samples.size_wh), settings)
     else:

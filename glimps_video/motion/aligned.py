@@ -20,6 +20,8 @@ class Aligned:
     frame_wh: Size
     shown: AnalysisMask | None = None
     """The pixels of the view that the frame shows. None means all."""
+    missing: AnalysisMask | None = None
+    """The pixels of the frame, in its own position, that do not show the scene. None means none."""
 
     @classmethod
     def of(
@@ -29,14 +31,17 @@ class Aligned:
         view_wh: Size,
         burned_in: AnalysisMask | None = None,
         interpolation: int = cv2.INTER_LINEAR,
+        missing: AnalysisMask | None = None,
     ) -> "Aligned":
         """`burned_in` covers the frame's clocks and logos, which hide the scene."""
         if to_view.is_identity and view_wh == frame.size_wh and burned_in is None:
-            return cls(frame, IDENTITY, frame.size_wh)
+            return cls(frame, IDENTITY, frame.size_wh, None if missing is None else ~missing, missing)
         shown: np.ndarray = to_view.footprint(frame.size_wh, view_wh)
         if burned_in is not None:
             shown &= ~to_view.warp(burned_in, view_wh, cv2.INTER_NEAREST, outside=0)
-        return cls(to_view.lay(frame, view_wh, interpolation), to_view, frame.size_wh, shown)
+        if missing is not None:
+            shown &= ~above(to_view.warp(missing, view_wh), 0)
+        return cls(to_view.lay(frame, view_wh, interpolation), to_view, frame.size_wh, shown, missing)
 
     @property
     def moved(self) -> bool:

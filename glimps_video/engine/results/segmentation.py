@@ -14,7 +14,7 @@ from ...foreground.enlarge import Enlargement
 from ...foreground.shadows import shadows_in
 from ...pixels.homography import Homography
 from ...pixels.masks import FullMask, HalfMask
-from ...pixels.picture import Picture, Size
+from ...pixels.picture import Picture, Size, flat_mask, pad_even
 from ...pixels.regions import Regions
 from ..analysis.view_switching import Match
 from .changed_area import ChangedArea, Preview
@@ -164,6 +164,15 @@ class GivenSegmentation(Segmentation):
         return everything
 
 
+def _with_own(background: Picture, frame: Picture, missing: np.ndarray | None) -> Picture:
+    """What is missing from a frame is its own background."""
+    if missing is None:
+        return background
+    result = Picture(background.data.copy(), background.size_wh)
+    cv2.copyTo(frame.data, flat_mask(missing), result.data)
+    return result
+
+
 class AnalysedSegmentation(Segmentation):
     """It keeps little of the analysis, since many wait in queues, and nothing that a later frame changes."""
 
@@ -189,14 +198,15 @@ class AnalysedSegmentation(Segmentation):
         self._aligned = analysis.aligned
         self._coverage = labels.coverage
         self._detail = analysis.state.model.view.detail
-        self._contrast = contrast_of(analysis.fit.theta)
+        self._contrast = contrast_of(analysis.fit.theta) * (analysis.fit.blur == 0)  # blur leaves no fine detail
 
         self.circumstances = circumstances
         self.placement = analysis.state.placement
         self.logits_on_view = labels.logits
         self._is_blank = match.is_blank
         mask = self._aligned.mask_moved_back(labels.mask)
-        self.preview = Preview(small, mask, self._aligned.picture_moved_back(labels.residual.background))
+        background = self._aligned.picture_moved_back(labels.residual.background)
+        self.preview = Preview(small, mask, _with_own(background, small, self._aligned.missing))
         self.changed_area = ChangedArea(self.preview, self._aligned, labels)
         self._noise = analysis.state.model.trained_noise
 
@@ -207,6 +217,12 @@ class AnalysedSegmentation(Segmentation):
     @cached_property
     def watched(self) -> FullMask | None:
         return self._zones.in_frame(self.placement, self._aligned.frame_wh) if self._zones else None
+
+    @cached_property
+    def missing(self) -> FullMask | None:
+        if self._aligned.missing is None:
+            return None
+        return self._unpadded(cv2.resize(self._aligned.missing, self._picture.size_wh, interpolation=cv2.INTER_NEAREST))
 
     @cached_property
     def noise(self) -> np.ndarray:
@@ -228,6 +244,8 @@ class AnalysedSegmentation(Segmentation):
                 small.luma, small_background.luma, self._picture.luma, self.luma_behind_objects
             )
         mask = self._unpadded(mask)
+        if self.missing is not None:
+            mask = mask & ~self.missing
         return mask if self.watched is None else mask & self.watched
 
     @cached_property
@@ -237,7 +255,8 @@ class AnalysedSegmentation(Segmentation):
     def at_full_size(self, background: Picture) -> Picture:
         if self._detail is None:
             return background
-        return enlarged(background, self._detail_in_frame, self._contrast)
+        missing = None if self.missing is None else pad_even(self.missing)
+        return _with_own(enlarged(background, self._detail_in_frame, self._contrast), self._picture, missing)
 
     @property
     def coverage(self) -> np.ndarray | None:

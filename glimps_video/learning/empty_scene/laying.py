@@ -1,6 +1,6 @@
 """Lay samples on their view. What one does not show is filled in from the others, and is not learned from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -28,10 +28,13 @@ class Shots:
     frames: list[Picture]
     to_view: list[Homography]
     view_wh: Size
+    missing: list[AnalysisMask | None]
+    """What each does not show of the scene."""
     burned_in: AnalysisMask | None = None
 
     def laid(self, number: int, to_view: Homography) -> Aligned:
-        return Aligned.of(self.frames[number], to_view, self.view_wh, self.burned_in, cv2.INTER_CUBIC)
+        frame = self.frames[number]
+        return Aligned.of(frame, to_view, self.view_wh, self.burned_in, cv2.INTER_CUBIC, self.missing[number])
 
 
 @dataclass(frozen=True)
@@ -75,7 +78,8 @@ def steadied(shots: Shots, settings: Settings) -> Stepwise[tuple[Picture, Laid]]
     aligned = [shots.laid(*each) for each in enumerate(shots.to_view)]
     estimate = yield from _estimate_of(aligned, settings)
     for _ in range(_STEADYING_ROUNDS):
-        seen = None if aligned[0].shown is None else np.bitwise_or.reduce([each.shown_mask() for each in aligned])
+        is_all_seen = any(each.shown is None for each in aligned)
+        seen = None if is_all_seen else np.bitwise_or.reduce([each.shown_mask() for each in aligned])
         laid = laid_on(shots, estimate, settings, seen)
         yield len(aligned)
         moves = [
@@ -84,7 +88,7 @@ def steadied(shots: Shots, settings: Settings) -> Stepwise[tuple[Picture, Laid]]
         if np.mean(np.greater(moves, _OUT_OF_PLACE)) < _MOSTLY_STEADY:
             break
         aligned = laid.aligned
-        shots = Shots(shots.frames, [each.to_view for each in aligned], shots.view_wh, shots.burned_in)
+        shots = replace(shots, to_view=[each.to_view for each in aligned])
         estimate = yield from _estimate_of(aligned, settings)
     return estimate, laid
 

@@ -9,6 +9,7 @@ import cv2
 import numpy as np
 from av.video.reformatter import ColorRange, Colorspace, Interpolation, VideoReformatter
 
+from ...pixels.combing import is_combed
 from ...pixels.jit import F
 from ...pixels.matrices import recolour
 from ...pixels.picture import BLACK, NEUTRAL, WHITE, Picture, Size, even
@@ -81,7 +82,7 @@ class Converter:
         self._reformatting = threading.Lock()  # writers convert frames too, while decoding runs ahead
 
     def picture(self, frame: av.VideoFrame) -> Picture:
-        """Upright, of even size, and with only the top field of an interlaced frame."""
+        """Upright, of even size, and with only the top field of an interlaced frame, flagged or not."""
         picture = Picture.empty(even(self.size_wh))
         width, height = self.size_wh
         colour = ColourTags.of(frame)
@@ -91,6 +92,8 @@ class Converter:
                 deinterlace(source)
             source = self.orientation.apply(source)
             target[: source.shape[0], : source.shape[1]] = source
+        if not frame.interlaced_frame and is_combed(picture.luma):
+            deinterlace(picture.luma[:height])  # its chroma was stored as one picture, in which the fields are mixed
         picture.luma[:, width:] = picture.luma[:, width - 1 : width]
         picture.luma[height:] = picture.luma[height - 1]
         if matrix := matrix_numbered(colour.matrix):
