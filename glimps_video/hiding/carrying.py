@@ -5,7 +5,6 @@ from itertools import chain
 
 import cv2
 import numpy as np
-from scipy.ndimage import binary_closing
 
 from ..pixels.boxes import areas_of, padded, shifted, sides_of, within_frame
 from .body_parts import busts_of, heads_of, trunks_of
@@ -63,6 +62,8 @@ def _hold(moments: list[Moment], seen: Moment, boxes: np.ndarray) -> None:
 
 def _with_gaps_bridged(is_still: np.ndarray) -> np.ndarray:
     """It has a row for each frame. Without room beyond them, closing would wear away the ends."""
+    from scipy.ndimage import binary_closing  # slow to import, and only a blurred video needs it
+
     with_room = np.pad(is_still, ((_PASSING_FRAMES, _PASSING_FRAMES), (0, 0)))
     return binary_closing(with_room, np.ones((_PASSING_FRAMES, 1)))[_PASSING_FRAMES:-_PASSING_FRAMES]
 

@@ -20,7 +20,7 @@ _TELLING = 16  # levels, by which the ends must differ for a cell to have a say
 _LEAST_TELLING = 150  # cells
 _MIDWAY = 0.2  # by which a blend's share may differ from a half
 _TOLERANCE = 0.15  # by which a cell's share may differ from that
-_AGREEING = 0.5  # of the cells. In a wipe each has one end's level, and in a pan any.
+_AGREEING = 0.6  # of the cells. In a wipe each has one end's level, and in a pan any.
 _FARTHEST = 3  # times the reach at which a blend showed, within which the dissolve lies
 
 

@@ -43,6 +43,7 @@ _PARTS = (
     Part("clean", 1, ("clean",), ("clean-left", "median-left")),
     Part("matte", 1, ("matte",)),
     Part("moves", 1, ("moves", "hand-held"), ("hand-held-f",)),
+    Part("shots", 1, ("shots",)),
     Part("thermal", 1, ("thermal",)),
     Part("coverage", 1, ("coverage",), ("covered-error", "least-squares-error")),
     Part("live", 4, ("live",), ("live-core",)),

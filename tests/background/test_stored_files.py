@@ -53,7 +53,15 @@ def test_a_model_of_format_2_still_works():
     assert segmenter.warnings == []
 
 
-def test_a_model_of_format_1_is_saved_again_whole_as_format_2(tmp_path):
+def test_a_model_of_format_3_still_works():
+    """Its picture lay between black bars."""
+    frames, truth = film(10, size_wh=(64, 48))
+    segmenter = Segmenter(DATA / "model-format-3.npz")
+    masks = np.array([segmenter.apply(np.pad(frame, ((0, 0), (16, 16), (0, 0)))).mask for frame in frames])
+    assert f_measure(masks[..., 16:-16], truth) > 0.9
+
+
+def test_a_model_of_format_1_is_saved_again_whole_in_the_latest_format(tmp_path):
     Model.load(DATA / "model-format-1.npz").save(tmp_path / "again.npz")
     old, new = np.load(DATA / "model-format-1.npz"), np.load(tmp_path / "again.npz")
     assert (old["format_version"], new["format_version"]) == (1, 3)
