@@ -9,7 +9,9 @@ import numpy as np
 
 from ..background.model import Model, inset_of, views_of
 from ..background.view import Placement
+from ..engine.results.boxed import BoxedSegmentation
 from ..motion.panorama import Panorama
+from ..motion.trail import Tile, Trail
 from ..objects.segmented_frame import SegmentedFrame
 from ..pixels.homography import IDENTITY, Homography
 from ..pixels.picture import even
@@ -27,9 +29,20 @@ class CameraMotion:
         """Without a spool there is no table, and a panorama only if the camera has moved."""
         self._spool = spool
         self._frames_of_scene = Counter[int]()
+        self._trail = Trail()
+        self._scene: int | None = None
+        self._broken_scenes: set[int] = set()
+        """Those that the camera has left or entered without a cut, when it could be followed no farther."""
 
     def add(self, frame: SegmentedFrame) -> None:
-        placement = frame.segmentation.placement
+        segmentation = frame.segmentation
+        placement = segmentation.placement
+        if self._scene is not None and self._scene != placement.scene and not segmentation.circumstances.has_new_view:
+            self._broken_scenes |= {self._scene, placement.scene}
+        self._scene = placement.scene
+        picture = segmentation.inner if isinstance(segmentation, BoxedSegmentation) else segmentation
+        if picture.preview and not segmentation.circumstances.is_occluded:
+            self._trail.add(Tile(picture.preview.background, placement))
         self._frames_of_scene[placement.scene] += 1
         if self._spool:
             self._spool.write(
@@ -45,10 +58,10 @@ class CameraMotion:
         if not (self._spool or any(view.extent for view in views)):
             return
         full_wh = inset.size_wh if inset else even(to.source.size_wh)
-        panorama = Panorama.of(views, full_wh)
+        panorama = Panorama.of(views, full_wh, self._trail.tiles_of(scene))
         image = to.rendering.signal(panorama.picture, panorama.picture.size_wh)
         write_still(to.folder / "panorama.png", to.rendering.for_screens(image), to.source.pixel_aspect)
-        if not panorama.is_whole:
+        if not (panorama.is_whole and self._trail.is_whole) or scene in self._broken_scenes:
             to.notices.add("panorama-cropped", "the camera went too far for one plane, so panorama.png shows a part")
         if self._spool:
             with (to.folder / "motion.csv").open("w", newline="") as file:

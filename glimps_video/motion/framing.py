@@ -37,12 +37,17 @@ def holds(view: View, to_view: Homography) -> bool:
 
 def known_share(view: View, to_view: Homography) -> float:
     """Of a frame that lies so, the share that the view has seen."""
-    places = np.rint(to_view.points(grid_over(view.frame_wh, *_GRID))).astype(np.int64)
-    inside = places[((places >= 0) & (places < view.basis.size_wh)).all(axis=1)]
-    known = len(inside)
+    return float(are_known(view, to_view.points(grid_over(view.frame_wh, *_GRID))).mean())
+
+
+def are_known(view: View, points: np.ndarray) -> np.ndarray:
+    """Which of these places the view has seen."""
+    places = np.rint(points).astype(np.int64)
+    is_known = ((places >= 0) & (places < view.basis.size_wh)).all(axis=1)
     if view.extent:
-        known = int(np.count_nonzero(view.extent.known[inside[:, 1], inside[:, 0]] != UNSEEN))
-    return float(known) / len(places)
+        columns, rows = places[is_known].T
+        is_known[is_known.copy()] = view.extent.known[rows, columns] != UNSEEN
+    return is_known
 
 
 def window_around(points: np.ndarray) -> tuple[Homography, Size]:

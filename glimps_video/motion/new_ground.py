@@ -5,12 +5,12 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from ..background.basis import Basis
+from ..background.basis import EXPOSURE_COLUMNS, PIVOT, SPAN, Basis
 from ..background.view import ROUGH, UNSEEN, Extent, Placement, View, detail_size
 from ..pixels.homography import Homography, corners_of
 from ..pixels.jit import F
 from ..pixels.masks import AnalysisMask, eroded, grown, halved
-from ..pixels.picture import Picture, Size
+from ..pixels.picture import NEUTRAL, Picture, Size
 from ..pixels.stretch import FLAT
 from .framing import is_small_enough, is_to_scale, window_around
 
@@ -19,6 +19,7 @@ _ROOM_AROUND = 0.08  # on the other sides
 _SAME_PLANE_ZOOM = 1.2  # within which a new view keeps the pixels of the old, and so loses no sharpness
 _BLURRING_ZOOM = 1.1
 _MOST_DISTORTION = 1e3  # of a view in its scene: a camera that travels far adds it up without end
+_MOST_CREEP = 6.0  # of an exposure term of θ, that one view makes up for: more is a change of light
 _SLIP = 0.12  # of the range of levels around a pixel, that warping and registering may be off by
 _COARSE_SLIP = 0.06
 _UNSURE = 1.0  # squared levels more, for a mean that is one frame's
@@ -55,6 +56,19 @@ def view_around(view: View, to_view: Homography, full_wh: Size, spare_scene: int
     return View(basis, detail, placement, extent), home
 
 
+def keep_exposure(basis: Basis, theta: np.ndarray) -> None:
+    """Give a new view's mean the contrast and the level that θ has come to.
+
+    New ground is taken in at whatever exposure the fit has found, so its errors would add up from view to view.
+    """
+    typical = basis.typical_state()
+    creep = (theta[:, :EXPOSURE_COLUMNS] - typical[:, :EXPOSURE_COLUMNS]).clip(-_MOST_CREEP, _MOST_CREEP)
+    for plane, levels in enumerate(Picture(basis.mean, basis.size_wh).planes):
+        terms = creep[min(plane, 1)]
+        pivot = NEUTRAL if plane else PIVOT
+        levels += F(terms[0] / SPAN) * (levels - F(pivot)) + F(terms[max(plane, 1)])
+
+
 def _wider_window(view: View, to_view: Homography) -> tuple[Homography, Size]:
     """Around the frame, with room where it is heading, and all of the old view if that leaves it small enough."""
     frame_wh = np.array(view.frame_wh)
@@ -76,7 +90,10 @@ def _wider_window(view: View, to_view: Homography) -> tuple[Homography, Size]:
 
 def _distortion(to_scene: Homography, frame_wh: Size) -> float:
     in_frames = np.diag([1 / frame_wh[0], 1 / frame_wh[0], 1])
-    return float(np.linalg.cond(in_frames @ to_scene.matrix @ np.linalg.inv(in_frames)))
+    matrix = in_frames @ to_scene.matrix @ np.linalg.inv(in_frames)
+    if not matrix[2, :2].any():  # a slide distorts nothing, however long
+        matrix[:2, 2] = 0
+    return float(np.linalg.cond(matrix))
 
 
 def _warped(basis: Basis, to_new: Homography, size_wh: Size, known: AnalysisMask) -> Basis:

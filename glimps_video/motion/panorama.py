@@ -1,20 +1,44 @@
 """All the views of a scene in one picture."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import cv2
 import numpy as np
 
 from ..background.view import UNSEEN, Placement, View
 from ..pixels.exposure import gain_between, with_gain
-from ..pixels.homography import Homography, grid_over
-from ..pixels.masks import above
-from ..pixels.picture import Picture, Size, even, flat_mask
+from ..pixels.homography import FAR_AWAY, Homography, corners_of, grid_over
+from ..pixels.masks import AnalysisMask, above
+from ..pixels.picture import Picture, Size, even
+from .framing import are_known
+from .trail import Tile
 
-_REACH = 3.5  # frames' longer sides from the middle: a plane stretches without end as a turn nears a half
+_MOST_STRETCH = 40.0  # of an area: a plane stretches without end as a turn nears a half
 _MOST_PIXELS = 24_000_000
 _POINTS = (24, 18)  # on each view, by which its reach is judged
 _LEAST_KEPT = 0.98  # of those, for a panorama to be whole
+_TILES_WORTH = 1e-3  # beside a view's, which has been learned from many frames
+
+
+class _Piece(NamedTuple):
+    """A view or a tile."""
+
+    picture: Callable[[], Picture]
+    placement: Placement
+    seen: AnalysisMask
+    worth: float = 1.0
+
+    def to(self, plane: Placement) -> Homography:
+        to_plane = self.placement.to(plane)
+        assert to_plane is not None
+        return to_plane
+
+    def points(self) -> np.ndarray:
+        """All over what it has seen."""
+        x, y, width, height = cv2.boundingRect(self.seen)
+        return np.vstack([corners_of((width, height)), grid_over((width, height), *_POINTS)]) + np.array([x, y])
 
 
 @dataclass(frozen=True)
@@ -27,12 +51,14 @@ class Panorama:
     is_whole: bool
 
     @classmethod
-    def of(cls, views: list[View], full_wh: Size) -> "Panorama":
-        """The views lie in one scene. Its own plane is taken, unless that of a view shows more."""
+    def of(cls, views: list[View], full_wh: Size, tiles: Sequence[Tile] = ()) -> "Panorama":
+        """All lie in one scene. Its own plane is taken, unless that of a view shows more."""
+        pieces = [_Piece(view.whole, view.placement, above(view.known, UNSEEN)) for view in views]
+        pieces += [_piece_of(tile) for tile in tiles if not _is_known(tile, views)]
         frame_wh = views[0].frame_wh
         planes = [Placement(views[0].placement.scene), *(view.placement.of(view.home) for view in views)]
-        plane = max(planes, key=lambda each: min(_in_reach(views, each)[1], _LEAST_KEPT))
-        points, kept_share = _in_reach(views, plane)
+        plane = max(planes, key=lambda each: min(_in_reach(pieces, each)[1], _LEAST_KEPT))
+        points, kept_share = _in_reach(pieces, plane)
 
         from_plane = Homography.stretch(frame_wh, full_wh)
         area = np.prod(np.ptp(from_plane.points(points), axis=0) + 1)
@@ -43,39 +69,70 @@ class Panorama:
         far = np.rint(from_plane.points(points.max(axis=0, keepdims=True) + 0.5)[0] + 0.5)
         plane = plane.of((Homography.shift(*(-near).tolist()) @ from_plane).inverse)
         width, height = (far - near).astype(int).tolist()
-        return cls(_painted(views, plane, even((width, height))), plane, kept_share >= _LEAST_KEPT)
+        return cls(_painted(pieces, plane, even((width, height))), plane, kept_share >= _LEAST_KEPT)
 
 
-def _in_reach(views: list[View], plane: Placement) -> tuple[np.ndarray, float]:
-    """Places all over the views that a panorama on that plane would show, and what share of them that is."""
-    frame_wh = np.array(views[0].frame_wh)
-    places = []
+def _piece_of(tile: Tile) -> _Piece:
+    return _Piece(lambda: tile.background, tile.placement, np.full_like(tile.background.luma, 255), _TILES_WORTH)
+
+
+def _is_known(tile: Tile, views: list[View]) -> bool:
+    points = grid_over(tile.background.size_wh, *_POINTS)
+    is_known = np.zeros(len(points), bool)
     for view in views:
-        x, y, width, height = cv2.boundingRect(above(view.known, UNSEEN))
-        corners = np.array([(0, 0), (width - 1, 0), (width - 1, height - 1), (0, height - 1)])
-        to_plane = view.placement.to(plane)
-        assert to_plane is not None
-        places.append(to_plane.points(np.vstack([corners, grid_over((width, height), *_POINTS)]) + np.array([x, y])))
-    points = np.vstack(places)
-    is_in_reach = (np.abs(points - frame_wh / 2) < _REACH * frame_wh.max()).all(axis=1)
-    return points[is_in_reach], float(is_in_reach.mean())
+        if to_view := tile.placement.to(view.placement):
+            is_known |= are_known(view, to_view.points(points))
+    return bool(is_known.mean() >= _LEAST_KEPT)
 
 
-def _painted(views: list[View], plane: Placement, size_wh: Size) -> Picture:
-    """Each place is taken from the view in which it lies deepest and is sharpest."""
+def _in_reach(pieces: list[_Piece], plane: Placement) -> tuple[np.ndarray, float]:
+    """Places all over the pieces that a panorama on that plane would show, and what share of them that is."""
+    places = []
+    is_in_reach = []
+    for piece in pieces:
+        to_plane = piece.to(plane)
+        points = piece.points()
+        depths = points @ to_plane.matrix[2, :2] + to_plane.matrix[2, 2]
+        places.append(to_plane.points(points))
+        is_in_reach.append(abs(np.linalg.det(to_plane.matrix)) < _MOST_STRETCH * depths**3)
+    is_kept = np.concatenate(is_in_reach)
+    return np.vstack(places)[is_kept], float(is_kept.mean())
+
+
+def _painted(pieces: list[_Piece], plane: Placement, size_wh: Size) -> Picture:
+    """Each place is taken from the piece in which it lies deepest and is sharpest."""
     panorama = Picture.black(size_wh)
     best = np.zeros(size_wh[::-1], np.float32)
-    for view in views:
-        to_plane = view.placement.to(plane)
-        assert to_plane is not None
-        whole = view.whole()
-        from_whole = to_plane @ Homography.stretch(whole.size_wh, view.basis.size_wh)
-        depths = cv2.distanceTransform(np.pad(above(view.known, UNSEEN), 1), cv2.DIST_L2, 3)[1:-1, 1:-1]
-        worth = to_plane.warp(depths, size_wh, outside=0) / np.float32(to_plane.scales(view.basis.size_wh)[1] ** 2)
-        worth[from_whole.footprint(whole.size_wh, size_wh) == 0] = 0
-
-        laid = from_whole.warp_picture(whole, size_wh, cv2.INTER_CUBIC)
-        laid = with_gain(laid, gain_between(laid, panorama, (worth > 0) & (best > 0)))
-        np.copyto(panorama.data, laid.data, where=flat_mask(worth > best))
-        np.maximum(best, worth, out=best)
+    for piece in pieces:
+        piece_wh = piece.seen.shape[1], len(piece.seen)
+        corners = piece.to(plane).points(corners_of(piece_wh))
+        if np.abs(corners).max() >= FAR_AWAY:
+            corners = corners_of(size_wh)
+        left, top = (np.clip(corners.min(axis=0), 0, size_wh) // 2 * 2).astype(int).tolist()
+        right, bottom = (np.clip(corners.max(axis=0) + 2, 0, size_wh) // 2 * 2).astype(int).tolist()
+        if left < right and top < bottom:
+            _paint(piece, plane.of(Homography.shift(left, top)), panorama, best, (left, top, right, bottom))
     return panorama
+
+
+def _paint(piece: _Piece, plane: Placement, panorama: Picture, best: np.ndarray, box_xyxy: tuple[int, ...]) -> None:
+    """Within a box with even sides, which lies at `plane`. `best` has the worth of what is painted so far."""
+    left, top, right, bottom = box_xyxy
+    box_wh = right - left, bottom - top
+    piece_wh = piece.seen.shape[1], len(piece.seen)
+    to_box = piece.to(plane)
+    picture = piece.picture()
+    from_picture = to_box @ Homography.stretch(picture.size_wh, piece_wh)
+    depths = cv2.distanceTransform(np.pad(piece.seen, 1), cv2.DIST_L2, 3)[1:-1, 1:-1]
+    worth = to_box.warp(depths, box_wh, outside=0) * np.float32(piece.worth / to_box.scales(piece_wh)[1] ** 2)
+    worth[from_picture.footprint(picture.size_wh, box_wh) == 0] = 0
+
+    best = best[top:bottom, left:right]
+    painted = Picture.empty(box_wh)
+    painted.luma[:] = panorama.luma[top:bottom, left:right]
+    laid = from_picture.warp_picture(picture, box_wh, cv2.INTER_CUBIC)
+    laid = with_gain(laid, gain_between(laid, painted, (worth > 0) & (best > 0)))
+    for source, target, step in zip(laid.planes, panorama.planes, (1, 2, 2), strict=True):
+        part = target[top // step : bottom // step, left // step : right // step]
+        np.copyto(part, source, where=(worth > best)[::step, ::step])
+    np.maximum(best, worth, out=best)

@@ -12,6 +12,7 @@ from ..pixels.picture import Size
 from .correction import correction_for
 from .landmarks import Matches, choose_landmarks, count_in_place, glance_at
 from .search import Features, by_flow
+from .simplest import simplest
 
 _LEAST_LANDMARKS = 10  # fewer would agree by chance
 _LEAST_TO_SET_OUT = 20  # or a few waves would take a resting camera along
@@ -35,7 +36,7 @@ _PARALLAX = 0.09  # the share of the landmarks that show clearly
 _LEAST_TO_JUDGE = 60  # of those: among fewer, a few ripples would pass for parallax
 _PASSES = 5
 _SMALL_CORRECTION = 1.0  # pixels, after which no further pass is needed
-_WHOLE_PIXELS = 0.3  # a frame that is so near to a plain shift by whole pixels needs no interpolating
+_WHOLE_PIXELS = 0.2  # a frame that is so near to a plain shift by whole pixels needs no interpolating
 
 
 @dataclass(frozen=True)
@@ -153,7 +154,7 @@ class Registrar:
 
         glance = Registration(last, *glance_at(reference, self._few_landmarks, luma, last), spread=1.0, span=1.0)
         if glance.support > _SURELY_AT_REST and glance.is_found:
-            return glance
+            return moved if moved.is_clear and moved.support > _GAIN * glance.support else glance
         matches = Matches.of(reference, self._landmarks, luma, last)
         at_rest = self._weighed(last, matches)
         if len(matches.places) > _GAIN * at_rest.in_place:
@@ -216,18 +217,21 @@ class Registrar:
     ) -> Registration:
         """By all the landmarks, unless some are given. `matches` are those at the guess, if they are at hand."""
         landmarks = self._landmarks if landmarks is None else landmarks
-        registration = Registration(guess)
+        last_pass = None
         for _ in range(_PASSES):
             matches = matches or Matches.of(reference, landmarks, luma, guess)
             if len(matches.places) < _LEAST_LANDMARKS // 2:
                 break
             correction = correction_for(matches)
-            registration = self._weighed(correction @ guess, matches, correction)
-            if registration.to_reference.distance(guess, self._frame_wh) < _SMALL_CORRECTION:
+            last_pass = guess, matches, correction
+            if (correction @ guess).distance(guess, self._frame_wh) < _SMALL_CORRECTION:
                 break
-            guess = registration.to_reference
+            guess = correction @ guess
             matches = None
-        return registration
+        if last_pass is None:
+            return Registration(guess)
+        guess, matches, correction = last_pass
+        return self._weighed(simplest(correction @ guess, guess, matches), matches, correction)
 
     def _snapped(self, registration: Registration) -> Registration:
         shifts = registration.to_reference.corners(self._frame_wh) - corners_of(self._frame_wh)

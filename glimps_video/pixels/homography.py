@@ -9,7 +9,7 @@ import numpy as np
 from .jit import kernel
 from .picture import NEUTRAL, Picture, Size
 
-_FAR_AWAY = 1e7  # pixels: where a point goes that lies behind the camera
+FAR_AWAY = 1e7  # pixels: where a point goes that lies behind the camera
 _RIM = 2  # pixels that interpolation may read beyond a picture
 
 
@@ -20,8 +20,8 @@ def _map_points(matrix: np.ndarray, points: np.ndarray) -> None:
         y = point[1]
         depth = matrix[2, 0] * x + matrix[2, 1] * y + matrix[2, 2]
         for axis in range(2):
-            place = (matrix[axis, 0] * x + matrix[axis, 1] * y + matrix[axis, 2]) / depth if depth > 0 else _FAR_AWAY
-            point[axis] = min(max(place, -_FAR_AWAY), _FAR_AWAY)
+            place = (matrix[axis, 0] * x + matrix[axis, 1] * y + matrix[axis, 2]) / depth if depth > 0 else FAR_AWAY
+            point[axis] = min(max(place, -FAR_AWAY), FAR_AWAY)
 
 
 class Homography:
@@ -50,6 +50,20 @@ class Homography:
     def affine(cls, matrix: np.ndarray) -> "Homography":
         """From OpenCV's 2×3."""
         return cls(np.vstack([matrix, (0, 0, 1)]))
+
+    @classmethod
+    def shift_between(cls, sources: np.ndarray, targets: np.ndarray) -> "Homography":
+        """By least squares, for two n×2 arrays."""
+        return cls.shift(*(targets - sources).mean(axis=0).tolist())
+
+    @classmethod
+    def similarity_between(cls, sources: np.ndarray, targets: np.ndarray) -> "Homography":
+        """A shift, roll and zoom, by least squares."""
+        before, after = (points @ np.array([1, 1j]) for points in (sources, targets))
+        arms = before - before.mean()
+        turn = (arms.conj() * after).sum() / (arms.conj() * arms).sum()
+        shift = after.mean() - turn * before.mean()
+        return cls(np.array([[turn.real, -turn.imag, shift.real], [turn.imag, turn.real, shift.imag], [0, 0, 1]]))
 
     def __matmul__(self, first: "Homography") -> "Homography":
         if first.is_identity:
@@ -108,14 +122,7 @@ class Homography:
 
     def rigid(self, size_wh: Size) -> "Homography":
         """The nearest shift, roll and zoom. A step can be repeated so, where errors of perspective would grow."""
-        middle = complex(size_wh[0] - 1, size_wh[1] - 1) / 2
-        before = [complex(*corner) - middle for corner in corners_of(size_wh).tolist()]
-        after = [complex(*corner) for corner in self.corners(size_wh).tolist()]
-        turn = sum(old.conjugate() * new for old, new in zip(before, after, strict=True)) / (4 * abs(middle) ** 2)
-        shift = sum(after) / 4 - turn * middle
-        return Homography(
-            np.array([[turn.real, -turn.imag, shift.real], [turn.imag, turn.real, shift.imag], [0, 0, 1]])
-        )
+        return Homography.similarity_between(corners_of(size_wh), self.corners(size_wh))
 
     def warp(
         self, plane: np.ndarray, size_wh: Size, interpolation: int = cv2.INTER_LINEAR, outside: float | None = None
