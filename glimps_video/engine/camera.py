@@ -12,6 +12,7 @@ from ..background.detail import enlarged, followed_detail
 from ..background.model import Model, inset_of, views_of
 from ..background.view import View
 from ..errors import GlimpsError, Notices
+from ..foreground.flow import FlowEvidence
 from ..learning.trainer import FRUGAL
 from ..pixels.boxes import place_of
 from ..pixels.homography import IDENTITY
@@ -19,16 +20,15 @@ from ..pixels.masks import AnalysisMask, halved
 from ..pixels.picture import Picture, Size, even
 from .analysis.analysis import Analysis
 from .analysis.following import unused_scene, with_new_view, within_memory
-from .analysis.travel import starts_in_travel, travelling
 from .analysis.view_switching import Match, match_view
 from .boxing import Boxing
 from .engine import Engine
-from .reporting.motion_watch import MotionWatch
 from .reporting.reporter import Reporter
 from .reporting.tally import SolverTally
 from .results.segmentation import AnalysedSegmentation, Circumstances, GivenSegmentation, Segmentation
 from .scheduling.schedule import Analysed, Schedule
 from .updating.burned_in_finder import BurnedInFinder
+from .updating.movement_watch import MovementWatch
 from .updating.new_view import NewViewLearner
 from .updating.renewal import renewed
 from .updating.update import Update, update_views
@@ -79,7 +79,7 @@ class Camera:
         self._zones = boxing.zones_in(zones)
         self._on_analysis = on_analysis
         self._reporter = Reporter(notices)
-        self._motion_watch = MotionWatch()
+        self._movement = MovementWatch()
         self._burned_in_finder = BurnedInFinder()
         trainer_of_pictures = partial(engine.trainer, boxing.picture_wh, FRUGAL, self.analysis_wh)
         self._new_view = NewViewLearner(trainer_of_pictures, notices, paces_learning)
@@ -147,8 +147,10 @@ class Camera:
             self.tally.repeat()
             return earlier
         is_update = self.schedule.may_update and not is_frozen
-        analyse_frame = self._analyse_and_update if is_update else self._analyse
-        analysed = analyse_frame(picture, pyramid, frame, time)
+        if is_update:
+            analysed = self._analyse_and_update(picture, pyramid, frame, time)
+        else:
+            analysed = self._analyse(picture, pyramid, frame, time, is_frozen)
         self.schedule.record(analysed, is_update)
         self._is_after_cut &= not is_update  # a scan sees only the updates, and must know of the cut too
         return analysed.segmentation
@@ -162,16 +164,19 @@ class Camera:
         placement = match.analysis.state.placement
         if self._zones and placement.to_scene.distance(IDENTITY, self.analysis_wh) > SHAKE:
             self._zones = replace(self._zones, drawn_on=placement)
-        state = [self._state_of(each.settled_view()) for each in match.state]
-        if self._settings.follows_camera and starts_in_travel([each.model.view for each in state]):
-            state[0] = replace(state[0], pose=travelling(state[0].pose, None))
-        self._state = self._latest_state = tuple(state)
+        state = tuple(self._state_of(each.settled_view()) for each in match.state)
+        if self._settings.follows_camera and _starts_in_travel([each.model.view for each in state]):
+            state = _with_travel(state, FlowEvidence())
+        self._state = self._latest_state = state
 
-    def _analyse(self, picture: Picture, pyramid: Pyramid, frame: int, time: float) -> Analysed:
+    def _analyse(self, picture: Picture, pyramid: Pyramid, frame: int, time: float, is_frozen: bool) -> Analysed:
         small = pyramid.for_analysis()
         match = match_view(self._latest_state, small)
         self._latest_state = match.state
-        self._record(small, match, frame, time)
+        if is_frozen:  # no update will come to tell
+            self._movement.see(small.luma, match, 0.0)
+            self._latest_state = self._as_it_travels(match.state, small)
+        self._record(match, frame, time)
         segmentation = self._segmentation(picture, small, match, has_new_view=False, is_panning=False)
         return self._for_schedule(segmentation, pyramid, match, has_absorbed=False)
 
@@ -184,12 +189,14 @@ class Camera:
         self._reporter.report_unlabelled(match, seconds, frame, time)
         if views := self._new_view.see(picture, small, match, seconds, frame, time):
             match, update = self._go_over_to(views, small, match, update)
-        self._record(small, match, frame, time)
+        self._record(match, frame, time)
 
-        state = update.state
-        is_panning = self._is_moving_unfollowed(match, small)
+        self._movement.see(small.luma, match, seconds)
+        state = self._as_it_travels(update.state, small)
+        is_panning = self._movement.moves_unfollowed
         if is_panning and self._settings.follows_camera:
             state = _set_out(state, small)
+            self._movement.start_anew()
         elif is_panning:
             self._reporter.report_panning(frame, time)
         self._state = self._latest_state = (self._burned_in_finder.with_burned_in(state[0], small), *state[1:])
@@ -199,15 +206,12 @@ class Camera:
             self._follow_detail(picture, match.analysis)
         return self._for_schedule(segmentation, pyramid, match, update.has_absorbed)
 
-    def _is_moving_unfollowed(self, match: Match, small: Picture) -> bool:
-        analysis = match.analysis
-        is_followed = self._settings.follows_camera and not analysis.is_in_doubt
-        if is_followed or match.is_blank:
-            self._motion_watch.rest(analysis.labels.mask if analysis.state.pose.step is None else None)
-            return False
-        if analysis.state.pose.travel:
-            return False
-        return self._motion_watch.keeps_moving(small.luma, self.schedule.seconds_since_update)
+    def _as_it_travels(self, state: CameraState, last: Picture) -> CameraState:
+        """From the next frame on, label by flow if it has begun to travel, and by its view if it has ceased."""
+        has_travelled = state[0].pose.travel is not None
+        if self._movement.travels(has_travelled) == has_travelled:
+            return state
+        return _with_travel(state, None if has_travelled else FlowEvidence.at_start(last))
 
     def _go_over_to(self, views: list[View], small: Picture, match: Match, update: Update) -> tuple[Match, Update]:
         """Analyse the frame again, against a scene that has just been learned."""
@@ -217,8 +221,8 @@ class Camera:
         found = replace(found, state=within_memory((*found.state, *update.state)), tried=(found.analysis,))
         return replace(found, tried=(*match.tried, found.analysis)), update_views(found, 0.0)
 
-    def _record(self, small: Picture, match: Match, frame: int, time: float) -> None:
-        self._reporter.report_analysis(small, match, frame, time)
+    def _record(self, match: Match, frame: int, time: float) -> None:
+        self._reporter.report_analysis(match, frame, time)
         self.tally.add(match.analysis.fit)
         if self._on_analysis:
             self._on_analysis(match.analysis)
@@ -245,7 +249,7 @@ class Camera:
             pose.step and pose.step.distance(IDENTITY, self.analysis_wh) > SHAKE
         )
         is_urgent = self._settings.solver == "milp" or is_on_the_move or (analysis.is_in_doubt and not match.is_blank)
-        is_changing = match.has_switched or has_absorbed or analysis.labels.ghosts is not None or pose.step is not None
+        is_changing = match.has_switched or has_absorbed or analysis.labels.ghosts is not None or not pose.is_at_rest
         may_be_repeated = not (is_urgent or self._is_after_cut) and (match.is_blank or not is_changing)
         gate = analysis.state.model.gate_at(pose.to_view) if may_be_repeated else None
         return Analysed(segmentation, pyramid, gate, is_urgent, cv2.hasNonZero(analysis.labels.mask))
@@ -270,5 +274,16 @@ class Camera:
 
 def _set_out(state: CameraState, last: Picture) -> CameraState:
     """Follow by flow a camera that has left its view behind. That view is kept as it is, in case it comes back."""
-    first, *others = with_new_view(state, is_new_scene=True)
-    return (replace(first, pose=travelling(first.pose, last)), *others)
+    return _with_travel(with_new_view(state, is_new_scene=True), FlowEvidence.at_start(last))
+
+
+def _with_travel(state: CameraState, travel: FlowEvidence | None) -> CameraState:
+    first, *others = state
+    return (replace(first, pose=replace(first.pose, travel=travel)), *others)
+
+
+def _starts_in_travel(views: list[View]) -> bool:
+    """Whether learning saw parallax on the first view, or on most views of its scene."""
+    scene = views[0].placement.scene
+    has_parallax = [bool(view.extent and view.extent.has_parallax) for view in views if view.placement.scene == scene]
+    return has_parallax[0] or 2 * sum(has_parallax) >= len(has_parallax)

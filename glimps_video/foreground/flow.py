@@ -11,6 +11,7 @@ import cv2
 import numpy as np
 
 from ..pixels.barriers import barriers_from
+from ..pixels.flow import LEAST_SIDE, common_motion, places_before
 from ..pixels.homography import IDENTITY, Homography
 from ..pixels.jit import F
 from ..pixels.likeness import visible_share
@@ -21,14 +22,8 @@ from .network import probability_of
 from .residual import UNIT
 
 # Lengths are in pixels of half the size of analysis, and speeds are between two frames.
-_LEAST_SIDE = 32  # that flow needs
 _GRID = np.s_[2::6, 2::6]
-_CAMERA_TOLERANCE = 0.5
-_CAMERA_DRAWS = 200
 _LEAST_SCENE = 0.3  # of the frame: with less, what was taken for objects is doubted
-_PARALLAX = 0.25
-_WITH_PARALLAX = 0.15  # the share of the frame that must show so much
-_RUSHING = 0.35
 _STEP = 0.6  # in the flow, between two places on the rim
 _STEP_REACH = 5  # to each side
 _LONGEST_OBJECT = 0.15  # of the rim
@@ -50,6 +45,7 @@ _SUREST = 3.0
 _SUREST_RESIDUAL = 1.0  # parallax leaves one too, so it says more against an object than for one
 _EVEN_SCORE = F(4 * UNIT)
 _COLOUR_BITS = (4, 5, 5)  # of Y, U and V
+COLOURS = 1 << sum(_COLOUR_BITS)
 _RARE = F(1e-4)  # the probability of a colour that has not been seen
 _SMOOTHING = (5, 5)
 _MOVING = 0.6  # a probability
@@ -57,12 +53,12 @@ _LEAST_MOVING = 0.2  # the share of an object that must have it
 _STILL_LOGIT = -1.0  # of an object that has not
 
 
-def places_before(now: np.ndarray, before: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each pixel's own x and y, and those that it had in the frame before."""
-    flow = cv2.DISOpticalFlow.create(cv2.DISOPTICAL_FLOW_PRESET_FAST)
-    flow.setFinestScale(1)
-    here = np.dstack(np.meshgrid(np.arange(now.shape[1], dtype=F), np.arange(len(now), dtype=F)))
-    return here, here + flow.calc(now, before, None)  # type: ignore[call-overload]
+def colours_of(picture: Picture) -> np.ndarray:
+    """For each pixel at half the size, a number below `COLOURS`."""
+    numbers: np.ndarray = np.zeros(picture.chroma[0].shape, np.uint16)
+    for plane, bits in zip((halved(picture.luma), *picture.chroma), _COLOUR_BITS, strict=True):
+        numbers = (numbers << bits) | (plane >> (8 - bits))
+    return numbers
 
 
 def _carried(plane: np.ndarray, there: np.ndarray) -> np.ndarray:
@@ -102,11 +98,8 @@ class FlowEvidence:
     """That each pixel moves by itself, over the last few frames."""
     colours: np.ndarray | None = None
     """How often each has been on objects, and how often off them."""
-    has_parallax: bool = False
     likeness: float = 1.0
     """Roughly the share of the frame before that flow found again."""
-    is_rushing: np.ndarray | None = None
-    """For a grid of places: whether the scene there slips far from the camera's motion."""
 
     @classmethod
     def at_start(cls, last: Picture | None) -> "FlowEvidence":
@@ -120,14 +113,10 @@ class FlowEvidence:
     def is_cut(self) -> bool:
         return self.likeness < _SAME_SHOT
 
-    def rushing_share(self, left_out: HalfMask) -> float:
-        """Of the frame, without those places."""
-        return 0.0 if self.is_rushing is None else float(np.mean(self.is_rushing & (left_out[_GRID] == 0)))
-
     def after_flow(self, luma: np.ndarray, burned_in: AnalysisMask | None) -> "FlowEvidence":
         """With the next frame's."""
         half = halved(luma)
-        if self.half_luma is None or min(half.shape) < _LEAST_SIDE:
+        if self.half_luma is None or min(half.shape) < LEAST_SIDE:
             return FlowEvidence(half)
         here, there = places_before(half, self.half_luma)
         likeness = visible_share(half, _carried(self.half_luma, there))
@@ -147,11 +136,9 @@ class FlowEvidence:
         if self.probability is not None:
             probability += _PROBABILITY_KEPT * (_carried(self.probability, there) - probability)
 
-        scenes_slips = np.hypot(across[_GRID], down[_GRID]) * (probability[_GRID] < 1 - _MOVING)
-        has_parallax = bool(np.mean(scenes_slips > _PARALLAX) > _WITH_PARALLAX)
         doubling = (1, 1), (2, 2)
         step = Homography(camera).between(doubling, doubling)
-        return FlowEvidence(half, step, probability, self.colours, has_parallax, likeness, scenes_slips > _RUSHING)
+        return FlowEvidence(half, step, probability, self.colours, likeness)
 
     def _camera_motion(self, here: np.ndarray, there: np.ndarray) -> np.ndarray | None:
         """The homography that most of the scene follows."""
@@ -160,10 +147,7 @@ class FlowEvidence:
         is_scene[rows:-rows, columns:-columns] = False
         if self.probability is not None and np.mean(self.probability[_GRID][is_scene] < _MOVING) > _LEAST_SCENE:
             is_scene &= self.probability[_GRID] < _MOVING
-        matrix, _ = cv2.findHomography(
-            here[is_scene], there[is_scene], cv2.RANSAC, _CAMERA_TOLERANCE, maxIters=_CAMERA_DRAWS
-        )
-        return matrix if matrix is not None and np.linalg.det(matrix) > 0 else None
+        return common_motion(here[is_scene], there[is_scene])
 
     def with_objects(
         self, picture: Picture, score: HalfMask, network_logits: np.ndarray | None
@@ -189,10 +173,8 @@ class FlowEvidence:
 
     def _colours_with(self, picture: Picture, moves: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The counts with this frame's, and the log odds that each pixel's colour is an object's."""
-        bins: np.ndarray = np.zeros(moves.shape, np.uint16)
-        for plane, bits in zip((halved(picture.luma), *picture.chroma), _COLOUR_BITS, strict=True):
-            bins = (bins << bits) | (plane >> (8 - bits))
-        counts = np.array([np.bincount(bins[where], minlength=1 << sum(_COLOUR_BITS)) for where in (moves, ~moves)], F)
+        bins = colours_of(picture)
+        counts = np.array([np.bincount(bins[where], minlength=COLOURS) for where in (moves, ~moves)], F)
         if self.colours is not None:
             counts += _COLOURS_KEPT * (self.colours - counts)
         on_objects, elsewhere = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1) + _RARE

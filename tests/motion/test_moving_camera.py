@@ -266,6 +266,24 @@ def test_memory_is_bounded_on_a_tour_without_end():
     assert MOST_VIEW_AREA / 2 < sum(view.area for view in segmenter._frames.camera.views()) <= MOST_VIEW_AREA
 
 
+def test_a_long_slide_is_plain_shifts_and_one_whole_panorama(segmented, tmp_path):
+    """It is longer than a model can hold."""
+    generator = np.random.default_rng(0)
+    strip = np.hstack([textured_scene(seed, (480, 72)) for seed in range(5)])
+    lefts = 12.4 * np.arange(185)
+    frames = [shoot(seen_by(np.array([[1, 0, -x], [0, 1, 0], [0, 0, 1]]), strip, (96, 72)), generator) for x in lefts]
+    result = segmented(write_video(tmp_path / "slide.mp4", frames), "--export", "motion")
+    assert codes_of(result) == []
+    rows = np.array([[float(row[f"h{i}{j}"]) for i in "123" for j in "123"] for row in table_of(result / "motion.csv")])
+    assert (rows[:, [0, 1, 3, 4, 6, 7]] == (1, 0, 0, 1, 0, 0)).all()
+    np.testing.assert_allclose(rows[:, 2] - rows[0, 2], lefts, atol=3)
+    panorama = cv2.imread(str(result / "panorama.png"))
+    assert panorama.shape[1] == pytest.approx(lefts[-1] + 96, abs=5)
+    for number in (5, 60, 120, 180):
+        shown = seen_by(np.linalg.inv(rows[number].reshape(3, 3)), panorama, (96, 72))
+        assert error_of(shown[4:-4, 4:-4], frames[number][4:-4, 4:-4]) < 5
+
+
 STREET, FENCE = (textured_scene(seed, (700, 180)) for seed in (6, 7))
 
 
@@ -298,11 +316,7 @@ def travelling_frames(scene=over_the_ground):
 
 @pytest.mark.parametrize(
     ("scene", "name", "codec", "told_before"),
-    [
-        (past_a_fence, "travel.mp4", "libx264", 10),
-        # No landmark is found on that ground. Only dense flow shows its parallax: three probes, eight frames apart.
-        (over_the_ground, "travel.mkv", "ffv1", 25),
-    ],
+    [(past_a_fence, "travel.mp4", "libx264", 10), (over_the_ground, "travel.mkv", "ffv1", 25)],
 )
 def test_a_camera_that_travels_is_told_and_its_object_is_found(segmented, tmp_path, scene, name, codec, told_before):
     frames, truth = travelling_frames(scene)

@@ -5,7 +5,6 @@ import pytest
 from camera_moves import looking_at, seen_by
 from synthetic import shoot, textured_scene
 
-from glimps_video.engine.reporting.motion_watch import MotionWatch
 from glimps_video.motion.registration import Registrar
 from glimps_video.motion.search import Features
 from glimps_video.pixels.homography import IDENTITY, Homography, grid_over
@@ -84,29 +83,15 @@ def test_a_fixed_camera_is_found_exactly_at_rest(seed):
     assert registrar.register(frame, IDENTITY).to_reference is IDENTITY
 
 
-def followed_object(t):
-    frame = SCENE[:120, 2 * t : 2 * t + 160].copy()
-    frame[25:95, 35:125] = COVER[25:95, 35:125]
-    return frame
-
-
-CAMERA_MOVES = {
-    "following something": followed_object,
-    "tilting": lambda t: SCENE[t : t + 120, :160],
-    "creeping": lambda t: seen_by(looking_at((200 + t / 10, 150), (160, 120)), SCENE, (160, 120)),
-    "zooming": lambda t: seen_by(looking_at((200, 150), (160, 120), 1.01**t), SCENE, (160, 120)),
-}
-
-
-@pytest.mark.parametrize("move", CAMERA_MOVES)
-def test_any_moving_camera_is_noticed(move):
-    watch = MotionWatch()
-    assert any(watch.keeps_moving(CAMERA_MOVES[move](t).astype(np.uint8)) for t in range(60))
-
-
-def test_a_passing_lorry_is_not_a_moving_camera():
-    watch = MotionWatch()
-    for t in range(100):
-        frame = SCENE[:120, :160].astype(np.uint8)
-        frame[40:] = COVER[40:120, 2 * t : 2 * t + 160]
-        assert not watch.keeps_moving(frame)
+@pytest.mark.parametrize("seed", range(5))
+def test_the_simplest_motion_that_fits_is_taken(seed):
+    generator = np.random.default_rng(seed)
+    centre = np.divide(SCENE_WH, 2) + generator.integers(-8, 8, 2) + 0.5
+    slid, rolled = (Homography(looking_at(centre, FRAME_WH, degrees=degrees)) for degrees in (0, 0.3))
+    tilted = Homography(np.array([[1, 0, 0], [0, 1, 0], [6e-5, 0, 1]])) @ slid
+    found = []
+    for to_frame in slid, rolled, tilted:
+        found.append(REGISTRAR.register(frame_at(to_frame, generator), MIDDLE).to_reference)
+        assert found[-1].distance(to_frame.inverse, FRAME_WH) < 0.3
+    assert [each.is_shift for each in found] == [True, False, False]
+    assert [each.matrix[2, :2].any() for each in found] == [False, False, True]

@@ -7,7 +7,9 @@ import numpy as np
 
 from ...background.fit import NEARLY_ALL, FrameFit
 from ...background.view import UNSEEN
+from ...foreground.flow import FlowEvidence
 from ...foreground.label import Labels
+from ...foreground.network import LEAST_LOGIT
 from ...foreground.residual import Residual
 from ...motion.aligned import Aligned
 from ...motion.registration import Registration
@@ -17,12 +19,10 @@ from ...pixels.masks import AnalysisMask, above, share
 from ...pixels.picture import Picture, flat_mask
 from ..views.lighting import Lighting
 from ..views.view_state import ViewState
-from .travel import labels_in_travel, pose_after
 
 _LEAST_VISIBLE = 0.025  # of the view
 _LEAST_VISIBLE_WITHOUT_FIT = 3 * _LEAST_VISIBLE
 _MOST_OF_FRAME = 0.5
-_FULLY_EXPLAINED = 0.98  # a share of inliers
 
 
 @dataclass(frozen=True)
@@ -79,15 +79,28 @@ def analyse(state: ViewState, picture: Picture, registration: Registration | Non
     labels, label_memory = model.engine.labeller.label_frame(residual, model.noise, state.labels, watched)
 
     visible = _visible(state, picture, aligned, fit, lighting, registration)
-    if pose.travel:
-        labels, pose = labels_in_travel(picture, aligned, labels, pose)
+    travel = pose.travel
+    if travel and travel.has_flow:
+        labels, travel = _labels_in_travel(picture, aligned, labels, travel)
     is_lost = _is_occluded(visible, fit) or (
         view.extent is not None and model.registrar.has_landmarks and not (registration.is_found or pose.travel)
     )
-    shows_parallax = registration.shows_parallax and fit.inlier_share < _FULLY_EXPLAINED
-    pose = pose_after(pose, picture, shows_parallax, is_lost)
+    if travel or is_lost or pose.frames_lost:
+        travel = None if travel and travel.is_cut else travel
+        pose = replace(pose, travel=travel, frames_lost=(pose.frames_lost + 1) * is_lost)
     after = ViewState(model, fit.memory, lighting, label_memory, pose)
     return Analysis(registration, aligned, fit, labels, visible, after)
+
+
+def _labels_in_travel(
+    picture: Picture, aligned: Aligned, labels: Labels, evidence: FlowEvidence
+) -> tuple[Labels, FlowEvidence]:
+    """Parallax leaves a residual too, so only what also moves by itself is foreground."""
+    score = aligned.moved_back(labels.score)
+    logits = None if labels.logits is None else aligned.moved_back(labels.logits)
+    evidence, logits = evidence.with_objects(picture, score, logits)
+    on_view = aligned.to_view.warp(logits, aligned.picture.size_wh, cv2.INTER_LINEAR, outside=LEAST_LOGIT)
+    return labels.overruled(on_view), evidence
 
 
 def _in_its_light(
@@ -116,7 +129,7 @@ def _visible(
     state: ViewState, picture: Picture, aligned: Aligned, fit: FrameFit, lighting: Lighting, registration: Registration
 ) -> float:
     if state.pose.travel:
-        return state.pose.travel.evidence.likeness
+        return state.pose.travel.likeness
     if aligned.moved and registration.is_found:
         return 1.0
     if state.model.fitter.is_textured and (fit.inlier_share < NEARLY_ALL or not fit.supported):

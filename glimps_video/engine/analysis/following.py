@@ -7,7 +7,7 @@ import numpy as np
 
 from ...background.view import UNSEEN, within_limits
 from ...motion.framing import holds, known_share
-from ...motion.new_ground import view_around
+from ...motion.new_ground import keep_exposure, view_around
 from ...motion.registration import Registration
 from ...pixels.homography import Homography
 from ..views.view_state import CameraState, ViewState
@@ -30,11 +30,11 @@ def followed(state: CameraState, luma: np.ndarray) -> Followed:
         return Followed(state, Registration(pose.to_view))
 
     if pose.travel:
-        evidence = pose.travel.evidence.after_flow(luma, pose.burned_in_mask)
+        evidence = pose.travel.after_flow(luma, pose.burned_in_mask)
         registration = current.model.registrar.refine(luma, pose.to_view @ evidence.step, current.reference)
         if not registration.is_widespread:
             registration = Registration(pose.to_view @ evidence.step)
-        pose = replace(pose, travel=replace(pose.travel, evidence=evidence))
+        pose = replace(pose, travel=evidence)
     else:
         registration = current.register(luma)
     if registration.to_reference is pose.to_view and pose.is_at_rest:
@@ -78,6 +78,7 @@ def with_new_view(state: CameraState, is_new_scene: bool = False) -> CameraState
     old = current.model.view
     spare_scene = unused_scene(state)
     view, to_view = view_around(old.settled(), current.pose.to_view, current.model.full_wh, spare_scene)
+    keep_exposure(view.basis, current.fit.theta)
     if is_new_scene and view.extent:
         view.placement = replace(view.placement, scene=spare_scene)
         view.extent.known[:] = UNSEEN

@@ -78,6 +78,6 @@ def _candidates(state: CameraState, picture: Picture, may_search: bool) -> Itera
 
 
 def _entered(state: CameraState, other: ViewState, registration: Registration, picture: Picture) -> Followed:
-    pose = replace(other.pose, to_view=registration.to_reference, step=None, travel=None, frames_unexplained=0)
+    pose = replace(other.pose, to_view=registration.to_reference, step=None, travel=None)
     rest = (each for each in state if each is not other)
     return held((replace(other, pose=pose), *rest), registration, picture.luma)

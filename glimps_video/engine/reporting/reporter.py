@@ -1,14 +1,9 @@
 """The warnings that a camera gives of its frames."""
 
 from ...errors import Notice, Notices
-from ...pixels.picture import Picture
-from ..analysis.analysis import Analysis
 from ..analysis.view_switching import Match
-from .parallax_probe import ParallaxProbe
 from .unlabelled import UnlabelledMovers
 
-_LEAST_SUPPORT = 0.25  # the share of its landmarks that a moving camera should have in place
-_UNEXPLAINED_FRAMES = 20  # less those that were explained
 _SAME_STRETCH_SECONDS = 2.0  # between two frames with parallax
 
 
@@ -20,8 +15,6 @@ class Reporter:
         self._has_begun = False
         self._travel: Notice | None = None
         self._travelled_at = 0.0
-        self._unexplained_frames = 0
-        self._probe = ParallaxProbe()
         self._unlabelled = UnlabelledMovers()
 
     def report_view(self, match: Match, frame: int, time: float) -> None:
@@ -30,9 +23,10 @@ class Reporter:
             self._notices.add("view-changed", "a cut or a moved camera; using that view's background", frame, time)
         self._has_begun = True
 
-    def report_analysis(self, picture: Picture, match: Match, frame: int, time: float) -> None:
+    def report_analysis(self, match: Match, frame: int, time: float) -> None:
         """For each frame that is analysed."""
-        self._report_parallax(picture, match.analysis, frame, time)
+        if match.analysis.state.pose.travel:
+            self._report_parallax(frame, time)
         if match.is_blank:
             message = "the picture is blank or faded, or there is no signal; such frames get empty masks"
             self._notices.add_once("blank-frames", message, frame, time)
@@ -55,15 +49,8 @@ class Reporter:
         message = "the camera moves, and --camera-motion off forbids following it: masks are unreliable while it moves"
         self._notices.add_once("panning", message, frame, time)
 
-    def _report_parallax(self, picture: Picture, analysis: Analysis, frame: int, time: float) -> None:
+    def _report_parallax(self, frame: int, time: float) -> None:
         """One warning for each stretch, which grows with it."""
-        pose = analysis.state.pose
-        is_unexplained = pose.headway.is_under_way and analysis.registration.support < _LEAST_SUPPORT
-        count = self._unexplained_frames + (1 if is_unexplained else -1)
-        self._unexplained_frames = min(max(count, 0), _UNEXPLAINED_FRAMES)
-        is_probed = self._probe.finds_parallax(picture, analysis)
-        if not (pose.travel or is_probed or self._unexplained_frames == _UNEXPLAINED_FRAMES):
-            return
         if self._travel is None or time - self._travelled_at > _SAME_STRETCH_SECONDS:
             self._travel = self._notices.add("parallax", _travel_text("frames from here on"), frame, time)
         else:

@@ -17,14 +17,6 @@ _STEADY = 0.6  # of the speed
 
 
 @dataclass(frozen=True)
-class Travel:
-    """A camera that no homography lays on its view. The frames just before then serve as its background."""
-
-    evidence: FlowEvidence
-    frames_without_parallax: int = 0
-
-
-@dataclass(frozen=True)
 class Headway:
     """How the frame's corners have moved of late, in pixels a frame."""
 
@@ -57,9 +49,8 @@ class Pose:
     headway: Headway = _AT_REST
     frames_lost: int = 0
     """In a row, in which next to nothing of the view showed."""
-    frames_unexplained: int = 0
-    """Lately, in which the camera moved and left much of its view out of place."""
-    travel: Travel | None = None
+    travel: FlowEvidence | None = None
+    """For a camera that no homography lays on its view. The frames just before then serve as its background."""
     burned_in: BurnedIn | None = None
 
     @property

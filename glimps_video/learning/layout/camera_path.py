@@ -2,15 +2,16 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
+from ...motion.movement import Movement, usual_movement
 from ...motion.registration import Registrar, Registration
 from ...motion.search import Features
 from ...pixels.homography import IDENTITY, Homography, grid_over
 from ...pixels.picture import Size
 from ..stepwise import Stepwise
-from .false_moves import rests_after_all
 
 _LEAST_OVERLAP = 0.7  # with the nearest key sample, under which a sample becomes one too
 _MOST_ZOOM = 1.25  # from it
@@ -202,6 +203,14 @@ class _Follower:
         self._hidden_since = None
 
 
+def _rests_after_all(lumas: list[np.ndarray], path: Path) -> bool:
+    """Whether only its landmarks have moved."""
+    size_wh = lumas[0].shape[1], len(lumas[0])
+    moves = ((a, b, path.to_scene[b].inverse @ path.to_scene[a]) for a, b in pairwise(path.to_scene))
+    pairs = [(lumas[a], lumas[b], move) for a, b, move in moves if move.distance(IDENTITY, size_wh) > _STEADY_PIXELS]
+    return usual_movement(pairs) is Movement.FIXED
+
+
 def camera_paths(lumas: list[np.ndarray]) -> Stepwise[list[Path]]:
     """One for each run of samples that could be laid on one another. They are in time order."""
     follower = _Follower()
@@ -213,6 +222,6 @@ def camera_paths(lumas: list[np.ndarray]) -> Stepwise[list[Path]]:
         sample.path.to_scene[number] = sample.to_scene
     paths = list(dict.fromkeys(sample.path for sample in follower.samples))
     for path in paths:
-        if path.is_moving(follower.samples[0].size_wh) and rests_after_all(lumas, path.to_scene):
+        if path.is_moving(follower.samples[0].size_wh) and _rests_after_all(lumas, path):
             path.to_scene = dict.fromkeys(path.to_scene, IDENTITY)
     return paths
