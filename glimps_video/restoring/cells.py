@@ -7,8 +7,9 @@ import numpy as np
 
 from ..engine.results.changed_area import ChangedArea
 from ..pixels.jit import F
-from ..pixels.masks import HalfMask, grown, halved
+from ..pixels.masks import FullMask, HalfMask, grown, halved
 from ..pixels.picture import Picture, quartered
+from .ground import Ground
 
 _MARGIN = 2  # half-size pixels that are replaced around what is disturbed
 _USUAL_RESIDUAL = 20.0  # levels, at which a cell counts half: much more is a ghost, or an object that was missed
@@ -17,8 +18,10 @@ _USUAL_RESIDUAL = 20.0  # levels, at which a cell counts half: much more is a gh
 class Cells:
     """Of one frame. Each part is worked out when it is first read."""
 
-    def __init__(self, changed_area: ChangedArea) -> None:
+    def __init__(self, changed_area: ChangedArea, is_travelling: bool = False, missing: FullMask | None = None) -> None:
         self._changed_area = changed_area
+        picture, mask, _ = changed_area.preview
+        self.ground = Ground(picture, mask, self.to_replace, missing) if is_travelling else None
         self._size_wh = quartered(changed_area.preview.picture.size_wh)
 
     @cached_property

@@ -7,9 +7,11 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
+from ..pixels.homography import IDENTITY, Homography
 from ..pixels.picture import Picture
 from ..pixels.spread import spread
 from .cells import Cells
+from .ground import ground_behind
 from .parting import Parting
 
 _MEMORY_SECONDS = 0.3  # from a frame, at which another's weight has fallen to 1/e
@@ -24,6 +26,8 @@ class Neighbour(NamedTuple):
     frames_later: int
     seconds_later: float
     parting: Parting | None
+    motion: Homography = IDENTITY
+    """From that frame to the one being restored, at the size of analysis. It is given only while the camera travels."""
 
 
 def _correction(cells: Cells, neighbours: Sequence[Neighbour]) -> np.ndarray:
@@ -39,6 +43,9 @@ def _correction(cells: Cells, neighbours: Sequence[Neighbour]) -> np.ndarray:
 
 def corrected(background: Picture, cells: Cells, neighbours: Sequence[Neighbour]) -> Picture:
     """Uθ at the size of analysis, with the broad shading that the frame has or would have."""
+    if cells.ground:
+        others = [(each.frames_later, each.cells.ground, each.motion) for each in neighbours if each.cells.ground]
+        return ground_behind(cells.ground, others)
     result = Picture.empty(background.size_wh)
     levels = cv2.split(_correction(cells, neighbours))
     for plane, level, target in zip(background.planes, levels, result.planes, strict=True):
