@@ -64,14 +64,14 @@ class Sketch:
 
     def likeness(self, other: "Sketch") -> float:
         """Of their grain, as they lie: 1 if it is the same, and about 0 for two scenes."""
-        return _correlation(self._grain, other._grain)
+        return float(np.vdot(self._grain, other._grain)) / _strength(self._grain, other._grain)
 
     def likeness_anywhere(self, other: "Sketch") -> float:
         """The same at the best of all shifts, which takes far longer."""
         return _best_shift(self._grain, other._grain)[0]
 
     def likeness_of_shading(self, other: "Sketch") -> float:
-        return float(cv2.matchTemplate(self.levels, other.levels, cv2.TM_CCOEFF_NORMED)[0, 0])
+        return correlation_of(self.levels, other.levels)
 
     def is_like(self, other: "Sketch") -> bool:
         """Whether they show one scene, though the light has changed or the camera has moved."""
@@ -109,12 +109,12 @@ class Sketch:
         return np.rint(self._corners * (_GRAIN_STEPS / usual)).clip(-_GRAIN_STEPS, _GRAIN_STEPS)
 
 
+def correlation_of(first: np.ndarray, second: np.ndarray) -> float:
+    return float(cv2.matchTemplate(first, second, cv2.TM_CCOEFF_NORMED)[0, 0])
+
+
 def _strength(first: np.ndarray, second: np.ndarray) -> float:
     return cv2.norm(first) * cv2.norm(second) + 1
-
-
-def _correlation(first: np.ndarray, second: np.ndarray) -> float:
-    return float(np.vdot(first, second)) / _strength(first, second)
 
 
 def _best_shift(grain: np.ndarray, other: np.ndarray) -> tuple[float, np.ndarray]:
