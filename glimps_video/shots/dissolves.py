@@ -6,7 +6,7 @@ from itertools import islice, product
 import cv2
 import numpy as np
 
-from .sketch import Sketch, correlation_of
+from .sketch import Sketch
 from .spells import Spell, windows_over
 
 _REACHES = (1, 2, 4, 8, 16, 32)  # spells before and after the one that may be a blend
@@ -18,10 +18,10 @@ _ONE_PICTURE = 0.35  # the likeness of two ends that differ only in their light 
 _FADED = 0.97  # the same for their shading, which is all that the end of a fade has left
 _TELLING = 16  # levels, by which the ends must differ for a cell to have a say
 _LEAST_TELLING = 150  # cells
-_EXPOSED_ANEW = 0.5  # the correlation of their levels, where a moving camera has only changed its exposure
+_DULLED = 0.92  # of its ends' detail, that a blend has at most. A camera's move loses none.
 _MIDWAY = 0.2  # by which a blend's share may differ from a half
 _TOLERANCE = 0.15  # by which a cell's share may differ from that
-_AGREEING = 0.5  # of the cells. In a wipe each has one end's level, and in a pan any.
+_AGREEING = 0.45  # of the cells. In a wipe each has one end's level, and in a pan any.
 _FARTHEST = 3  # times the reach at which a blend showed, within which the dissolve lies
 
 
@@ -49,7 +49,7 @@ def _reach_of_blend(window: Sequence[Spell], place: int, number: int) -> int | N
         ends = window[start].first, window[stop].last
         if not _lies_between(middle, *ends) or _are_one_picture(*ends):
             continue
-        if _is_even_blend(*_telling_levels(middle, *ends)):
+        if _is_even_blend(middle, *ends):
             return reach
     return None
 
@@ -79,27 +79,23 @@ def _are_one_picture(first: Sketch, second: Sketch) -> bool:
     return first.likeness_of_shading(second) > _FADED or first.likeness_anywhere(second) > _ONE_PICTURE
 
 
-def _telling_levels(blend: Sketch, first: Sketch, second: Sketch) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Those of all three, in the cells in which the two pictures differ. Either camera may move."""
+def _shares(blend: Sketch, first: Sketch, second: Sketch) -> np.ndarray:
+    """How far each cell has gone from the first picture to the second, where those differ. Either camera may move."""
     levels = np.array([blend.levels, first.laid_on(blend), second.laid_on(blend)]).reshape(3, -1)
     levels = levels.compress(np.isfinite(levels).all(axis=0), axis=1)
     brightening = np.median(levels - levels[0], axis=1, keepdims=True)  # which would pass for a blend
     own, start, end = levels - brightening
     tells = np.abs(end - start) > _TELLING
-    return own[tells], start[tells], end[tells]
+    return (own - start)[tells] / (end - start)[tells]
 
 
-def _shares(blend: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
-    """How far each cell has gone from the first picture to the second."""
-    return (blend - start) / (end - start)
-
-
-def _is_even_blend(blend: np.ndarray, start: np.ndarray, end: np.ndarray) -> bool:
-    if len(blend) < _LEAST_TELLING or correlation_of(start[None], end[None]) > _EXPOSED_ANEW:
+def _is_even_blend(blend: Sketch, first: Sketch, second: Sketch) -> bool:
+    shares = _shares(blend, first, second)
+    if len(shares) < _LEAST_TELLING:
         return False
-    shares = _shares(blend, start, end)
-    usual = np.median(shares)
-    return bool(abs(usual - 0.5) < _MIDWAY and np.mean(np.abs(shares - usual) < _TOLERANCE) > _AGREEING)
+    usual = float(np.median(shares))
+    is_even = abs(usual - 0.5) < _MIDWAY and np.mean(np.abs(shares - usual) < _TOLERANCE) > _AGREEING
+    return bool(is_even and blend.detail < _DULLED * ((1 - usual) * first.detail + usual * second.detail))
 
 
 def _extent(window: Sequence[Spell], middle: int, reach: int) -> list[Spell]:
@@ -108,7 +104,7 @@ def _extent(window: Sequence[Spell], middle: int, reach: int) -> list[Spell]:
     first, second = window[start].first, window[stop].last
     start, stop = _unbroken(window, middle, _FARTHEST * reach + 2)
     spells = list(islice(window, start, stop + 1))
-    shares = [_shares(*_telling_levels(spell.first, first, second)) for spell in spells]
+    shares = [_shares(spell.first, first, second) for spell in spells]
     usual = np.array([np.median(each) if len(each) else 0.5 for each in shares])
     times = np.array([spell.start for spell in spells])
 

@@ -54,6 +54,11 @@ class Sketch:
         of_one_colour = np.convolve(counts, _ONE_COLOUR).max() / self.levels.size
         return max(of_one_colour, 1 - share(steps)) > _CARD
 
+    @cached_property
+    def detail(self) -> float:
+        """The usual strength of its grain, in levels."""
+        return cv2.norm(self._corners, cv2.NORM_L1) / self.levels.size
+
     def difference(self, other: "Sketch") -> float:
         """In levels, on average."""
         return cv2.norm(self.levels, other.levels, cv2.NORM_L1) / self.levels.size
@@ -71,7 +76,7 @@ class Sketch:
         return _best_shift(self._grain, other._grain)[0]
 
     def likeness_of_shading(self, other: "Sketch") -> float:
-        return correlation_of(self.levels, other.levels)
+        return float(cv2.matchTemplate(self.levels, other.levels, cv2.TM_CCOEFF_NORMED)[0, 0])
 
     def is_like(self, other: "Sketch") -> bool:
         """Whether they show one scene, though the light has changed or the camera has moved."""
@@ -105,12 +110,8 @@ class Sketch:
     @cached_property
     def _grain(self) -> np.ndarray:
         """Clipped at its usual strength, so that neither the light nor one bright logo counts for much."""
-        usual = max(cv2.norm(self._corners, cv2.NORM_L1) / self.levels.size, _LEAST_GRAIN)
+        usual = max(self.detail, _LEAST_GRAIN)
         return np.rint(self._corners * (_GRAIN_STEPS / usual)).clip(-_GRAIN_STEPS, _GRAIN_STEPS)
-
-
-def correlation_of(first: np.ndarray, second: np.ndarray) -> float:
-    return float(cv2.matchTemplate(first, second, cv2.TM_CCOEFF_NORMED)[0, 0])
 
 
 def _strength(first: np.ndarray, second: np.ndarray) -> float:

@@ -116,6 +116,6 @@ def test_only_samples_of_several_scenes_call_for_a_search():
 
 def test_a_camera_that_changes_its_exposure_as_it_zooms_makes_no_dissolve():
     scene = textured_scene(4, (320, 240))
-    zooms = (cv2.getRotationMatrix2D((80, 60), 1.5 * t, 1.04**t) for t in range(40))
+    zooms = (cv2.getRotationMatrix2D((80, 60), 3 * t, 1.02**t) for t in range(40))
     frames = [cv2.warpAffine(scene, zoom, (160, 120), borderMode=cv2.BORDER_REFLECT) for zoom in zooms]
     assert found_in([frame * (1 + 0.3 * np.sin(t / 5)) for t, frame in enumerate(frames)]) == []
