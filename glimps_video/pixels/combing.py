@@ -6,7 +6,7 @@ import numpy as np
 
 from .jit import F, inner_kernel, pixel_kernel
 
-_ROWS = 20  # that are compared with the two below
+_ROWS = 12  # that are compared with the two below
 _LEAST_SIDE = 32  # pixels
 _STEEPEST = 40.0  # levels, summed over two pixels: a caption or a logo must not outweigh the scene
 _LEAST_ENERGY = 4.0  # squared levels for each pixel, so that a plain picture is like nothing

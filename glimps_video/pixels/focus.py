@@ -9,7 +9,7 @@ from .jit import F, inner_kernel, pixel_kernel
 from .masks import above, mask_of
 from .picture import Picture
 
-_ROWS = 16  # that are searched for edges
+_ROWS = 10  # that are searched for edges
 _EDGE = 10  # levels
 _LEAST_EDGES = 24
 _KEEPS_EDGE = 0.5  # of the sharp picture's
