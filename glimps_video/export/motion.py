@@ -37,11 +37,13 @@ class CameraMotion:
     def add(self, frame: SegmentedFrame) -> None:
         segmentation = frame.segmentation
         placement = segmentation.placement
-        if self._scene is not None and self._scene != placement.scene and not segmentation.circumstances.has_new_view:
+        circumstances = segmentation.circumstances
+        is_cut = circumstances.has_new_view or circumstances.camera_moved
+        if self._scene is not None and self._scene != placement.scene and not is_cut:
             self._broken_scenes |= {self._scene, placement.scene}
         self._scene = placement.scene
         picture = segmentation.inner if isinstance(segmentation, BoxedSegmentation) else segmentation
-        if picture.preview and not segmentation.circumstances.is_occluded:
+        if picture.preview and not circumstances.is_occluded:
             self._trail.add(Tile(picture.preview.background, placement))
         self._frames_of_scene[placement.scene] += 1
         if self._spool:
@@ -61,8 +63,8 @@ class CameraMotion:
         panorama = Panorama.of(views, full_wh, self._trail.tiles_of(scene))
         image = to.rendering.signal(panorama.picture, panorama.picture.size_wh)
         write_still(to.folder / "panorama.png", to.rendering.for_screens(image), to.source.pixel_aspect)
-        if not (panorama.is_whole and self._trail.is_whole) or scene in self._broken_scenes:
-            to.notices.add("panorama-cropped", "the camera went too far for one plane, so panorama.png shows a part")
+        if not panorama.is_whole or scene in self._broken_scenes | self._trail.cropped_scenes:
+            to.notices.add("panorama-cropped", "the camera went too far for one picture, so panorama.png shows a part")
         if self._spool:
             with (to.folder / "motion.csv").open("w", newline="") as file:
                 table = csv.writer(file)

@@ -36,25 +36,36 @@ class Trail:
         """The frame since the last tile that has most new ground."""
         self._most_new = _LEAST_NEW
         self._last: Placement | None = None
-        self.is_whole = True
-        """Whether there was room for all."""
+        self.cropped_scenes: set[int] = set()
+        """Those of which some ground found no room."""
 
     def add(self, tile: Tile) -> None:
-        if tile.placement is self._last or not self.is_whole:
+        if tile.placement is self._last:
             return
+        if self._last and self._last.scene != tile.placement.scene:
+            self._keep_farthest()
         self._last = tile.placement
+        if tile.placement.scene in self.cropped_scenes:
+            return
         new = self._new_share(tile)
         if new > self._most_new:
             self._farthest = tile
             self._most_new = new
-        if self._farthest and (new >= _NEW or new < self._most_new / 2):
-            self._tiles.append(self._farthest)
-            self._farthest = None
-            self._most_new = _LEAST_NEW
-            self.is_whole = len(self._tiles) * tile.background.luma.size < _MOST_PIXELS
+        if new >= _NEW or new < self._most_new / 2:
+            self._keep_farthest()
 
     def tiles_of(self, scene: int) -> list[Tile]:
         return [tile for tile in (*self._tiles, self._farthest) if tile and tile.placement.scene == scene]
+
+    def _keep_farthest(self) -> None:
+        if self._farthest is None:
+            return
+        if len(self._tiles) * self._farthest.background.luma.size < _MOST_PIXELS:
+            self._tiles.append(self._farthest)
+        else:
+            self.cropped_scenes.add(self._farthest.placement.scene)
+        self._farthest = None
+        self._most_new = _LEAST_NEW
 
     def _new_share(self, tile: Tile) -> float:
         points = grid_over(tile.background.size_wh, *_GRID)

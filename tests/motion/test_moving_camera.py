@@ -284,6 +284,11 @@ def test_a_long_slide_is_plain_shifts_and_one_whole_panorama(segmented, tmp_path
         assert error_of(shown[4:-4, 4:-4], frames[number][4:-4, 4:-4]) < 5
 
 
+def test_a_panorama_that_lacks_ground_says_so(segmented, pan, tmp_path, monkeypatch):
+    monkeypatch.setattr("glimps_video.motion.trail._MOST_PIXELS", 160 * 120)
+    assert codes_of(segmented(write_video(tmp_path / "pan.mp4", pan.frames[:20]))) == ["panorama-cropped"]
+
+
 STREET, FENCE = (textured_scene(seed, (700, 180)) for seed in (6, 7))
 
 
