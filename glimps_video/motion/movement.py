@@ -78,7 +78,10 @@ def movement_between(before: np.ndarray, now: np.ndarray, move: Homography | Non
     least_votes = _LEAST_SHARE * np.count_nonzero(is_found)
     if for_move < (for_rest if move else max(_MAJORITY * for_rest, least_votes)):
         return Movement.FIXED if move or 2 * np.count_nonzero(at_rest > _ALIKE) > np.count_nonzero(is_found) else None
-    for_parallax = _votes(by_flow, np.maximum(turned, moved))
+    # What slips by more than the camera has moved may well be a thing that was left in, and has half a vote.
+    rival = np.maximum(turned, moved)
+    is_near = np.linalg.norm(there - here, axis=2) < to_now.distance(IDENTITY, size_wh)
+    for_parallax = (_votes(by_flow, rival) + _votes(by_flow[is_near], rival[is_near])) / 2
     return Movement.TRAVELLING if for_parallax > least_votes else Movement.TURNING
 
 

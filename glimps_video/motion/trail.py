@@ -48,7 +48,7 @@ class Trail:
         if tile.placement.scene in self.cropped_scenes:
             return
         new = self._new_share(tile)
-        if new > self._most_new:
+        if new >= self._most_new:
             self._farthest = tile
             self._most_new = new
         if new >= _NEW or new < self._most_new / 2:
