@@ -49,10 +49,10 @@ def checked_frames(frames: object, name: str) -> Iterator[np.ndarray]:
 
 
 def learn_from_arrays(frames: object, engine: Engine, notices: Notices) -> Model:
-    """An iterator can be read only once, so its frames are learned whole, with any bars."""
+    """Frames that can be read only once are learned whole, with any bars."""
     trainer, arrays = _trainer_for(checked_frames(frames, "frames"), engine)
     _offer(trainer, arrays)
-    if not isinstance(frames, Iterator):
+    if _can_be_read_again(frames):
         trainer = trainer.for_picture(lambda boxed: _offer(boxed, checked_frames(frames, "frames")))
     return trainer.model(notices)
 
@@ -68,8 +68,8 @@ def results_of_arrays(
     notices: Notices,
 ) -> Iterator[FrameResult]:
     """For the selected frames."""
-    if model is None and isinstance(frames, Iterator):
-        frames = list(frames)
+    if model is None and not _can_be_read_again(frames):
+        frames = list(checked_frames(frames, "path"))
     edit = Edit.of_one_shot(model) if model else _edit_of(frames, selection, fps, engine, notices)
     cameras = Cameras(edit, engine, Zones.of(watched_mask(roi, edit.main_model.size_wh, notices)), notices)
 
@@ -91,6 +91,10 @@ def results_of_arrays(
             raise GlimpsError("there are no frames" + ("" if selection == Selection() else f" {selection}"))
 
     yield from frame_results(segmented(), Tracking(cameras, engine), leaving)
+
+
+def _can_be_read_again(frames: object) -> bool:
+    return hasattr(frames, "__getitem__")
 
 
 def _edit_of(frames: Iterable[object], selection: Selection, fps: float, engine: Engine, notices: Notices) -> Edit:

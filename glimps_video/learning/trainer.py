@@ -16,7 +16,7 @@ from ..pixels.inset import Inset
 from ..pixels.picture import Picture, Size, even
 from ..pretrained.models import Models
 from ..settings import Settings
-from .insets import inset_in
+from .boxing.insets import inset_in
 from .repair.bystanders import Bystanders
 from .repair.plate import Plate
 from .stepwise import Stepwise, finished

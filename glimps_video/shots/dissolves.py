@@ -22,6 +22,7 @@ _DULLED = 0.92  # of its ends' detail, that a blend has at most. A camera's move
 _MIDWAY = 0.2  # by which a blend's share may differ from a half
 _TOLERANCE = 0.15  # by which a cell's share may differ from that
 _AGREEING = 0.45  # of the cells. In a wipe each has one end's level, and in a pan any.
+_LEAST_SPELLS = 2
 _FARTHEST = 3  # times the reach at which a blend showed, within which the dissolve lies
 
 
@@ -117,4 +118,4 @@ def _extent(window: Sequence[Spell], middle: int, reach: int) -> list[Spell]:
     margin = (after - before) // 3 + 1
     beside = islice(window, max(start + before - margin + 1, 0), start + after + margin + 1)
     is_fade = any(spell.is_sudden for spell in beside)  # it ends in a blank picture, and is a part of its shot
-    return [] if is_fade else spells[before + 1 : after]
+    return [] if is_fade or after - before <= _LEAST_SPELLS else spells[before + 1 : after]

@@ -14,6 +14,8 @@ _READ_WH = (4 * SIZE_WH[0], 4 * SIZE_WH[1])  # pixels that are read of a large f
 _CHANGE = 8  # levels
 _NEW_PICTURE = 0.15  # the share of cells that a cut changes at least; bars may fill two thirds of the frame
 
+_FILLED = 0.6  # the share of a line of cells, or of a cell's neighbours, that then change
+
 _FADED_RANGE = 24  # levels from darkest to brightest
 _SNOW = 1.0  # the step from one cell to the next, in standard deviations; in any scene it is less
 _ONE_COLOUR = np.ones(5)  # levels, within which a codec ruffles it
@@ -22,12 +24,13 @@ _CARD = 0.85  # the share of cells that have one colour, or that of the cell abo
 _LEAST_GRAIN = 3.0  # levels, under which it is noise
 _GRAIN_STEPS = 4  # on either side of zero. Sums of so small whole numbers are exact, in any order.
 _PLAIN = 0.03  # the share of cells that have grain
+_ONE_WAY = 0.85  # of the cells that change
 _REACH_XY = (20, 16)  # cells, by which a camera may have moved
 
 # Likenesses.
-_SAME_SCENE = 0.45  # more than a logo and subtitles give two scenes
+_TRACE = 0.13  # over chance, without a shift
 _OVER_CHANCE = 0.2
-_SAME_SHADING = 0.7
+_SAME_SHADING = 0.85
 
 
 class Sketch:
@@ -69,34 +72,50 @@ class Sketch:
 
     def likeness(self, other: "Sketch") -> float:
         """Of their grain, as they lie: 1 if it is the same, and about 0 for two scenes."""
-        return float(np.vdot(self._grain, other._grain)) / _strength(self._grain, other._grain)
+        own, others = self._grains_with(other)
+        return float(np.vdot(own, others)) / _strength(own, others)
 
     def likeness_anywhere(self, other: "Sketch") -> float:
         """The same at the best of all shifts, which takes far longer."""
-        return _best_shift(self._grain, other._grain)[0]
+        return _best_shift(*self._grains_with(other))[0]
 
     def likeness_of_shading(self, other: "Sketch") -> float:
         return float(cv2.matchTemplate(self.levels, other.levels, cv2.TM_CCOEFF_NORMED)[0, 0])
 
     def is_like(self, other: "Sketch") -> bool:
         """Whether they show one scene, though the light has changed or the camera has moved."""
-        changes = above(cv2.absdiff(self.levels, other.levels), _CHANGE)
-        if share(changes) < _NEW_PICTURE or self.likeness(other) > _SAME_SCENE:
+        changes = self._changes(other)
+        if not _has_band(changes) or self._is_relit_as(other, changes):
             return True
-        if self._is_plain and other._is_plain:  # nothing could tell a cut from a lamp
-            return True
-        if self._is_plain or other._is_plain:
-            return self.likeness_of_shading(other) > _SAME_SHADING
-        # What an editor has laid over both is unchanged, and has no say.
-        has_changed = cv2.blur(changes, (3, 3)) > 127
-        return _best_shift(self._grain * has_changed, other._grain * has_changed)[0] > _OVER_CHANCE
+        return _best_shift(*self._grains_within(changes, other))[0] > _OVER_CHANCE
 
     def laid_on(self, other: "Sketch") -> np.ndarray:
         """Its levels, shifted to where they suit the other's best, if anywhere. What they do not reach is NaN."""
-        likeness, shift_xy = _best_shift(self._grain, other._grain)
+        likeness, shift_xy = _best_shift(*self._grains_with(other))
         shift = np.c_[np.eye(2), shift_xy * (likeness > _OVER_CHANCE)]
         levels = self.levels.astype(np.float32)
         return cv2.warpAffine(levels, shift, SIZE_WH, flags=cv2.INTER_NEAREST, borderValue=(np.nan,))
+
+    def _changes(self, other: "Sketch") -> np.ndarray:
+        return above(cv2.absdiff(self.levels, other.levels), _CHANGE)
+
+    def _is_relit_as(self, other: "Sketch", changes: np.ndarray) -> bool:
+        """Mist keeps the shading. A lamp changes all one way, and keeps a little of the grain if there is any."""
+        own, others = (sketch.levels[changes > 0][None] for sketch in (self, other))
+        if cv2.matchTemplate(own, others, cv2.TM_CCOEFF_NORMED)[0, 0] > _SAME_SHADING:
+            return True
+        is_one_way = max(np.mean(own > others), np.mean(own < others)) > _ONE_WAY
+        are_plain = self._is_plain, other._is_plain
+        return all(are_plain) or (is_one_way and (any(are_plain) or self.likeness(other) > _TRACE))
+
+    def _grains_with(self, other: "Sketch") -> tuple[np.ndarray, np.ndarray]:
+        """A band that has changed may be the picture, and the rest captions that outlast a cut."""
+        changes = self._changes(other)
+        return self._grains_within(changes, other) if _has_band(changes) else (self._grain, other._grain)
+
+    def _grains_within(self, changes: np.ndarray, other: "Sketch") -> tuple[np.ndarray, np.ndarray]:
+        is_within = cv2.blur(changes, (3, 3)) > 255 * _FILLED
+        return self._grain * is_within, other._grain * is_within
 
     @cached_property
     def _corners(self) -> np.ndarray:
@@ -112,6 +131,13 @@ class Sketch:
         """Clipped at its usual strength, so that neither the light nor one bright logo counts for much."""
         usual = max(self.detail, _LEAST_GRAIN)
         return np.rint(self._corners * (_GRAIN_STEPS / usual)).clip(-_GRAIN_STEPS, _GRAIN_STEPS)
+
+
+def _has_band(changes: np.ndarray) -> bool:
+    """Whether they fill a band from side to side, as a new picture does and a swarm does not."""
+    if share(changes) < _FILLED * _NEW_PICTURE:
+        return False
+    return any(np.mean(changes.mean(axis) > 255 * _FILLED) > _NEW_PICTURE for axis in (0, 1))
 
 
 def _strength(first: np.ndarray, second: np.ndarray) -> float:

@@ -6,6 +6,7 @@ from itertools import product
 from .sketch import Sketch
 from .spells import Spell
 
+_FADED = 0.5  # of a take's fullest detail
 _DEPTHS = (0.5, 2.0)  # seconds from either end of a take, at which a sketch of it is kept
 
 
@@ -47,8 +48,14 @@ class Take:
     def shows_scene_of(self, earlier: "Take", across_dissolve: bool = False) -> bool:
         """Whatever came between them, and hid a part of it as it came and went. A dissolve leaves traces in both."""
         inwards = slice(int(across_dissolve), None)
-        pairs = dict.fromkeys(product(earlier.closing[inwards], self.opening[inwards]))
+        pairs = dict.fromkeys(product(_telling(earlier.closing[inwards]), _telling(self.opening[inwards])))
         return any(first.is_like(second) for first, second in pairs)
+
+
+def _telling(sketches: list[Sketch]) -> list[Sketch]:
+    """Those near the end of a fade could be of any scene."""
+    fullest = max(sketch.detail for sketch in sketches)
+    return [sketch for sketch in sketches if sketch.detail >= _FADED * fullest]
 
 
 def takes_of(spells: Iterable[Spell]) -> Iterator[Take]:

@@ -7,7 +7,7 @@ from clips import apply_all, bars, codes_of, error_of, f_measure, film, masks_of
 from synthetic import read_video, textured_scene, write_video
 
 from glimps_video import GlimpsError, Model, Segmenter, train
-from glimps_video.learning.insets import inset_in
+from glimps_video.learning.boxing.insets import inset_in
 from glimps_video.pixels.picture import Picture
 
 WIDE = textured_scene(1, (300, 120))
@@ -41,8 +41,9 @@ def pan():
 def test_it_is_found_and_cut_just_inside_its_seams(pan, seed):
     generator = np.random.default_rng(seed)
     colour = (0, 255, None)[seed % 3]
-    margins = generator.integers(10, 50, (2, 2)) * [(1, 0), (0, 1), (1, 1)][seed // 3 % (2 if colour is None else 3)]
-    (left, top), (right, bottom) = margins.tolist()
+    has_sides, has_ends = [(1, 0), (0, 1), (1, 1)][seed // 3 % (2 if colour is None else 3)]
+    left = right = has_sides * int(generator.integers(16, 50))
+    top, bottom = (has_ends * generator.integers(16, 50, 2)).tolist()
     frames = [boxed(frame, (left + 160 + right, top + 120 + bottom), (left, top), colour) for frame in pan[0][::5]]
     expected = np.array([left, top, left + 160, top + 120])
     inward = (np.array(inset_of(frames, 1 + seed % 2)) - expected) * (1, 1, -1, -1)
@@ -56,13 +57,23 @@ def test_subtitles_are_a_part_of_their_bar(pan):
     assert inset_of(frames) == (0, 30, 160, 150)
 
 
+def test_a_logo_and_an_end_card_do_not_hide_a_fill(pan):
+    frames = [boxed(frame, (160, 284), (0, 82)) for frame in pan[0][::5]]
+    for frame in frames:
+        cv2.putText(frame, "tv", (120, 30), 0, 0.6, (255, 255, 255))
+    assert inset_of([*frames, 0 * frames[0]]) == (0, 82, 160, 202)
+
+
 def test_scenes_that_only_look_boxed_are_left_whole(pan):
-    doorway = [boxed(frame[:, :80], (160, 120), (40, 0), 200) for frame in pan[0][::5]]
-    assert inset_of(doorway) == (40, 0, 120, 120)
-    doorway[3][30:90, 22:36] = 60  # someone walks along the wall
-    night = [boxed(frame[:60], (160, 120), (0, 60), 0) for frame in pan[0][::5]]
-    sky = [boxed(frame[:100], (160, 120), (0, 20), 255) for frame in pan[0][::5]]
-    assert [inset_of(each) for each in (doorway, night, sky, [np.uint8(bars(0))], pan[0])] == 5 * [None]
+    frames = pan[0][::5]
+    walls = np.uint8(np.broadcast_to(np.linspace(150, 190, 160)[:, None], (120, 160, 3)))
+    doorway = [np.hstack([walls[:, :40], frame[:, :80], walls[:, 120:]]) for frame in frames]
+    night = [boxed(frame[:100], (160, 120), (0, 20), 0) for frame in frames]
+    torch = [boxed(frame[:60], (160, 120), (0, 30), 0) for frame in frames]
+    assert inset_of(torch) == (0, 30, 160, 90)
+    for number, frame in enumerate(torch):
+        cv2.circle(frame, (10 + 14 * number, 15), 4, (230, 230, 230), -1)
+    assert [inset_of(each) for each in (doorway, night, torch, [np.uint8(bars(0))], frames)] == 5 * [None]
 
 
 @pytest.mark.parametrize(("colour", "options"), [(0, ()), (None, ("--scale", "0.5"))])

@@ -51,7 +51,16 @@ def test_a_brief_shot_passes_through_unless_its_scene_is_known(segmented, nobody
 
 def test_arrays_and_a_file_get_the_same_shots(tmp_path):
     frames, truth, _ = edit((1, 20), (2, 20))
-    for clip in (iter(frames), write_video(tmp_path / "edit.webm", frames, "libvpx-vp9", options={"cpu-used": "8"})):
+
+    class Capture:
+        """It can be read only once, though it is no iterator."""
+
+        unread = iter(frames)
+
+        def __iter__(self):
+            yield from self.unread
+
+    for clip in (Capture(), write_video(tmp_path / "edit.webm", frames, "libvpx-vp9", options={"cpu-used": "8"})):
         with pytest.warns(UserWarning, match="at frame 21 .* a cut"):
             assert f_measure([each.mask for each in segment(clip)], truth) > 0.9
 

@@ -43,10 +43,17 @@ def under_a_ticker(frame):
     return cv2.putText(frame.clip(0, 255).astype(np.uint8), "Breaking news", (4, 113), 0, 0.4, (255, 255, 255))
 
 
-@pytest.mark.parametrize("seed", range(6))
+def amid_captions(frame):
+    frame = np.pad(frame.clip(0, 255).astype(np.uint8), ((110, 110), (0, 0), (0, 0)))
+    for row in (25, 50, 75, 100, 260, 285, 310):
+        cv2.putText(frame, "wait for the end", (4, row), 0, 0.6, (255, 255, 255), 2)
+    return frame
+
+
+@pytest.mark.parametrize("seed", range(8))
 def test_every_cut_is_found_at_its_frame_and_a_scene_keeps_its_number(seed):
     generator = np.random.default_rng(seed)
-    dress = [lambda frame: frame, between_bars, under_a_ticker][seed % 3]
+    dress = [lambda frame: frame, between_bars, under_a_ticker, amid_captions][seed % 4]
     order = (np.cumsum(generator.integers(1, 4, 8)) % 4).tolist()
     lengths = generator.integers(6, 30, len(order)).tolist()
     frames = [
@@ -92,6 +99,14 @@ def test_a_lorry_that_hides_all_is_no_cut(side):
         left = 160 - 13 * t
         frame[:, max(left, 0) : max(left + 600, 0)] = side[:, max(-left, 0) : 160 - left]
     assert found_in(frames) == []
+
+
+def test_cells_that_all_jump_make_no_cut():
+    frames = np.zeros((2, 120, 160, 3), np.uint8)
+    for frame, cells in zip(frames, np.random.default_rng(0).integers(0, (160, 120), (2, 60, 2)), strict=True):
+        for centre in cells.tolist():
+            cv2.circle(frame, centre, 4, (180, 180, 180), -1)
+    assert found_in(frames.repeat(20, axis=0)) == []
 
 
 def test_a_quick_pan_is_one_shot():

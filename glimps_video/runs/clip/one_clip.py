@@ -6,7 +6,7 @@ from time import perf_counter
 
 import av
 
-from ...background.model import Model
+from ...background.model import Model, inset_of
 from ...engine.camera import require_size
 from ...engine.engine import Engine
 from ...errors import GlimpsError, Notices, cause_of
@@ -107,13 +107,14 @@ def _run(job: Job, progress: Progress) -> Outcome:
         progress(work.stage, detector.frames, detector.frames)  # a last chance to call the job off
         ended = perf_counter()
         picture = {"size_wh": source.size_wh, "fps": source.rate, "pixel_aspect": float(source.pixel_aspect)}
+        inset = inset_of(model)
         name = record_name(job.target, recipe)
         record = write_record(
             folder / name,
             {
                 "input": {**identity, **picture, "first_timestamp": source.first_stamp, "opening": opening},
                 "settings": settings,
-                "model": {"rank": model.rank, "analysis_wh": camera.analysis_wh},
+                "model": {"rank": model.rank, "analysis_wh": camera.analysis_wh, "inset": inset and inset.xyxy},
                 "frames": {"processed": detector.frames, "first": work.first, "last": work.last},
                 "duration": round(detector.duration, 3),
                 "events": detector.event_count,

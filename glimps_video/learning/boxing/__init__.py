@@ -1,0 +1,1 @@
+"""Find the picture within a frame."""
