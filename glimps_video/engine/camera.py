@@ -255,10 +255,10 @@ class Camera:
         return Analysed(segmentation, pyramid, gate, is_urgent, cv2.hasNonZero(analysis.labels.mask))
 
     def _follow_detail(self, picture: Picture, analysis: Analysis) -> None:
-        """A fixed view's is left alone by frames that shake."""
+        """A fixed view's is left alone by frames that shake, and any view's by those out of focus."""
         view = analysis.state.model.view
         aligned = analysis.aligned
-        if view.detail is None or (aligned.moved and view.extent is None):
+        if view.detail is None or analysis.fit.blur or (aligned.moved and view.extent is None):
             return
         if self._adaptations % _ADAPTATIONS_A_DETAIL == 0:
             detail_wh = view.detail.size_wh

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import cv2
 import numpy as np
 
-from ..foreground.flow import places_before
+from ..pixels.flow import places_before
 from ..pixels.likeness import same_texture
 from ..pixels.masks import above, halved, share
 from ..pixels.picture import Picture, even, shrink

@@ -20,6 +20,7 @@ from .empty_scene.scene import empty_scene, scene_of_plate
 from .in_focus import in_focus
 from .layout.camera_path import Path, camera_paths
 from .layout.layout import Layout, in_scene, layouts_of
+from .layout.parallax import travels_in
 from .repair.bystanders import Bystanders
 from .repair.never_uncovered import boxes_of
 from .repair.plate import LaidPlate, Plate
@@ -116,7 +117,7 @@ def _view(
     if layout.home is None:
         _warn_of_holes(learned.unseen, samples, notices)
     else:
-        has_parallax = 2 * sum(each.shows_parallax for each in scene.laid.registrations) > len(frames)
+        has_parallax = travels_in(frames, scene.laid.aligned, learned.visible, learned.basis)
         known = _known(learned, scene.laid)
         extent = Extent(samples.size_wh, scene.laid.aligned[0].to_view, known, has_parallax, layout.burned_in)
         if not has_parallax and boxes_of(learned.unseen):

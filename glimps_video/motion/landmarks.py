@@ -26,7 +26,6 @@ _REACH = 5.0  # pixels
 _DAMPING = 0.02  # of a patch's strongest gradient, so that it does not slide along an edge
 _CORNER = 0.25  # the ratio of a patch's weakest gradient to its strongest, from which both directions count in full
 _FOUND = 0.8  # a correlation
-_SURE = 0.92
 _TOLERANCE = 0.45  # pixels from its place, at which a landmark counts as 0.6 in place
 
 # The columns of a match.
@@ -267,8 +266,6 @@ class Matches:
     """The direction across its edge."""
     cornerness: np.ndarray
     """How far its place along that edge can be told too, from 0 to 1."""
-    is_sure: np.ndarray
-    """Whether it matches too well to be a ripple or a leaf that looks like it."""
 
     @classmethod
     def of(cls, reference: np.ndarray, landmarks: np.ndarray, luma: np.ndarray, to_reference: Homography) -> "Matches":
@@ -285,7 +282,6 @@ class Matches:
             offsets=found[:, _OFFSET_X : _OFFSET_Y + 1],
             normals=found[:, _NORMAL_X : _NORMAL_Y + 1],
             cornerness=found[:, _CORNERNESS],
-            is_sure=found[:, _CORRELATION] > _SURE,
         )
 
     def misfits(self, correction: Homography | None = None) -> np.ndarray:

@@ -32,8 +32,6 @@ _WIDESPREAD = 0.7  # of each side, over which that support must spread: an objec
 _LEAST_SPREAD = 0.2  # the same, where next to nothing speaks for rest
 _LEAST_SPAN = 0.45
 _GAIN_IN_PART = 3.0  # which a move must then reach
-_PARALLAX = 0.09  # the share of the landmarks that show clearly
-_LEAST_TO_JUDGE = 60  # of those: among fewer, a few ripples would pass for parallax
 _PASSES = 5
 _SMALL_CORRECTION = 1.0  # pixels, after which no further pass is needed
 _WHOLE_PIXELS = 0.2  # a frame that is so near to a plain shift by whole pixels needs no interpolating
@@ -48,8 +46,6 @@ class Registration:
     """The landmarks that lie within the frame."""
     in_place: float = 0.0
     """How many of them are, each counted by how nearly."""
-    elsewhere: float = 0.0
-    """Of those that show clearly, the share that is out of place."""
     spread: float = 0.0
     """How far those in place reach, as a share of the reach of all, in the direction in which that is less."""
     span: float = 0.0
@@ -75,11 +71,6 @@ class Registration:
     def spans_the_frame(self) -> bool:
         """On a plain floor, all the landmarks may be on one object."""
         return self.span >= _LEAST_SPAN
-
-    @property
-    def shows_parallax(self) -> bool:
-        """Whether much of the scene is there, but not where any one homography would put it."""
-        return self.elsewhere > _PARALLAX
 
     def beats_rest(self, at_rest: "Registration", was_moving: bool = False) -> bool:
         """Whether the camera has moved, rather than something large in front of it."""
@@ -250,9 +241,7 @@ class Registrar:
             reach = _reach(near)
             spread = float((reach / np.maximum(_reach(matches.sought), 1)).min())
             span = float((reach / self._frame_wh).max())
-        sure = misfits[matches.is_sure]
-        elsewhere = np.count_nonzero(sure > _ELSEWHERE) / max(len(sure), _LEAST_TO_JUDGE)
-        return Registration(to_reference, len(matches.sought), count_in_place(misfits), float(elsewhere), spread, span)
+        return Registration(to_reference, len(matches.sought), count_in_place(misfits), spread, span)
 
 
 def _reach(places: np.ndarray) -> np.ndarray:

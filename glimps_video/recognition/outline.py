@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ..foreground.flow import places_before
 from ..pixels.boxes import Place, box_of, padded, place_of, sides_of, size_of
+from ..pixels.flow import places_before
 from ..pixels.picture import Size
 from ..pretrained.windows import Window
 

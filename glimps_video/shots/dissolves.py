@@ -16,6 +16,7 @@ _LEAST_DISTANCE = 6.0  # levels, between its ends
 _STRAIGHT = 0.6  # of that, by which a blend may differ from their mean
 _ONE_PICTURE = 0.35  # the likeness of two ends that differ only in their light or their place
 _FADED = 0.97  # the same for their shading, which is all that the end of a fade has left
+_ONE_GROUND = 0.75  # the same for their levels, where they overlap
 _TELLING = 16  # levels, by which the ends must differ for a cell to have a say
 _LEAST_TELLING = 150  # cells
 _DULLED = 0.92  # of its ends' detail, that a blend has at most. A camera's move loses none.
@@ -96,7 +97,18 @@ def _is_even_blend(blend: Sketch, first: Sketch, second: Sketch) -> bool:
         return False
     usual = float(np.median(shares))
     is_even = abs(usual - 0.5) < _MIDWAY and np.mean(np.abs(shares - usual) < _TOLERANCE) > _AGREEING
-    return bool(is_even and blend.detail < _DULLED * ((1 - usual) * first.detail + usual * second.detail))
+    is_dulled = blend.detail < _DULLED * ((1 - usual) * first.detail + usual * second.detail)
+    return bool(is_even and is_dulled) and not _is_pan(blend, first, second)
+
+
+def _is_pan(middle: Sketch, first: Sketch, second: Sketch) -> bool:
+    """Ends that are too far apart to be matched to each other still agree, once both are laid on the middle."""
+    start = first.laid_on(middle)
+    end = second.laid_on(middle)
+    compared = np.isfinite(start + end) & (cv2.absdiff(first.levels, second.levels) > _TELLING)
+    if np.count_nonzero(compared) < _LEAST_TELLING:
+        return True
+    return bool(cv2.matchTemplate(start[compared][None], end[compared][None], cv2.TM_CCOEFF_NORMED)[0, 0] > _ONE_GROUND)
 
 
 def _extent(window: Sequence[Spell], middle: int, reach: int) -> list[Spell]:

@@ -104,7 +104,7 @@ class Sketch:
         own, others = (sketch.levels[changes > 0][None] for sketch in (self, other))
         if cv2.matchTemplate(own, others, cv2.TM_CCOEFF_NORMED)[0, 0] > _SAME_SHADING:
             return True
-        is_one_way = max(np.mean(own > others), np.mean(own < others)) > _ONE_WAY
+        is_one_way = bool(max(np.mean(own > others), np.mean(own < others)) > _ONE_WAY)
         are_plain = self._is_plain, other._is_plain
         return all(are_plain) or (is_one_way and (any(are_plain) or self.likeness(other) > _TRACE))
 

@@ -320,14 +320,13 @@ def travelling_frames(scene=over_the_ground):
 
 
 @pytest.mark.parametrize(
-    ("scene", "name", "codec", "told_before"),
-    [(past_a_fence, "travel.mp4", "libx264", 10), (over_the_ground, "travel.mkv", "ffv1", 25)],
+    ("scene", "name", "codec"), [(past_a_fence, "travel.mp4", "libx264"), (over_the_ground, "travel.mkv", "ffv1")]
 )
-def test_a_camera_that_travels_is_told_and_its_object_is_found(segmented, tmp_path, scene, name, codec, told_before):
+def test_a_camera_that_travels_is_told_and_its_object_is_found(segmented, tmp_path, scene, name, codec):
     frames, truth = travelling_frames(scene)
     result = segmented(write_video(tmp_path / name, frames, codec))
     (warning,) = (each for each in record_of(result)["warnings"] if each["code"] == "parallax")
-    assert warning["frame"] < told_before and f"frames {warning['frame']} to 60" in warning["message"]
+    assert warning["frame"] < 10 and f"frames {warning['frame']} to 60" in warning["message"]
     masks = masks_of(result)[10:]
     assert masks[truth[10:]].mean() > 0.9 * 255
     # The box is found whole. F stays low since parallax makes near things foreground too, as the warning says.

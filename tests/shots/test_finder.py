@@ -4,6 +4,7 @@ import cv2
 import numpy as np
 import pytest
 from clips import LIGHTS
+from skimage import data
 from synthetic import textured_scene
 
 from glimps_video.shots.finder import may_have_cuts, shots_in
@@ -107,6 +108,13 @@ def test_cells_that_all_jump_make_no_cut():
         for centre in cells.tolist():
             cv2.circle(frame, centre, 4, (180, 180, 180), -1)
     assert found_in(frames.repeat(20, axis=0)) == []
+
+
+@pytest.mark.parametrize("pixels", [7, 14])
+def test_a_quick_slide_along_photographs_is_one_shot(pixels):
+    photographs = data.coffee(), data.chelsea(), data.astronaut(), data.rocket()
+    strip = np.hstack([cv2.resize(each, (320, 120), interpolation=cv2.INTER_AREA) for each in photographs])
+    assert found_in([strip[:, left : left + 160] for left in range(0, 1120, pixels)]) == []
 
 
 def test_a_quick_pan_is_one_shot():

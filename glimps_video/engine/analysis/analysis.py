@@ -7,6 +7,7 @@ import numpy as np
 
 from ...background.fit import NEARLY_ALL, FrameFit
 from ...background.view import UNSEEN
+from ...foreground.blurred import with_blurred_objects
 from ...foreground.flow import FlowEvidence
 from ...foreground.label import Labels
 from ...foreground.network import LEAST_LOGIT
@@ -66,7 +67,8 @@ def analyse(state: ViewState, picture: Picture, registration: Registration | Non
     view = model.view
     pose = state.pose
     registration = registration or Registration(pose.to_view)
-    aligned = Aligned.of(picture, pose.to_view, view.basis.size_wh, pose.burned_in_mask)
+    missing = model.missing_pixels.mask_in(picture.luma)
+    aligned = Aligned.of(picture, pose.to_view, view.basis.size_wh, pose.burned_in_mask, missing=missing)
 
     # The rows of U that the frame does not show are missing entries: neither inliers nor outliers.
     compared = aligned.shown
@@ -77,6 +79,7 @@ def analyse(state: ViewState, picture: Picture, registration: Registration | Non
     residual = Residual(aligned.picture, lighting.background)
     watched = _in_both(model.watched, compared)
     labels, label_memory = model.engine.labeller.label_frame(residual, model.noise, state.labels, watched)
+    labels = with_blurred_objects(labels, fit, watched)
 
     visible = _visible(state, picture, aligned, fit, lighting, registration)
     travel = pose.travel

@@ -256,7 +256,8 @@ class AnalysedSegmentation(Segmentation):
         if self._detail is None:
             return background
         missing = None if self.missing is None else pad_even(self.missing)
-        return _with_own(enlarged(background, self._detail_in_frame, self._contrast), self._picture, missing)
+        contrast = self._contrast * (not self.circumstances.is_travelling)  # its detail may be an object's
+        return _with_own(enlarged(background, self._detail_in_frame, contrast), self._picture, missing)
 
     @property
     def coverage(self) -> np.ndarray | None:

@@ -16,6 +16,7 @@ from ...motion.registration import Registrar, Registration
 from ...pixels.blank import is_uniform, plainness, range_of
 from ...pixels.homography import Homography
 from ...pixels.masks import above
+from ...pixels.missing import MissingPixels
 from ...pixels.picture import Picture, Size, quartered
 from ..engine import Engine
 from .adapt import Adapter
@@ -51,6 +52,9 @@ class ViewModel:
         self.scene_is_uniform = is_uniform(luma)
         self.usual_range = range_of(luma)
         self.usual_plainness = plainness(luma)
+        if view.extent:  # what was never seen may hold a first frame's black border, which is no part of the scene
+            luma = luma | ~above(view.home.inverse.warp(view.extent.known, view.frame_wh), UNSEEN)
+        self.missing_pixels = MissingPixels([luma])
         self._gate: tuple[Homography, MotionGate] | None = None
         self._placement = view.home, view.placement.of(view.home)
         self._trained_variance = view.basis.coarse_variance

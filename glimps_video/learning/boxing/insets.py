@@ -31,7 +31,7 @@ def inset_in(samples: Sequence[np.ndarray], originals: Sequence[np.ndarray], fra
 
 
 def _outermost(lumas: list[np.ndarray]) -> tuple[int, int, int, int] | None:
-    """The margins at left, top, right and bottom, of two opposite sides. Bars come first: they may lie around a fill."""
+    """The margins at left, top, right and bottom, of two opposite sides. Bars may lie around a fill."""
     if min(lumas[0].shape) < _LEAST_SIDE:
         return None
     turned = [luma.T for luma in lumas]

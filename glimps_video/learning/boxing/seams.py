@@ -11,7 +11,7 @@ _STEEPER = 2.5
 _LEAST_STEP = 3.0  # levels
 _LEAST_LENGTH = 0.35  # of the picture's side: along the rest, the picture may happen to match its surround
 _NEARLY_AS_LONG = 0.8  # as the longest
-_SOFT_STEP = 0.25  # of a seam's steepest, for the next line of pixels to be a part of it
+_SOFT_STEP = 0.3  # of the steepest step nearby, for another to be a part of the seam
 _DEEPEST = 0.6  # of the frame
 
 
@@ -35,12 +35,15 @@ def _margin(lumas: Sequence[np.ndarray], steps: np.ndarray) -> int:
     if lengths.max() < _LEAST_LENGTH:
         return 0
     first = _WIDTH + int(np.argmax(lengths >= _NEARLY_AS_LONG * lengths.max())) + 1
-    return seam_among(lumas, first, first + 2 * _WIDTH)
+    return seam_among(lumas, first, first + _WIDTH + 2)
 
 
 def seam_among(lumas: Sequence[np.ndarray], first: int, stop: int) -> int:
     """The picture's first row, which is one of those."""
-    rows = np.array([luma[max(first - 1, 0) : stop + 1] for luma in lumas], np.int16)
-    steps = np.abs(np.diff(rows, axis=1)).mean(axis=(0, 2))
-    steepest = int(steps[:-1].argmax())
-    return max(first, 1) + steepest + bool(steps[steepest + 1] > _SOFT_STEP * steps[steepest])
+    rows = np.array([luma[max(first - 1, 0) : stop + 2] for luma in lumas], np.int16)
+    steps = (
+        np.sqrt(np.abs(np.diff(rows, axis=1))).mean(axis=(0, 2)) ** 2
+    )  # a long step counts for more than a steep one
+    place = int(np.argmax(steps[:-2] >= _SOFT_STEP * steps[:-2].max()))
+    is_spread = steps[place + 1] > max(_SOFT_STEP * steps[place], 2 * steps[place + 2])
+    return max(first, 1) + place + bool(is_spread)

@@ -1,6 +1,7 @@
-"""Whether an editor has made what lies above and below two seams. A wall is no bar, and whoever passes it must be seen."""
+"""Whether an editor has made what lies beyond two seams. A wall is no bar, and whoever passes it must be seen."""
 
 from collections.abc import Sequence
+from itertools import product
 
 import cv2
 import numpy as np
@@ -11,6 +12,7 @@ from ...pixels.picture import shrink
 
 _ENOUGH = 8  # samples
 _SAME = 1  # levels by which a codec ruffles a flat colour
+_SPILL = 2  # rows beside a seam, that have some of the picture
 _FLAT = 0.6  # of a bar, which leaves room for a caption
 _STANDS_OUT = 40  # levels
 _NARROW = 0.25  # of a bar's length
@@ -19,10 +21,11 @@ _WANDERING = 4  # of those places, at which something narrow shows. A clock keep
 
 _THINNEST_FILL = 0.06  # of the frame
 _SOFTER = 0.25  # times the picture's detail
+_GRAINY_SIDE = 240  # pixels, over which a frame is halved so that grain is no detail
 _LEAST_DETAIL = 0.15  # levels, which even a flat colour has
 _COMPARED_SIDE = 48  # cells
 _ZOOMS = (1.0, 1.15, 1.35, 1.6, 2.0)  # beyond that at which the picture covers the frame
-_FILL_BLUR = 1.2  # cells
+_FILL_BLURS = (1.2, 2.5)  # cells
 _SAME_SHADING = 0.75  # a correlation
 _SAME_SHADING_OFF_CENTRE = 0.85
 CENTRED = 0.02  # of the frame
@@ -34,7 +37,10 @@ def some_of(lumas: Sequence[np.ndarray]) -> list[np.ndarray]:
 
 def are_bars(lumas: Sequence[np.ndarray], above: int, below: int) -> bool:
     """Both have one flat colour, and nothing travels in them."""
-    bars = [np.array([luma[rows] for luma in lumas]) for rows in (np.s_[:above], np.s_[-below:])]
+    bars = [
+        np.array([luma[rows] for luma in lumas])
+        for rows in (np.s_[: max(above - _SPILL, 1)], np.s_[-max(below - _SPILL, 1) :])
+    ]
     colour = np.bincount(bars[0].ravel()[::7]).argmax()
     picture = np.array([luma[above:-below:4] for luma in some_of(lumas)])
     has_picture = (np.abs(picture - colour) > _SAME).mean(axis=(0, 1)) > 1 - _FLAT  # there may be bars at its sides
@@ -66,23 +72,25 @@ def is_fill(lumas: Sequence[np.ndarray], above: int, below: int) -> bool:
         return False
     frames = [shrink(luma, size_wh) for luma in lumas]
 
-    def likeness(zoom_xy: tuple[float, float]) -> float:
+    def likeness(zoom_xy: tuple[float, float], blur: float) -> float:
         likenesses = []
         for luma, frame in zip(lumas, frames, strict=True):
-            enlarged = cv2.GaussianBlur(shrink(_middle_of(luma[above:-below], *zoom_xy), size_wh), (0, 0), _FILL_BLUR)
+            enlarged = cv2.GaussianBlur(shrink(_middle_of(luma[above:-below], *zoom_xy), size_wh), (0, 0), blur)
             likenesses.append(_correlation_along(frame[is_around], enlarged[is_around]))
         return float(np.median(likenesses))
 
     covering = height / (height - above - below)
     stretched = 1.0, 1.0
     least = _SAME_SHADING if abs(above - below) < CENTRED * height else _SAME_SHADING_OFF_CENTRE
-    return any(likeness(each) > least for each in (stretched, *((covering * z, z) for z in _ZOOMS)))
+    zooms_xy = [stretched, *((covering * zoom, zoom) for zoom in _ZOOMS)]
+    return any(likeness(*each) > least for each in product(zooms_xy, _FILL_BLURS))
 
 
 def _is_softer_around(lumas: Sequence[np.ndarray], above: int, below: int) -> bool:
     """Those are judged by their median, so that a caption does not count."""
-    detail = np.array([np.abs(fine_detail(halved(luma))) for luma in lumas[::3]])
-    top, picture, bottom = np.split(detail, (above // 2, (len(lumas[0]) - below) // 2), axis=1)
+    step = 2 if max(lumas[0].shape) > _GRAINY_SIDE else 1
+    detail = np.array([np.abs(fine_detail(halved(luma) if step > 1 else luma)) for luma in lumas[::3]])
+    top, picture, bottom = np.split(detail, (above // step, (len(lumas[0]) - below) // step), axis=1)
     return bool(max(np.median(top), np.median(bottom), _LEAST_DETAIL) < _SOFTER * np.mean(picture))
 
 

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from ...motion.aligned import Aligned
-from ...motion.registration import Registrar, Registration
+from ...motion.registration import Registrar
 from ...pixels.exposure import gain_between, with_gain
 from ...pixels.homography import Homography
 from ...pixels.masks import AnalysisMask, above, halved
@@ -46,13 +46,11 @@ class Laid:
     """A flat picture a row, each in its own light."""
     in_frame: np.ndarray
     """A half-size mask for each, of what it shows."""
-    registrations: list[Registration]
-    """To the estimate. Empty if that was not done."""
 
     @classmethod
-    def of(cls, aligned: list[Aligned], estimate: Picture, registrations: list[Registration]) -> "Laid":
+    def of(cls, aligned: list[Aligned], estimate: Picture) -> "Laid":
         samples = np.stack([_filled(each, estimate) for each in aligned])
-        return cls(aligned, samples, _in_frame(aligned), registrations)
+        return cls(aligned, samples, _in_frame(aligned))
 
     @property
     def shaken(self) -> np.ndarray:
@@ -62,7 +60,6 @@ class Laid:
 
 def laid_on(shots: Shots, estimate: Picture, settings: Settings, usable: AnalysisMask | None = None) -> Laid:
     """Each is registered to a picture of the view."""
-    registrations = []
     places = shots.to_view
     if settings.follows_camera and settings.uses("steadying"):
         registrar = Registrar(estimate.luma, shots.frames[0].size_wh, usable)
@@ -70,7 +67,7 @@ def laid_on(shots: Shots, estimate: Picture, settings: Settings, usable: Analysi
         registrar = registrar.confirmed_by(zip((frame.luma for frame in shots.frames[some]), places[some], strict=True))
         registrations = [registrar.register(frame.luma, last) for frame, last in zip(shots.frames, places, strict=True)]
         places = [each.to_reference for each in registrations]
-    return Laid.of([shots.laid(*each) for each in enumerate(places)], estimate, registrations)
+    return Laid.of([shots.laid(*each) for each in enumerate(places)], estimate)
 
 
 def steadied(shots: Shots, settings: Settings) -> Stepwise[tuple[Picture, Laid]]:
