@@ -74,7 +74,8 @@ def test_scenes_that_only_look_boxed_are_left_whole(pan):
     assert inset_of(torch) == (0, 30, 160, 90)
     for number, frame in enumerate(torch):
         cv2.circle(frame, (10 + 14 * number, 15), 4, (230, 230, 230), -1)
-    assert [inset_of(each) for each in (doorway, night, torch, [np.uint8(bars(0))], frames)] == 5 * [None]
+    floor = [boxed(frames[0][:40, :40], (160, 120), (10 * number, 40), 200) for number in range(12)]
+    assert [inset_of(each) for each in (doorway, night, torch, floor, [np.uint8(bars(0))], frames)] == 6 * [None]
 
 
 @pytest.mark.parametrize(("colour", "options"), [(0, ()), (None, ("--scale", "0.5"))])

@@ -6,11 +6,15 @@ import numpy as np
 
 from ...background.view import Placement
 from ...motion.movement import FRAMES_APART, Movement, movement_between
+from ...motion.registration import Registrar
+from ...motion.search import Features
+from ...pixels.homography import IDENTITY, Homography
 from ...pixels.masks import doubled, grown, share
 from ..analysis.analysis import Analysis
 from ..analysis.view_switching import Match
 
 _FRAMES_APART_UNFOLLOWED = 2
+_FLOW_REACH = 0.1  # of the frame's longer side
 _TO_BEGIN = 2  # answers in a row
 _TO_END = 6
 
@@ -64,24 +68,42 @@ class MovementWatch:
     def _rested(self) -> bool:
         return bool(self._answers) and self._answers[-1] is Movement.FIXED
 
-    def _has_begun(self, *movements: Movement) -> bool:
-        return sum(answer in movements for answer in list(self._answers)[-_TO_BEGIN:]) == _TO_BEGIN
+    @property
+    def _frames_apart_unfollowed(self) -> int:
+        """A first sign of a move is checked at once, since a quick turn is soon over."""
+        is_unconfirmed = self._has_begun(Movement.TURNING, Movement.TRAVELLING, answers=1) and not self.moves_unfollowed
+        return 1 if is_unconfirmed else _FRAMES_APART_UNFOLLOWED
+
+    def _has_begun(self, *movements: Movement, answers: int = _TO_BEGIN) -> bool:
+        return sum(answer in movements for answer in list(self._answers)[-answers:]) == answers
 
     def _compare(self, luma: np.ndarray, analysis: Analysis, placement: Placement | None) -> None:
         """`placement` is given if the camera is followed."""
         self._frames += 1
         if self._earlier:
-            if self._frames < (FRAMES_APART if placement else _FRAMES_APART_UNFOLLOWED):
+            if self._frames < (FRAMES_APART if placement else self._frames_apart_unfollowed):
                 return
             if not placement and self._rested:  # that answer is taken back, since the same frame is compared again
                 self._answers.pop()
             earlier, lay = self._earlier
-            self._answers.append(movement_between(earlier, luma, lay.to(placement) if lay and placement else None))
+            answer = movement_between(earlier, luma, lay.to(placement) if lay and placement else None)
+            if answer is None and not placement and (leap := _leap_between(earlier, luma)):
+                answer = movement_between(earlier, luma, leap)
+            self._answers.append(answer)
         self._frames = 0
         if placement:
             self._earlier = _without_objects(luma, analysis), placement
         elif not self._rested:  # or it is kept, and a slow move adds up
             self._earlier = luma.copy(), None
+
+
+def _leap_between(before: np.ndarray, now: np.ndarray) -> Homography | None:
+    """A move of all the picture that is too far for flow, which features can still tell."""
+    size_wh = now.shape[1], len(now)
+    found = Registrar(now, size_wh).recognise(before, Features.of(before, before.size))
+    if found and found.is_widespread and found.to_reference.distance(IDENTITY, size_wh) > _FLOW_REACH * max(size_wh):
+        return found.to_reference
+    return None
 
 
 def _without_objects(luma: np.ndarray, analysis: Analysis) -> np.ndarray:

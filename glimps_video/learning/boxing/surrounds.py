@@ -1,5 +1,6 @@
 """Whether an editor has made what lies beyond two seams. A wall is no bar, and whoever passes it must be seen."""
 
+import math
 from collections.abc import Sequence
 from itertools import product
 
@@ -12,6 +13,7 @@ from ...pixels.picture import shrink
 
 _ENOUGH = 8  # samples
 _SAME = 1  # levels by which a codec ruffles a flat colour
+_UNLIKE = 4  # levels: more than grain
 _SPILL = 2  # rows beside a seam, that have some of the picture
 _FLAT = 0.6  # of a bar, which leaves room for a caption
 _STANDS_OUT = 40  # levels
@@ -43,11 +45,20 @@ def are_bars(lumas: Sequence[np.ndarray], above: int, below: int) -> bool:
     ]
     colour = np.bincount(bars[0].ravel()[::7]).argmax()
     picture = np.array([luma[above:-below:4] for luma in some_of(lumas)])
-    has_picture = (np.abs(picture - colour) > _SAME).mean(axis=(0, 1)) > 1 - _FLAT  # there may be bars at its sides
-    if not has_picture.any():
+    has_picture = np.median((np.abs(picture - colour) > _UNLIKE).mean(axis=1), axis=0) > 1 - _FLAT
+    if not _lies_across(has_picture):
         return False
     is_flat = all(np.mean(np.abs(bar[::3, :, has_picture] - colour) <= _SAME) > _FLAT for bar in bars)
     return is_flat and not any(map(_has_wanderer, bars))
+
+
+def _lies_across(has_picture: np.ndarray) -> bool:
+    """A picture reaches both sides, or lies between bars there too. What passes over a plain floor does neither."""
+    columns = np.flatnonzero(has_picture)
+    if len(columns) > _FLAT * len(has_picture):
+        return True
+    off_centre = abs(columns[0] + columns[-1] + 1 - len(has_picture)) if len(columns) else math.inf
+    return bool(len(columns) > _NARROW * len(has_picture) and off_centre < CENTRED * len(has_picture))
 
 
 def _has_wanderer(bar: np.ndarray) -> bool:
