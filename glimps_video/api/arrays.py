@@ -102,7 +102,7 @@ def _edit_of(frames: Iterable[object], selection: Selection, fps: float, engine:
     shots = shots_in(
         ((index / fps, Sketch(Picture.from_array(each).luma)) for index, each in enumerate(arrays)), 1 / fps
     )
-    if not shots:
+    if len(shots) < 2:
         return Edit.of_one_shot(
             trainer.filled(lambda each: _offer(each, checked_frames(frames, "path"))).model(notices)
         )

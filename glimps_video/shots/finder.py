@@ -63,10 +63,11 @@ def shots_in(sketches: Iterable[Timed], interval: float) -> list[Shot]:
         return []
     bounds = [times[0], *(time for time, _ in starts[1:]), times[-1] + interval]
     spans = pairwise(time - min(interval / 2, _SLACK) for time in bounds)
-    return [
+    shots = (
         Shot(start, end, scene, bisect(times, end) - bisect(times, start))
         for (start, end), (_, scene) in zip(spans, starts, strict=True)
-    ]
+    )
+    return [shot for shot in shots if shot.frames]  # two dissolves may leave nothing of the shot between them
 
 
 def may_have_cuts(samples: Iterable[Sketch]) -> bool:

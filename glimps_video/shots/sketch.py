@@ -13,7 +13,6 @@ _COARSE_WH = (16, 12)
 _READ_WH = (4 * SIZE_WH[0], 4 * SIZE_WH[1])  # pixels that are read of a large frame
 _CHANGE = 8  # levels
 _NEW_PICTURE = 0.15  # the share of cells that a cut changes at least; bars may fill two thirds of the frame
-
 _FILLED = 0.6  # the share of a line of cells, or of a cell's neighbours, that then change
 
 _FADED_RANGE = 24  # levels from darkest to brightest

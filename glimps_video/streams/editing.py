@@ -38,7 +38,7 @@ def edit_of(
 
 
 def _shots_of(source: Source, selection: Selection, trainer: Trainer, progress: Progress) -> list[Shot]:
-    """None, if it has no cut. The trainer is offered the clip meanwhile.
+    """There are none if it has no cut. The trainer is offered the clip meanwhile.
 
     A short clip is read whole for that anyway. A long one is searched only if its samples show more than one scene.
     """

@@ -8,6 +8,7 @@ from clips import SCENE, error_of, f_measure, film
 
 from glimps_video import Segmenter, train
 from glimps_video.pixels.combing import is_combed
+from glimps_video.pixels.fields import deinterlace, merge_fields
 from glimps_video.pixels.focus import blur_of
 from glimps_video.pixels.picture import Picture
 from glimps_video.video.formats.convert import Converter
@@ -63,7 +64,16 @@ def test_fine_lines_are_no_combs(luma):
     assert not is_combed(luma)
 
 
-def test_one_field_of_a_combed_frame_is_analysed():
+@pytest.mark.parametrize("shift_yx", [(0, 4), (2, -3)])
+def test_two_fields_laid_together_are_truer_than_one(shift_yx):
+    merged = np.where(IS_ODD_ROW, np.roll(LUMA, shift_yx, (0, 1)), LUMA)
+    alone = merged.copy()
+    merge_fields(merged)
+    deinterlace(alone)
+    assert np.square(merged - LUMA.astype(float)).mean() < 0.8 * np.square(alone - LUMA.astype(float)).mean()
+
+
+def test_a_combed_frame_is_analysed_at_one_instant():
     woven = np.where(IS_ODD_ROW[..., None], np.roll(SCENE, 5, axis=1), SCENE).astype(np.uint8)
     frame = av.VideoFrame.from_ndarray(woven, format="bgr24")
     assert error_of(Converter(frame).picture(frame).luma, LUMA) < error_of(Picture.from_array(woven).luma, LUMA) / 2

@@ -5,13 +5,14 @@ import numpy as np
 from av.video.reformatter import ColorRange, Interpolation, VideoReformatter
 
 from ...pixels.blend import blend, disjoint_boxes, scaled_boxes
+from ...pixels.fields import deinterlace
 from ...pixels.jit import F
 from ...pixels.matrices import BT601
 from ...pixels.picture import BLACK, NEUTRAL, WHITE, Picture, Size, even
 from ...pixels.rendering import UNSPECIFIED
 from ...pixels.stretch import stretch
 from ..formats.colour import BT2020_MATRIX, ColourTags, matrix_numbered
-from ..formats.convert import DEEP_WHITE, Orientation, deinterlace, filtered
+from ..formats.convert import DEEP_WHITE, Orientation, filtered
 from ..formats.pixel_format import PixelFormat
 from ..source import Source
 from .encodings import Conversion

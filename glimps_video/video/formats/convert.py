@@ -10,6 +10,7 @@ import numpy as np
 from av.video.reformatter import ColorRange, Colorspace, Interpolation, VideoReformatter
 
 from ...pixels.combing import is_combed
+from ...pixels.fields import deinterlace, merge_fields
 from ...pixels.jit import F
 from ...pixels.matrices import recolour
 from ...pixels.picture import BLACK, NEUTRAL, WHITE, Picture, Size, even
@@ -45,15 +46,6 @@ class Orientation:
         return (cv2.transpose(plane) if self.transposed else plane)[:: self.row_step, :: self.column_step]
 
 
-def deinterlace(plane: np.ndarray) -> None:
-    """Keep the top field, so that a moving object is seen at one instant."""
-    field = plane[::2]
-    if len(field) > 1:
-        plane[1:-1:2] = cv2.addWeighted(field[:-1], 0.5, field[1:], 0.5, 0)
-    if len(plane) % 2 == 0:
-        plane[-1] = plane[-2]
-
-
 def filtered(frame: av.VideoFrame, name: str, arguments: str | None = None) -> av.VideoFrame:
     """Through one of FFmpeg's filters that gives a frame for a frame."""
     graph = av.filter.Graph()
@@ -82,7 +74,7 @@ class Converter:
         self._reformatting = threading.Lock()  # writers convert frames too, while decoding runs ahead
 
     def picture(self, frame: av.VideoFrame) -> Picture:
-        """Upright, of even size, and with only the top field of an interlaced frame, flagged or not."""
+        """Upright, of even size, and at the instant of an interlaced frame's top field, flagged or not."""
         picture = Picture.empty(even(self.size_wh))
         width, height = self.size_wh
         colour = ColourTags.of(frame)
@@ -93,7 +85,7 @@ class Converter:
             source = self.orientation.apply(source)
             target[: source.shape[0], : source.shape[1]] = source
         if not frame.interlaced_frame and is_combed(picture.luma):
-            deinterlace(picture.luma[:height])  # its chroma was stored as one picture, in which the fields are mixed
+            merge_fields(picture.luma[:height])  # its chroma was stored as one picture, in which the fields are mixed
         picture.luma[:, width:] = picture.luma[:, width - 1 : width]
         picture.luma[height:] = picture.luma[height - 1]
         if matrix := matrix_numbered(colour.matrix):
