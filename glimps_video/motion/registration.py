@@ -145,7 +145,8 @@ class Registrar:
 
         glance = Registration(last, *glance_at(reference, self._few_landmarks, luma, last), spread=1.0, span=1.0)
         if glance.support > _SURELY_AT_REST and glance.is_found:
-            return moved if moved.is_clear and moved.support > _GAIN * glance.support else glance
+            is_creeping = moved.is_clear and moved.support > _GAIN * glance.support
+            return self._snapped(moved) if is_creeping else glance
         matches = Matches.of(reference, self._landmarks, luma, last)
         at_rest = self._weighed(last, matches)
         if len(matches.places) > _GAIN * at_rest.in_place:

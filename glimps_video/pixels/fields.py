@@ -3,10 +3,10 @@
 import cv2
 import numpy as np
 
-from .homography import Homography
+from .homography import IDENTITY, Homography, grid_over
 from .masks import above
 
-_COMPARED_SIDE = 384  # pixels in the middle of the picture, by which the camera's move is found
+_GRID = (8, 6)  # points, by which the camera's move is found
 _WINDOW = (5, 5)
 _SAME_PLACE = 14  # levels, within which the two fields must then agree
 
@@ -28,10 +28,14 @@ def merge_fields(luma: np.ndarray) -> None:
     bottom = np.vstack([luma[1:], luma[-2:-1]])  # a row higher, so that its own rows are the even ones
     deinterlace(bottom)
     deinterlace(luma)
-    top, left = (max(side - _COMPARED_SIDE, 0) // 2 for side in luma.shape)
-    middle = np.s_[top : top + _COMPARED_SIDE, left : left + _COMPARED_SIDE]
-    later, earlier = (each[middle].astype(np.float32) for each in (bottom, luma))
-    shift_xy, _ = cv2.phaseCorrelate(later, earlier, cv2.createHanningWindow(later.shape[::-1], cv2.CV_32F))
-    laid = Homography.shift(*shift_xy).warp(bottom, (luma.shape[1], len(luma)))
+    laid = _move_between(bottom, luma).warp(bottom, (luma.shape[1], len(luma)))
     agree = ~above(cv2.blur(cv2.absdiff(luma, laid), _WINDOW), _SAME_PLACE)
     np.copyto(luma, cv2.addWeighted(luma, 0.5, laid, 0.5, 0), where=agree > 0)
+
+
+def _move_between(later: np.ndarray, earlier: np.ndarray) -> Homography:
+    """The shift that most of the picture has made."""
+    points = grid_over((later.shape[1], len(later)), *_GRID).astype(np.float32)
+    moved, is_found, _ = cv2.calcOpticalFlowPyrLK(later, earlier, points, points.copy())
+    steps = (moved - points)[is_found.ravel() > 0]
+    return Homography.shift(*np.median(steps, axis=0).tolist()) if len(steps) else IDENTITY

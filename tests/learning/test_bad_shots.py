@@ -65,12 +65,17 @@ def test_fine_lines_are_no_combs(luma):
 
 
 @pytest.mark.parametrize("shift_yx", [(0, 4), (2, -3)])
-def test_two_fields_laid_together_are_truer_than_one(shift_yx):
-    merged = np.where(IS_ODD_ROW, np.roll(LUMA, shift_yx, (0, 1)), LUMA)
-    alone = merged.copy()
-    merge_fields(merged)
-    deinterlace(alone)
-    assert np.square(merged - LUMA.astype(float)).mean() < 0.8 * np.square(alone - LUMA.astype(float)).mean()
+def test_two_fields_laid_together_flicker_less_than_one_as_the_camera_moves(shift_yx):
+    def flicker_after(mend):
+        seen = []
+        for rows in (0, 1):
+            moved = np.roll(LUMA, rows, axis=0)
+            woven = np.where(IS_ODD_ROW, np.roll(moved, shift_yx, (0, 1)), moved)
+            mend(woven)
+            seen.append(np.roll(woven, -rows, axis=0)[8:-8, 8:-8])
+        return error_of(*seen)
+
+    assert flicker_after(merge_fields) < 0.6 * flicker_after(deinterlace)
 
 
 def test_a_combed_frame_is_analysed_at_one_instant():
