@@ -75,7 +75,9 @@ def test_scenes_that_only_look_boxed_are_left_whole(pan):
     for number, frame in enumerate(torch):
         cv2.circle(frame, (10 + 14 * number, 15), 4, (230, 230, 230), -1)
     floor = [boxed(frames[0][:40, :40], (160, 120), (10 * number, 40), 200) for number in range(12)]
-    assert [inset_of(each) for each in (doorway, night, torch, floor, [np.uint8(bars(0))], frames)] == 6 * [None]
+    strips = [boxed(np.vstack([frame, frame]), (160, 252), (0, 6), 0) for frame in frames]
+    scenes = doorway, night, torch, floor, strips, [np.uint8(bars(0))], frames
+    assert [inset_of(each) for each in scenes] == 7 * [None]
 
 
 @pytest.mark.parametrize(("colour", "options"), [(0, ()), (None, ("--scale", "0.5"))])

@@ -9,6 +9,7 @@ from ...pixels.picture import Size
 from .seams import margins_in, seam_among
 from .surrounds import CENTRED, are_bars, is_fill, some_of
 
+_THINNEST = 0.06  # of a side, for both together. A camera trap's masks are worse without its own thin strips.
 _LEAST_PICTURE = 0.25  # of a side
 _LEAST_SIDE = 32  # pixels
 
@@ -52,7 +53,8 @@ def _margins(lumas: list[np.ndarray]) -> tuple[int, int]:
     above, below = margins_in(some_of(lumas))
     height = len(lumas[0])
     leave_enough = height - above - below >= max(_LEAST_PICTURE * height, _LEAST_SIDE)
-    return (above, below) if above and below and leave_enough else (0, 0)
+    are_worth_it = min(above, below) > 0 and above + below >= _THINNEST * height
+    return (above, below) if are_worth_it and leave_enough else (0, 0)
 
 
 def _at_full_size(lumas: Sequence[np.ndarray], above: int, below: int, scale: float) -> tuple[int, int]:
