@@ -7,7 +7,7 @@ import numpy as np
 from ..checks import require_type
 from ..pixels.inset import Inset
 from ..pixels.matrices import as_shown
-from ..pixels.picture import Picture, Size
+from ..pixels.picture import Size
 from .model_file import read_model, write_model
 from .view import View
 
@@ -37,7 +37,7 @@ class Model:
         inset = self._inset
         still = self._views[0].still(inset.size_wh if inset else self._size_wh)
         if inset:
-            still = inset.pasted(still, Picture.black(inset.frame_wh))
+            still = inset.on_black(still)
         return as_shown(still, self._is_bt709).to_array(self._size_wh)
 
     def save(self, path: str | os.PathLike[str]) -> None:

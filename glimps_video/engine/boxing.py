@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..pixels.inset import Inset
-from ..pixels.picture import Picture, Size, even, pad_even
+from ..pixels.picture import Picture, Size, pad_even
 from .results.boxed import BoxedSegmentation
 from .results.segmentation import Segmentation
 from .views.zones import Zones
@@ -32,7 +32,7 @@ class Boxing:
         return boxes_xyxy - np.tile(self.inset.xyxy[:2], 2) if self.inset else boxes_xyxy
 
     def on_black(self, picture: Picture) -> Picture:
-        return self.inset.pasted(picture, Picture.black(even(self._size_wh))) if self.inset else picture
+        return self.inset.on_black(picture) if self.inset else picture
 
     def result_for(self, frame: Picture, segmentation: Segmentation) -> Segmentation:
         """A result that is repeated stays one object, by which its readers know that."""

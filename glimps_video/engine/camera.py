@@ -121,10 +121,9 @@ class Camera:
                 self._held[place_of(box, self.analysis_wh)] = 255
 
     def cut_in(self) -> None:
-        """Call before a frame that does not follow on from the last one, which was of another shot."""
+        """Call, with `schedule.forget`, before a frame that does not follow on from the last one."""
         self._is_after_cut = True
         self._held = None
-        self.schedule.forget()
 
     def segment(self, picture: Picture, frame: int, time: float, is_frozen: bool = False) -> Segmentation:
         """`frame` and `time` serve only to place warnings. With `is_frozen`, nothing is learned from it."""
@@ -136,8 +135,9 @@ class Camera:
         self.tally.steps["searched"] += 1  # the last θ stands, as when a search finds none
         watched = self._zones.watched if self._zones else None
         nothing = np.zeros(self._boxing.picture_wh[::-1], np.uint8)
-        scene = GivenSegmentation(nothing, self._state[0].empty_scene(), self.analysis_wh, watched)
-        return self._boxing.result_for(self.still(), scene)
+        scene = self._state[0].empty_scene()
+        segmentation = GivenSegmentation(nothing, scene, self.analysis_wh, watched)
+        return self._boxing.result_for(self._boxing.on_black(scene), segmentation)
 
     def _segment(self, picture: Picture, frame: int, time: float, is_frozen: bool) -> Segmentation:
         pyramid = Pyramid(picture, self.analysis_wh)

@@ -57,6 +57,9 @@ class Inset:
             self.within(target)[:] = source
         return frame
 
+    def on_black(self, picture: Picture) -> Picture:
+        return self.pasted(picture, Picture.black(self.frame_wh))
+
     def padded(self, plane: np.ndarray, level: float, divisor: int = 1) -> np.ndarray:
         """One of the picture's planes as one of the frame's, with that level around it. Both are so much smaller."""
         width, height = (max(side // divisor, 1) for side in self.frame_wh)

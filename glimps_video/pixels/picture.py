@@ -47,6 +47,12 @@ def pad_even(image: np.ndarray) -> np.ndarray:
     return np.ascontiguousarray(image)
 
 
+def unpadded(plane: np.ndarray, size_wh: Size) -> np.ndarray:
+    """Undo `pad_even`."""
+    width, height = size_wh
+    return np.ascontiguousarray(plane[:height, :width])
+
+
 def halved_towards(plane: np.ndarray, size_wh: Size) -> np.ndarray:
     while plane.shape[1] >= 2 * size_wh[0] and plane.shape[0] >= 2 * size_wh[1]:
         plane = cv2.resize(plane, (plane.shape[1] // 2, plane.shape[0] // 2), interpolation=cv2.INTER_LINEAR)

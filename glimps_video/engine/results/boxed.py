@@ -9,7 +9,7 @@ from ...foreground.network import LEAST_LOGIT
 from ...pixels.homography import Homography
 from ...pixels.inset import Inset
 from ...pixels.masks import FullMask, HalfMask
-from ...pixels.picture import Picture, Size
+from ...pixels.picture import Picture, Size, unpadded
 from .changed_area import ChangedArea, Preview
 from .probabilities import Probabilities
 from .segmentation import Segmentation
@@ -59,13 +59,15 @@ class BoxedSegmentation(Segmentation):
 
     @cached_property
     def watched(self) -> FullMask:
-        watched = self.inner.watched
-        return self._unpadded(self._inset.inside) if watched is None else self._mask_in_frame(watched)
+        if self.inner.watched is None:
+            return unpadded(self._inset.inside, self._size_wh)
+        return self._mask_in_frame(self.inner.watched)
 
     @property
     def missing(self) -> FullMask:
-        missing = self.inner.missing
-        return self._unpadded(~self._inset.inside) if missing is None else self._mask_in_frame(missing, around=255)
+        if self.inner.missing is None:
+            return unpadded(~self._inset.inside, self._size_wh)
+        return self._mask_in_frame(self.inner.missing, around=255)
 
     def motion_from(self, earlier: Placement) -> Homography | None:
         motion = self.inner.motion_from(earlier)
@@ -104,8 +106,4 @@ class BoxedSegmentation(Segmentation):
         return None if plane is None else self._inset.small.padded(plane, level, divisor)
 
     def _mask_in_frame(self, mask: FullMask, around: int = 0) -> FullMask:
-        return self._unpadded(self._inset.padded(mask, around))
-
-    def _unpadded(self, plane: np.ndarray) -> np.ndarray:
-        width, height = self._size_wh
-        return np.ascontiguousarray(plane[:height, :width])
+        return unpadded(self._inset.padded(mask, around), self._size_wh)

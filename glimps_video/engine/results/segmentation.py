@@ -14,7 +14,7 @@ from ...foreground.enlarge import Enlargement
 from ...foreground.shadows import shadows_in
 from ...pixels.homography import Homography
 from ...pixels.masks import FullMask, HalfMask
-from ...pixels.picture import Picture, Size, flat_mask, pad_even
+from ...pixels.picture import Picture, Size, flat_mask, pad_even, unpadded
 from ...pixels.regions import Regions
 from ..analysis.view_switching import Match
 from .changed_area import ChangedArea, Preview
@@ -35,7 +35,7 @@ class Circumstances:
     """Whether a cut has just come."""
     is_travelling: bool = False
     is_unseen: bool = False
-    """Whether the frame is one that the decoder invented, of which nothing is known."""
+    """Whether nothing is known of the frame: the decoder invented it, or it passes through."""
 
 
 class Segmentation(ABC):
@@ -222,7 +222,8 @@ class AnalysedSegmentation(Segmentation):
     def missing(self) -> FullMask | None:
         if self._aligned.missing is None:
             return None
-        return self._unpadded(cv2.resize(self._aligned.missing, self._picture.size_wh, interpolation=cv2.INTER_NEAREST))
+        missing = cv2.resize(self._aligned.missing, self._picture.size_wh, interpolation=cv2.INTER_NEAREST)
+        return unpadded(missing, self._size_wh)
 
     @cached_property
     def noise(self) -> np.ndarray:
@@ -243,7 +244,7 @@ class AnalysedSegmentation(Segmentation):
             mask = self._enlargement.mask(
                 small.luma, small_background.luma, self._picture.luma, self.luma_behind_objects
             )
-        mask = self._unpadded(mask)
+        mask = unpadded(mask, self._size_wh)
         if self.missing is not None:
             mask = mask & ~self.missing
         return mask if self.watched is None else mask & self.watched
@@ -285,7 +286,7 @@ class AnalysedSegmentation(Segmentation):
     def shadows(self) -> FullMask:
         picture, mask, background = self.preview
         shadows = shadows_in(picture, background, mask, self.to_inpaint)
-        return self._unpadded(cv2.resize(shadows, self._picture.size_wh, interpolation=cv2.INTER_NEAREST))
+        return unpadded(cv2.resize(shadows, self._picture.size_wh, interpolation=cv2.INTER_NEAREST), self._size_wh)
 
     @cached_property
     def _enlargement(self) -> Enlargement:
@@ -296,7 +297,3 @@ class AnalysedSegmentation(Segmentation):
         assert self._detail is not None
         to_frame = self._aligned.to_view_at(self._picture.size_wh, self._detail.size_wh).inverse
         return to_frame.warp_picture(self._detail, self._picture.size_wh, cv2.INTER_NEAREST)
-
-    def _unpadded(self, plane: np.ndarray) -> np.ndarray:
-        width, height = self._size_wh
-        return np.ascontiguousarray(plane[:height, :width])

@@ -41,9 +41,8 @@ def _margin(lumas: Sequence[np.ndarray], steps: np.ndarray) -> int:
 def seam_among(lumas: Sequence[np.ndarray], first: int, stop: int) -> int:
     """The picture's first row, which is one of those."""
     rows = np.array([luma[max(first - 1, 0) : stop + 2] for luma in lumas], np.int16)
-    steps = (
-        np.sqrt(np.abs(np.diff(rows, axis=1))).mean(axis=(0, 2)) ** 2
-    )  # a long step counts for more than a steep one
+    # A long step counts for more than a steep one.
+    steps = np.sqrt(np.abs(np.diff(rows, axis=1))).mean(axis=(0, 2)) ** 2
     place = int(np.argmax(steps[:-2] >= _SOFT_STEP * steps[:-2].max()))
     is_spread = steps[place + 1] > max(_SOFT_STEP * steps[place], 2 * steps[place + 2])
     return max(first, 1) + place + bool(is_spread)
