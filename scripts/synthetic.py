@@ -6,6 +6,8 @@ import av
 import cv2
 import numpy as np
 
+REPEATABLE = {"x264opts": "cpu-independent=1"}  # with AVX-512, x264 writes other bytes each time
+
 
 def blotches(generator, size_wh, cell, channels=3):
     """Smooth noise with features about `cell` pixels across."""
@@ -41,7 +43,7 @@ def write_video(path, frames, codec="libx264", pixel_format="yuv420p", times=Non
             if isinstance(frame, np.ndarray):
                 frame = av.VideoFrame.from_ndarray(frame, format="bgr24" if frame.ndim == 3 else "gray")
             if stream is None:
-                defaults = {"crf": "18", "preset": "veryfast"} if codec == "libx264" else {}
+                defaults = {"crf": "18", "preset": "veryfast", **REPEATABLE} if codec == "libx264" else {}
                 stream = container.add_stream(codec, rate=rate, options={**defaults, **(options or {})})
                 stream.width, stream.height, stream.pix_fmt = frame.width, frame.height, pixel_format
                 stream.codec_context.time_base, stream.codec_context.thread_count = tick, 1

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import av
 import numpy as np
-from synthetic import shoot, textured_scene
+from synthetic import REPEATABLE, shoot, textured_scene
 
 RATE = 10
 
@@ -29,6 +29,7 @@ def as_a_camera_sends(path, frames, codec="libx264", sound=None, first=0, **opti
     """With a key frame every second, and no B-frames unless they are asked for."""
     with av.open(path, "w") as container:
         settings = {"g": str(RATE), "bf": "0", "preset": "veryfast", "crf": "20", "sc_threshold": "0", "slices": "2"}
+        settings |= REPEATABLE
         video = container.add_stream(codec, rate=RATE, options=(settings if codec == "libx264" else {}) | options)
         audio = sound and container.add_stream(sound, rate=8000, layout="mono")
         for number, frame in enumerate(frames):

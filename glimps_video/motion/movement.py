@@ -5,8 +5,9 @@ passes. It votes for rest, for one homography or for dense flow, if that finds i
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from enum import Enum, auto
+from typing import TypeVar
 
 import cv2
 import numpy as np
@@ -16,18 +17,21 @@ from ..pixels.homography import IDENTITY, Homography
 from ..pixels.likeness import fine_detail, same_texture
 from ..pixels.masks import halved
 
-FRAMES_APART = 5  # for parallax to add up. Fewer do for a camera that is not followed.
+FRAMES_APART = 5  # for parallax to add up. Quick parallax is then beyond flow's reach, so neighbours are compared too.
 
-_WINDOW = (5, 5)  # half-size pixels
+_WINDOW = (5, 5)  # pixels, which are halved unless the picture is tiny
 _LEAST_VARIANCE = 0.05  # squared levels, under which a place is flat
 _ALIKE = 0.6  # a correlation
 _CLEARLY_MORE = 0.3  # than the other
 _GRID = np.s_[2::6, 2::6]
 _RIM = 5  # a side over the depth of the rim, which tells rest from a move: what a camera follows keeps its place too
-_MAJORITY = 3.0  # votes for a move to each for rest, where nothing else tells of one
+_MAJORITY = 2.0  # votes for a move to each for rest: leaves may sway over most of a view, but never all as one
+_MAJORITY_UNAIDED = 3.0  # where registering tells of no move
 _LEAST_SHARE = 0.06  # of the pixels that are found again, for their votes to count
 _MOST_PAIRS = 9
 _OFTEN = 1 / 3  # of the moves: a camera that travels shows parallax only while something near is in sight
+
+Pair = TypeVar("Pair")
 
 
 class Movement(Enum):
@@ -43,17 +47,17 @@ def movement_between(before: np.ndarray, now: np.ndarray, move: Homography | Non
 
     Args:
         before: if it still has its objects, they can pass for parallax.
-        move: from `before` to `now`, if registering has found one. It stands unless more votes go to rest.
-            Without one, rest has the benefit of every doubt.
+        move: from `before` to `now`, if registering has found one. Without one, rest has the benefit of every doubt.
     """
-    before, now = halved(before), halved(now)
+    to_now = move or IDENTITY
+    if min(now.shape) >= 2 * LEAST_SIDE:
+        before, now, to_now = halved(before), halved(now), to_now.halved
     if min(now.shape) < LEAST_SIDE:
         return None
     if move is None and same_texture(now, before)[1] > _ALIKE:  # this spares a camera at rest the flow
         return Movement.FIXED
 
     size_wh = now.shape[1], len(now)
-    to_now = (move or IDENTITY).halved
     laid = to_now.warp(before, size_wh)
     here, there = places_before(now, laid)
     detail, laid_detail = fine_detail(now), fine_detail(laid)
@@ -76,7 +80,7 @@ def movement_between(before: np.ndarray, now: np.ndarray, move: Homography | Non
     for_rest = _votes(at_rest[on_rim], moved[on_rim], _CLEARLY_MORE if move else 0.0)
     for_move = _votes(moved[on_rim], at_rest[on_rim])
     least_votes = _LEAST_SHARE * np.count_nonzero(is_found)
-    if for_move < (for_rest if move else max(_MAJORITY * for_rest, least_votes)):
+    if for_move < (_MAJORITY * for_rest if move else max(_MAJORITY_UNAIDED * for_rest, least_votes)):
         return Movement.FIXED if move or 2 * np.count_nonzero(at_rest > _ALIKE) > np.count_nonzero(is_found) else None
     # What slips by more than the camera has moved may well be a thing that was left in, and has half a vote.
     rival = np.maximum(turned, moved)
@@ -85,9 +89,9 @@ def movement_between(before: np.ndarray, now: np.ndarray, move: Homography | Non
     return Movement.TRAVELLING if for_parallax > least_votes else Movement.TURNING
 
 
-def usual_movement(pairs: Sequence[tuple[np.ndarray, np.ndarray, Homography]]) -> Movement | None:
-    """Over some of these arguments of `movement_between`."""
-    answers = Counter(movement_between(*pair) for pair in pairs[:: len(pairs) // _MOST_PAIRS + 1])
+def usual_movement(pairs: Sequence[Pair], movement_of: Callable[[Pair], Movement | None]) -> Movement | None:
+    """Over some of these pairs of frames."""
+    answers = Counter(map(movement_of, pairs[:: len(pairs) // _MOST_PAIRS + 1]))
     moves = answers[Movement.TURNING] + answers[Movement.TRAVELLING]
     if answers[Movement.FIXED] > moves:
         return Movement.FIXED

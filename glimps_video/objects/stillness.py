@@ -158,6 +158,8 @@ class Stillness:
         levels = np.maximum(_OF_CONTRAST * contrasts, self._noise)
         counts = np.zeros((2, regions.count))
         _count_changes(regions.runs, lumas, levels, counts)
+        if not all(each.motion.is_identity for each in frames):
+            counts[0] = counts[1]  # an edge flickers as the camera moves, so one frame's change proves nothing
         return counts
 
     def park(self, regions: Regions, chosen: np.ndarray, back: np.ndarray) -> None:

@@ -36,6 +36,12 @@ def car_on_a_faint_road(t):
     return frame
 
 
+def leaves_before_the_lens(t):
+    frame = COVER[:120, t : t + 160].copy()
+    frame[75:] = SCENE[75:120, :160]
+    return frame
+
+
 TURNS = {
     "following something": followed_object,
     "tilting": lambda t: SCENE[t : t + 120, :160],
@@ -54,6 +60,8 @@ def frames_of(scene, times):
     [
         (lambda t: SCENE[:120, :160], None, Movement.FIXED),
         (car_on_a_faint_road, (10, 0), Movement.FIXED),  # its landmarks all lie on the car
+        (leaves_before_the_lens, (-5, 0), Movement.FIXED),
+        (lambda t: TURNS["tilting"](t)[:60, :106], (0, -5), Movement.TURNING),  # a camera trap's thumbnail
         (TURNS["tilting"], None, Movement.TURNING),
         (TURNS["tilting"], (0, -5), Movement.TURNING),
         (TURNS["zooming"], None, Movement.TURNING),

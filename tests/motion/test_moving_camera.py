@@ -333,7 +333,20 @@ def test_a_camera_that_travels_is_told_and_its_object_is_found(segmented, tmp_pa
     assert f_measure(masks, truth[10:]) > 0.6
 
 
-def test_a_camera_that_travels_is_told_from_the_past_alone():
+def past_a_nearer_fence(t):
+    """In five frames, it slips farther than flow can reach."""
+    picture = STREET[:, t : t + 240].copy()
+    picture[115:] = FENCE[115:, 7 * t : 7 * t + 240]
+    return picture
+
+
+def test_quick_parallax_is_told_from_the_first_frame(segmented, tmp_path):
+    result = segmented(write_video(tmp_path / "quick.mkv", travelling_frames(past_a_nearer_fence)[0][:30], "ffv1"))
+    assert [(each["code"], each["frame"]) for each in record_of(result)["warnings"]] == [("parallax", 1)]
+
+
+@pytest.mark.parametrize("scene", [over_the_ground, past_a_nearer_fence])
+def test_a_camera_that_travels_is_told_from_the_past_alone(scene):
     segmenter = Segmenter()
-    apply_all(segmenter, travelling_frames()[0])
+    apply_all(segmenter, travelling_frames(scene)[0])
     assert "parallax" in [notice.code for notice in segmenter.warnings]

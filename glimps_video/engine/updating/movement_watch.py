@@ -81,12 +81,15 @@ class MovementWatch:
         """`placement` is given if the camera is followed."""
         self._frames += 1
         if self._earlier:
-            if self._frames < (FRAMES_APART if placement else self._frames_apart_unfollowed):
+            is_early = self._frames < (FRAMES_APART if placement else self._frames_apart_unfollowed)
+            if is_early and not (placement and self._frames == 1):
                 return
             if not placement and self._rested:  # that answer is taken back, since the same frame is compared again
                 self._answers.pop()
             earlier, lay = self._earlier
             answer = movement_between(earlier, luma, lay.to(placement) if lay and placement else None)
+            if is_early and answer is not Movement.TRAVELLING:
+                return
             if answer is None and not placement and (leap := _leap_between(earlier, luma)):
                 answer = movement_between(earlier, luma, leap)
             self._answers.append(answer)

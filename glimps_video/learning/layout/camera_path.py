@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...motion.movement import Movement, usual_movement
+from ...motion.movement import Movement, movement_between, usual_movement
 from ...motion.registration import Registrar, Registration
 from ...motion.search import Features
 from ...pixels.homography import IDENTITY, Homography, grid_over
@@ -208,7 +208,7 @@ def _rests_after_all(lumas: list[np.ndarray], path: Path) -> bool:
     size_wh = lumas[0].shape[1], len(lumas[0])
     moves = ((a, b, path.to_scene[b].inverse @ path.to_scene[a]) for a, b in pairwise(path.to_scene))
     pairs = [(lumas[a], lumas[b], move) for a, b, move in moves if move.distance(IDENTITY, size_wh) > _STEADY_PIXELS]
-    return usual_movement(pairs) is Movement.FIXED
+    return usual_movement(pairs, lambda pair: movement_between(*pair)) is Movement.FIXED
 
 
 def camera_paths(lumas: list[np.ndarray]) -> Stepwise[list[Path]]:
