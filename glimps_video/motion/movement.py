@@ -28,6 +28,7 @@ _RIM = 5  # a side over the depth of the rim, which tells rest from a move: what
 _MAJORITY = 2.0  # votes for a move to each for rest: leaves may sway over most of a view, but never all as one
 _MAJORITY_UNAIDED = 3.0  # where registering tells of no move
 _LEAST_SHARE = 0.06  # of the pixels that are found again, for their votes to count
+_LEAST_FOUND = 0.5  # of those in both frames, that count as such at least: flow finds a few anywhere by chance
 _MOST_PAIRS = 9
 _OFTEN = 1 / 3  # of the moves: a camera that travels shows parallax only while something near is in sight
 
@@ -79,7 +80,7 @@ def movement_between(before: np.ndarray, now: np.ndarray, move: Homography | Non
     on_rim[size_wh[1] // _RIM : -size_wh[1] // _RIM, size_wh[0] // _RIM : -size_wh[0] // _RIM] = False
     for_rest = _votes(at_rest[on_rim], moved[on_rim], _CLEARLY_MORE if move else 0.0)
     for_move = _votes(moved[on_rim], at_rest[on_rim])
-    least_votes = _LEAST_SHARE * np.count_nonzero(is_found)
+    least_votes = _LEAST_SHARE * max(np.count_nonzero(is_found), _LEAST_FOUND * np.count_nonzero(in_both))
     if for_move < (_MAJORITY * for_rest if move else max(_MAJORITY_UNAIDED * for_rest, least_votes)):
         return Movement.FIXED if move or 2 * np.count_nonzero(at_rest > _ALIKE) > np.count_nonzero(is_found) else None
     # What slips by more than the camera has moved may well be a thing that was left in, and has half a vote.
