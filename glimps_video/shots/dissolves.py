@@ -8,6 +8,7 @@ import numpy as np
 
 from .sketch import Sketch
 from .spells import Spell, windows_over
+from .wipes import wipe_among
 
 _REACHES = (1, 2, 4, 8, 16, 32)  # spells before and after the one that may be a blend
 _WINDOW = 2 * _REACHES[-1]
@@ -28,32 +29,31 @@ _FARTHEST = 3  # times the reach at which a blend showed, within which the disso
 
 
 def with_dissolves(spells: Iterable[Spell]) -> Iterator[Spell]:
-    """The same spells, with those of dissolves marked. Each is given once no later one can change it."""
+    """The same spells, with those of dissolves and wipes marked. Each is given once no later one can change it."""
     window: Sequence[Spell] = ()
     for number, (window, place) in enumerate(windows_over(spells, _WINDOW)):
-        if not window[place].is_dissolve and (reach := _reach_of_blend(window, place, number)):
-            for spell in _extent(window, place, reach):
-                spell.is_dissolve = True
+        for spell in _dissolve_around(window, place, number):
+            spell.is_dissolve = True
         if place == _WINDOW:
             yield window[0]
     yield from window
 
 
-def _reach_of_blend(window: Sequence[Spell], place: int, number: int) -> int | None:
-    """If that spell is about an even blend of two others, how far off they are. `number` counts the spells."""
+def _dissolve_around(window: Sequence[Spell], place: int, number: int) -> list[Spell]:
+    """Its spells, if that one is about halfway from one picture to another. `number` counts the spells."""
     middle = window[place].first
+    wipe: list[Spell] = []
     for reach in _REACHES:
         if number % max(reach // 2, 1):  # a long dissolve has many spells near its middle
-            return None
+            break
         start, stop = _unbroken(window, place, reach)
         if not start < place < stop or window[stop].start - window[start].end > _LONGEST:
-            return None
+            break
         ends = window[start].first, window[stop].last
-        if not _lies_between(middle, *ends) or _are_one_picture(*ends):
-            continue
-        if _is_even_blend(middle, *ends):
-            return reach
-    return None
+        if _lies_between(middle, *ends) and not _are_one_picture(*ends) and _is_even_blend(middle, *ends):
+            return _extent(window, place, reach)
+        wipe = wipe or wipe_among(list(islice(window, start, stop + 1)), middle)
+    return wipe
 
 
 def _unbroken(window: Sequence[Spell], place: int, reach: int) -> tuple[int, int]:

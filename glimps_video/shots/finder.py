@@ -26,7 +26,7 @@ class Shot:
     start: float
     end: float
     scene: int | None
-    """Shots of one scene have one number. A dissolve has none."""
+    """Shots of one scene have one number. A dissolve or a wipe has none."""
     frames: int = 0
 
 

@@ -74,8 +74,12 @@ class Sketch:
         own, others = self._grains_with(other)
         return float(np.vdot(own, others)) / _strength(own, others)
 
+    def likeness_all_over(self, other: "Sketch") -> float:
+        """The same, where what has not changed always counts."""
+        return float(np.vdot(self._grain, other._grain)) / _strength(self._grain, other._grain)
+
     def likeness_anywhere(self, other: "Sketch") -> float:
-        """The same at the best of all shifts, which takes far longer."""
+        """As `likeness`, at the best of all shifts, which takes far longer."""
         return _best_shift(*self._grains_with(other))[0]
 
     def likeness_of_shading(self, other: "Sketch") -> float:

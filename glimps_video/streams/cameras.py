@@ -66,7 +66,7 @@ class Cameras:
     def _camera_for(self, shot: Shot, frame: int, time: float) -> Camera | None:
         model = self._model_for(shot, frame, time)
         if model is None:
-            cause = "a dissolve" if shot.scene is None else "a shot that is too short to learn from"
+            cause = "a dissolve or a wipe" if shot.scene is None else "a shot that is too short to learn from"
             self._notices.add(
                 "passed-through", f"{cause}; its frames get empty masks, and nothing is removed", frame, time
             )

@@ -75,6 +75,27 @@ def test_a_dissolve_is_a_part_of_neither_shot(length, pan):
     assert -0.05 * length - 1 <= stop - (30 + length) <= 0.15 * length + 1
 
 
+ROWS, COLUMNS = np.mgrid[:120, :160]
+WIPES = {
+    "across": COLUMNS / 160,
+    "blinds": ROWS % 30 / 30,
+    "clock": np.arctan2(ROWS - 60, COLUMNS - 80) / (2 * np.pi) + 0.5,
+    "speckles": np.random.default_rng(0).random((120, 160)),
+}
+
+
+@pytest.mark.parametrize("length", [12, 40])
+@pytest.mark.parametrize("wipe", WIPES)
+def test_a_wipe_of_any_shape_is_a_part_of_neither_shot(wipe, length):
+    first, second = shot(1, 30 + length), shot(2, 30 + length)
+    shown = np.linspace(0, 1, length + 2)[1:-1, None, None, None] > WIPES[wipe][..., None]
+    before, (start, scene), (stop, _) = found_in(
+        [*first[:30], *np.where(shown, second[:length], first[30:]), *second[length:]]
+    )
+    assert (before, scene) == ((0, 0), None)
+    np.testing.assert_allclose((start, stop), (30, 30 + length), atol=0.2 * length + 1)
+
+
 @pytest.mark.parametrize("colour", [0, 255])
 def test_a_fade_is_a_cut_and_its_frames_stay_in_their_shots(colour):
     strengths = np.abs(np.linspace(-3, 3, 80)).clip(0, 1)
@@ -99,6 +120,16 @@ def test_a_lorry_that_hides_all_is_no_cut(side):
     for t, frame in enumerate(frames[20:80]):
         left = 160 - 13 * t
         frame[:, max(left, 0) : max(left + 600, 0)] = side[:, max(-left, 0) : 160 - left]
+    assert found_in(frames) == []
+
+
+@pytest.mark.parametrize("speed", [4, 8, 16])
+def test_a_lorry_that_stops_before_the_lens_makes_no_wipe(speed):
+    frames = shot(1, 90)
+    side = textured_scene(5, (160, 120))
+    for t, frame in enumerate(frames[20:], 1):
+        width = min(speed * t, 160)
+        frame[:, :width] = side[:, -width:]
     assert found_in(frames) == []
 
 

@@ -52,8 +52,11 @@ def cut_between_bars(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return np.pad(cut(first, second)[..., 46:114], ((0, 0), (0, 0), (72, 72)))
 
 
-def dissolve(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+def dissolve(first: np.ndarray, second: np.ndarray, order: np.ndarray | None = None) -> np.ndarray:
+    """With `order`, each pixel changes at a stroke, when that share of the time has passed."""
     shares = np.linspace(0, 1, TRANSITION + 2)[1:-1, None, None]
+    if order is not None:
+        shares = shares > order
     blends = first[-TRANSITION:] * (1 - shares) + second[:TRANSITION] * shares
     return np.concatenate([first[:-TRANSITION], blends, second[TRANSITION:]])
 
@@ -66,11 +69,17 @@ def light_switch(frames: np.ndarray, _: np.ndarray) -> np.ndarray:
     return np.concatenate([frames[: SHOT // 2], frames[SHOT // 2 :] * np.linspace(0.15, 0.7, frames.shape[2])])
 
 
+GRADUAL = range(SHOT - TRANSITION - SLACK, SHOT + SLACK + 1)
+ACROSS = np.linspace(0, 1, SIZE_WH[0])
+AT_RANDOM = np.random.default_rng(0).random(SIZE_WH[::-1])
+
 # Each with the frames at which boundaries must lie, if it has any.
 EDITS = {
     "cuts": (cut, range(SHOT, SHOT + 1)),
     "cuts between bars": (cut_between_bars, range(SHOT, SHOT + 1)),
-    "dissolves": (dissolve, range(SHOT - TRANSITION - SLACK, SHOT + SLACK + 1)),
+    "dissolves": (dissolve, GRADUAL),
+    "speckled dissolves": (partial(dissolve, order=AT_RANDOM), GRADUAL),
+    "wipes": (partial(dissolve, order=ACROSS), GRADUAL),
     "fades": (fade, range(SHOT - TRANSITION // 2 - SLACK, SHOT + TRANSITION // 2 + SLACK + 1)),
     "light switches left whole": (light_switch, range(0)),
 }
