@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 
+import cv2
 import numpy as np
 
 from .borders import Borders
 from .masks import AnalysisMask
+from .picture import Picture, flat_mask, pad_even
 from .tiles import Tiles
 
 
@@ -20,3 +22,12 @@ class MissingPixels:
         """None if the frame is whole. A mosaic has no stabiliser."""
         lost = self._tiles.mask_in(luma)
         return self._borders.mask_in(luma) if lost is None else lost
+
+
+def with_missing_kept(background: Picture, frame: Picture, missing: np.ndarray | None) -> Picture:
+    """What is missing from a frame is its own background."""
+    if missing is None:
+        return background
+    result = Picture(background.data.copy(), background.size_wh)
+    cv2.copyTo(frame.data, flat_mask(pad_even(missing)), result.data)
+    return result

@@ -12,13 +12,14 @@ import numpy as np
 from ..foreground.flow import COLOURS, colours_of
 from ..pixels.homography import Homography
 from ..pixels.jit import F
-from ..pixels.masks import AnalysisMask, FullMask, HalfMask, doubled, grown, halved
+from ..pixels.masks import AnalysisMask, FullMask, HalfMask, closed, doubled, grown, halved
 from ..pixels.picture import Picture
 from ..pixels.spread import spread
 
 _FADING = 0.4  # of a frame's weight, for each that lies between: parallax puts the farther ones out of place
 _OBJECTS_OWN = 2.0  # times as common on objects as off them, from which a colour may be a part that the mask missed
-_DOUBT = 2  # pixels around such a colour
+_DOUBT = 4  # pixels around such a colour
+_ENCLOSED = 6  # pixels from it on either side, as eyes and highlights are, whatever their own colour
 _RING = 8  # pixels around a hole, on which another frame must be like this one
 _MOST_UNLIKE = 16  # levels, at half of those
 _GRAIN_WINDOW = (9, 9)
@@ -53,7 +54,8 @@ class Ground:
     def seen(self, hidden: HalfMask, is_objects_colour: np.ndarray) -> np.ndarray:
         """Y, U, V, and a mask of what is surely ground."""
         suspects = cv2.medianBlur(is_objects_colour[self.colours].view(np.uint8), 3)
-        is_clear = (grown(doubled(suspects), _DOUBT) == 0) & (doubled(hidden) == 0) & ~np.asarray(self._is_missing)
+        in_doubt = closed(grown(doubled(suspects), _DOUBT), _ENCLOSED)
+        is_clear = (in_doubt == 0) & (doubled(hidden) == 0) & ~np.asarray(self._is_missing)
         return cv2.merge([*self._planes, is_clear * np.uint8(255)])
 
 
@@ -68,11 +70,12 @@ def ground_behind(own: Ground, others: Sequence[tuple[int, Ground, Homography]])
         """A mask may drop out for a frame."""
         return np.maximum.reduce([ground.hidden for each, ground in grounds.items() if abs(each - later) <= 1])
 
-    hole = doubled(grown(hidden_at(0), 1))
+    hidden = hidden_at(0)
+    hole = doubled(grown(hidden, 1))
     left, top, width, height = cv2.boundingRect(grown(hole, _RING))
     if not width:
         return own.picture
-    seen = own.seen(hidden_at(0), is_objects_colour)
+    seen = own.seen(hidden, is_objects_colour)
     in_box = seen[top : top + height, left : left + width]
     into_box = Homography.shift(-left, -top)
     laid = (

@@ -9,7 +9,8 @@ import numpy as np
 from ..objects.segmented_frame import SegmentedFrame
 from ..pixels.jit import F
 from ..pixels.masks import HalfMask
-from ..pixels.picture import Picture, flat_mask, pad_even
+from ..pixels.missing import with_missing_kept
+from ..pixels.picture import Picture
 from .cells import Cells
 from .correction import Neighbour, corrected
 from .matte import alpha_of
@@ -65,9 +66,7 @@ class Restored:
         if self.cover is not None and noise is not None:
             no_donors = self.cover if self._parting is None else self.cover | self._parting.stays
             add_texture(fill.luma, self.frame.picture.luma, cv2.resize(no_donors, noise.shape[::-1]), noise)
-        if (missing := self.frame.segmentation.missing) is not None:
-            cv2.copyTo(self.frame.picture.data, flat_mask(pad_even(missing)), fill.data)
-        return fill
+        return with_missing_kept(fill, self.frame.picture, self.frame.segmentation.missing)
 
     @cached_property
     def alpha(self) -> np.ndarray:

@@ -14,13 +14,14 @@ STREET = 70 + 0.5 * textured_scene(6, (400, 120))
 FOLLOWED = box_mask(60, 40, 30, 40, (160, 120))
 
 
-def filled(speed, mask_at=lambda t: FOLLOWED):
+def filled(speed, mask_at=lambda t: FOLLOWED, colours_at=lambda t: RED):
     """Frame 8 of 17 without the red box that the camera follows, and the street as that frame would show it."""
     generator = np.random.default_rng(0)
     streets = [STREET[:, speed * t : speed * t + 160] for t in range(17)]
     grounds = []
     for t, street in enumerate(streets):
-        picture = Picture.from_array(shoot(np.where(FOLLOWED[..., None], np.float32(RED), street), generator))
+        shown = np.where(FOLLOWED[..., None], np.float32(colours_at(t)), street)
+        picture = Picture.from_array(shoot(shown, generator))
         mask = mask_of(mask_at(t))
         grounds.append(Ground(picture, mask, grown(above(halved(mask), 0), 2), None))
     others = [(t - 8, grounds[t], Homography.shift(speed * (t - 8), 0)) for t in range(17) if t != 8]
@@ -44,3 +45,9 @@ MASKS = {
 def test_nothing_of_the_object_comes_from_another_frame(speed, mask):
     fill, street = filled(speed, MASKS[mask])
     assert fill.chroma[1].max() <= street.chroma[1].max() + 3
+
+
+def test_a_highlight_in_a_part_that_the_masks_miss_stays_out_of_the_fill():
+    with_highlight = np.where(box_mask(68, 62, 14, 12, (160, 120))[..., None], 255, RED)
+    fill, street = filled(0, MASKS["misses half"], lambda t: RED if t == 8 else with_highlight)
+    assert fill.luma.max() <= street.luma.max() + 14

@@ -14,7 +14,8 @@ from ...foreground.enlarge import Enlargement
 from ...foreground.shadows import shadows_in
 from ...pixels.homography import Homography
 from ...pixels.masks import FullMask, HalfMask
-from ...pixels.picture import Picture, Size, flat_mask, pad_even, unpadded
+from ...pixels.missing import with_missing_kept
+from ...pixels.picture import Picture, Size, unpadded
 from ...pixels.regions import Regions
 from ..analysis.view_switching import Match
 from .changed_area import ChangedArea, Preview
@@ -164,15 +165,6 @@ class GivenSegmentation(Segmentation):
         return everything
 
 
-def _with_own(background: Picture, frame: Picture, missing: np.ndarray | None) -> Picture:
-    """What is missing from a frame is its own background."""
-    if missing is None:
-        return background
-    result = Picture(background.data.copy(), background.size_wh)
-    cv2.copyTo(frame.data, flat_mask(missing), result.data)
-    return result
-
-
 class AnalysedSegmentation(Segmentation):
     """It keeps little of the analysis, since many wait in queues, and nothing that a later frame changes."""
 
@@ -206,7 +198,7 @@ class AnalysedSegmentation(Segmentation):
         self._is_blank = match.is_blank
         mask = self._aligned.mask_moved_back(labels.mask)
         background = self._aligned.picture_moved_back(labels.residual.background)
-        self.preview = Preview(small, mask, _with_own(background, small, self._aligned.missing))
+        self.preview = Preview(small, mask, with_missing_kept(background, small, self._aligned.missing))
         self.changed_area = ChangedArea(self.preview, self._aligned, labels)
         self._noise = analysis.state.model.trained_noise
 
@@ -256,9 +248,8 @@ class AnalysedSegmentation(Segmentation):
     def at_full_size(self, background: Picture) -> Picture:
         if self._detail is None:
             return background
-        missing = None if self.missing is None else pad_even(self.missing)
         contrast = self._contrast * (not self.circumstances.is_travelling)  # its detail may be an object's
-        return _with_own(enlarged(background, self._detail_in_frame, contrast), self._picture, missing)
+        return with_missing_kept(enlarged(background, self._detail_in_frame, contrast), self._picture, self.missing)
 
     @property
     def coverage(self) -> np.ndarray | None:
