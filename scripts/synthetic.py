@@ -6,7 +6,8 @@ import av
 import cv2
 import numpy as np
 
-REPEATABLE = {"x264opts": "cpu-independent=1"}  # with AVX-512, x264 writes other bytes each time
+_AVX_512 = 13  # OpenCV's number for it. With it, x264 writes other bytes each time.
+REPEATABLE = {"x264opts": "asm=AVX2"} if cv2.checkHardwareSupport(_AVX_512) else {}
 
 
 def blotches(generator, size_wh, cell, channels=3):

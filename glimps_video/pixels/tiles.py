@@ -29,8 +29,13 @@ class Tiles:
 
     def __init__(self, lumas: Sequence[np.ndarray]) -> None:
         judged = lumas[:: math.ceil(len(lumas) / _JUDGED)]
-        self._cells = next((cells for cells in _GRIDS if any(_is_mosaic(luma, cells) for luma in judged)), 0)
+        seams = [(cells, _seams_of(luma, cells)) for cells in _GRIDS for luma in judged]
+        sure = [cells for cells, found in seams if _is_mosaic(found)]
+        likely = [cells for cells, found in reversed(seams) if found.mean() >= _SEAM_SHARE]  # the coarsest first
+        self._cells = next(iter(sure or likely), 0)
         """To a side. None of the grids fits most scenes, and their frames are not searched at all."""
+        self._is_sure = bool(sure)
+        """Cameras may look alike where they meet. A card's own edges must then make up for those seams."""
         if self._cells:
             self._is_ever_live = ~np.logical_and.reduce([_cards(luma, self._cells) for luma in lumas])
 
@@ -42,6 +47,8 @@ class Tiles:
         lost = np.argwhere(is_card & self._is_ever_live)
         if not len(lost) or is_card.all():
             return None
+        if not (self._is_sure or _is_mosaic(_seams_of(luma, self._cells))):
+            return None
         mask = np.zeros_like(luma)
         cell = np.divide(luma.shape, self._cells)
         for place in lost:
@@ -52,15 +59,19 @@ class Tiles:
         return mask
 
 
-def _is_mosaic(luma: np.ndarray, cells: int) -> bool:
-    """Whether the picture breaks along that grid's lines, both across and down."""
+def _is_mosaic(seams: np.ndarray) -> bool:
+    """Whether the picture breaks along the grid's lines, both across and down."""
+    return bool(seams.mean(axis=1).min() >= _SEAM_SHARE and seams.sum() >= _LEAST_SEAMS)
+
+
+def _seams_of(luma: np.ndarray, cells: int) -> np.ndarray:
+    """Two rows, for the upright sides between cells and the level ones: whether each is a seam."""
     if min(luma.shape) < cells * _LEAST_CELL:
-        return False
-    upright, level = (_seams(plane, cells) for plane in (luma, luma.T))
-    return bool(min(upright.mean(), level.mean()) >= _SEAM_SHARE and upright.sum() + level.sum() >= _LEAST_SEAMS)
+        return np.zeros((2, 1), bool)
+    return np.array([_upright_seams(plane, cells).ravel() for plane in (luma, luma.T)])
 
 
-def _seams(luma: np.ndarray, cells: int) -> np.ndarray:
+def _upright_seams(luma: np.ndarray, cells: int) -> np.ndarray:
     """For each upright side between two cells, whether most of it is a sharper edge than any line beside it."""
     height, width = luma.shape
     rows = np.linspace(0, height - 1, cells * _SEAM_POINTS).astype(int)

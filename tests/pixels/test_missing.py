@@ -58,6 +58,15 @@ def test_a_lost_tile_is_found_with_its_caption(cells, large, level):
     assert missing_in(frame, frame) is None, "a tile that is never live is a part of the scene"
 
 
+def test_a_card_shows_a_mosaic_whose_cameras_are_alike_where_they_meet():
+    scene = luma_of(1).copy()
+    scene[HEIGHT // 2 :] = scene[HEIGHT // 2 :] // 4
+    frame = scene.copy()
+    frame[HEIGHT // 2 :, WIDTH // 2 :] = 126
+    missing = missing_in(frame, scene)
+    assert missing[HEIGHT // 2 :, WIDTH // 2 :].all() and np.mean(missing > 0) < 0.26
+
+
 def drawn(draw):
     return draw(luma_of(1).copy())
 
