@@ -5,6 +5,7 @@ from functools import cached_property
 import cv2
 import numpy as np
 
+from ..pixels.flow import places_before
 from ..pixels.masks import above, share
 from ..pixels.picture import shrink
 
@@ -77,6 +78,11 @@ class Sketch:
     def likeness_all_over(self, other: "Sketch") -> float:
         """The same, where what has not changed always counts."""
         return float(np.vdot(self._grain, other._grain)) / _strength(self._grain, other._grain)
+
+    def likeness_by_flow(self, other: "Sketch") -> float:
+        """The same, once each part is laid where it suits best. A zoom or a roll fits no one shift."""
+        _, there = places_before(self.levels, other.levels)
+        return self.likeness_all_over(Sketch(cv2.remap(other.levels, there, None, cv2.INTER_LINEAR)))
 
     def likeness_anywhere(self, other: "Sketch") -> float:
         """As `likeness`, at the best of all shifts, which takes far longer."""

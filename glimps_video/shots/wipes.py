@@ -9,6 +9,8 @@ _LEAST_SPELLS = 7  # in fewer, a cell goes straight by chance
 _NOTHING_SHARED = 0.2  # the likeness of its ends
 _PATCH = 0.2  # that of its middle to each
 _TELLING = 16  # levels, that a cell must go through to have a say
+_BY_CHANCE = 0.18  # the likeness by flow of two scenes
+_MOVED = 0.1  # by which flow raises a likeness, if the camera has moved
 _DETOUR = 1.5  # times its way from end to end
 _DIRECT = 0.45  # of those cells. Things move in both shots meanwhile.
 
@@ -16,7 +18,7 @@ _DIRECT = 0.45  # of those cells. Things move in both shots meanwhile.
 def wipe_among(spells: list[Spell], middle: Sketch) -> list[Spell]:
     """Those of its spells, if there is a wipe around `middle`.
 
-    Something that passes before the lens takes a cell through other levels on the way, and so does a camera's move.
+    Something that passes before the lens takes a cell through other levels on the way, and so does a quick pan.
     """
     first, second = spells[0].first, spells[-1].last
     if len(spells) < _LEAST_SPELLS or first.likeness_all_over(second) > _NOTHING_SHARED:
@@ -28,7 +30,9 @@ def wipe_among(spells: list[Spell], middle: Sketch) -> list[Spell]:
     paths = np.abs(np.diff(levels, axis=0)).sum(axis=0)
     tells = paths > _TELLING
     is_direct = tells & (paths < _DETOUR * np.abs(levels[-1] - levels[0]))
-    if np.count_nonzero(is_direct) <= _DIRECT * np.count_nonzero(tells) or first.is_like(second):
+    if np.count_nonzero(is_direct) <= _DIRECT * np.count_nonzero(tells):
+        return []
+    if first.is_like(second) or _is_slow_move(first, middle, second):
         return []
 
     gone = levels[:, is_direct] - levels[0, is_direct]
@@ -37,3 +41,10 @@ def wipe_among(spells: list[Spell], middle: Sketch) -> list[Spell]:
     early, late = np.interp((0.25, 0.75), shares, [spell.start for spell in spells])
     margin = (late - early) / 2
     return [spell for spell in spells[1:-1] if early - margin <= spell.start and spell.end <= late + margin]
+
+
+def _is_slow_move(first: Sketch, middle: Sketch, second: Sketch) -> bool:
+    """In a slow zoom too each cell goes straight, but flow undoes that."""
+    if max(first.likeness_by_flow(second), second.likeness_by_flow(first)) > _BY_CHANCE:
+        return True
+    return any(middle.likeness_by_flow(end) > middle.likeness_all_over(end) + _MOVED for end in (first, second))

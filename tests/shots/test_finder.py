@@ -148,6 +148,14 @@ def test_a_quick_slide_along_photographs_is_one_shot(pixels):
     assert found_in([strip[:, left : left + 160] for left in range(0, 1120, pixels)]) == []
 
 
+@pytest.mark.parametrize("photograph", [data.coffee, data.chelsea, data.astronaut, data.rocket])
+@pytest.mark.parametrize("pace", [0.003, 0.008])
+def test_a_slow_zoom_is_no_wipe(photograph, pace):
+    scene = cv2.resize(photograph(), (160, 120), interpolation=cv2.INTER_AREA)
+    zooms = (cv2.getRotationMatrix2D((80, 60), 0, (1 + pace) ** t) for t in range(120))
+    assert found_in([cv2.warpAffine(scene, zoom, (160, 120), flags=cv2.INTER_CUBIC) for zoom in zooms]) == []
+
+
 def test_a_quick_pan_is_one_shot():
     assert found_in(shot(1, 80, pan=12)) == []
 
