@@ -8,9 +8,9 @@ from .spells import Spell
 _LEAST_SPELLS = 7  # in fewer, a cell goes straight by chance
 _NOTHING_SHARED = 0.2  # the likeness of its ends
 _PATCH = 0.2  # that of its middle to each
+_WHOLE = 0.7  # those two together, since it is made of nothing else
 _TELLING = 16  # levels, that a cell must go through to have a say
 _BY_CHANCE = 0.18  # the likeness by flow of two scenes
-_MOVED = 0.1  # by which flow raises a likeness, if the camera has moved
 _DETOUR = 1.5  # times its way from end to end
 _DIRECT = 0.45  # of those cells. Things move in both shots meanwhile.
 
@@ -23,7 +23,8 @@ def wipe_among(spells: list[Spell], middle: Sketch) -> list[Spell]:
     first, second = spells[0].first, spells[-1].last
     if len(spells) < _LEAST_SPELLS or first.likeness_all_over(second) > _NOTHING_SHARED:
         return []
-    if min(middle.likeness_all_over(first), middle.likeness_all_over(second)) < _PATCH:
+    patches = middle.likeness_all_over(first), middle.likeness_all_over(second)
+    if min(patches) < _PATCH or sum(patches) < _WHOLE:
         return []
 
     levels = np.array([spell.first.levels for spell in spells], np.int16)
@@ -32,8 +33,8 @@ def wipe_among(spells: list[Spell], middle: Sketch) -> list[Spell]:
     is_direct = tells & (paths < _DETOUR * np.abs(levels[-1] - levels[0]))
     if np.count_nonzero(is_direct) <= _DIRECT * np.count_nonzero(tells):
         return []
-    if first.is_like(second) or _is_slow_move(first, middle, second):
-        return []
+    if first.is_like(second) or max(first.likeness_by_flow(second), second.likeness_by_flow(first)) > _BY_CHANCE:
+        return []  # in a slow zoom too each cell goes straight
 
     gone = levels[:, is_direct] - levels[0, is_direct]
     shares = np.sort((gone / gone[-1]).clip(0, 1).mean(axis=1))
@@ -41,10 +42,3 @@ def wipe_among(spells: list[Spell], middle: Sketch) -> list[Spell]:
     early, late = np.interp((0.25, 0.75), shares, [spell.start for spell in spells])
     margin = (late - early) / 2
     return [spell for spell in spells[1:-1] if early - margin <= spell.start and spell.end <= late + margin]
-
-
-def _is_slow_move(first: Sketch, middle: Sketch, second: Sketch) -> bool:
-    """In a slow zoom too each cell goes straight, but flow undoes that."""
-    if max(first.likeness_by_flow(second), second.likeness_by_flow(first)) > _BY_CHANCE:
-        return True
-    return any(middle.likeness_by_flow(end) > middle.likeness_all_over(end) + _MOVED for end in (first, second))
