@@ -72,12 +72,11 @@ class Sketch:
 
     def likeness(self, other: "Sketch") -> float:
         """Of their grain, as they lie: 1 if it is the same, and about 0 for two scenes."""
-        own, others = self._grains_with(other)
-        return float(np.vdot(own, others)) / _strength(own, others)
+        return _correlation(*self._grains_with(other))
 
     def likeness_all_over(self, other: "Sketch") -> float:
         """The same, where what has not changed always counts."""
-        return float(np.vdot(self._grain, other._grain)) / _strength(self._grain, other._grain)
+        return _correlation(self._grain, other._grain)
 
     def likeness_by_flow(self, other: "Sketch") -> float:
         """The same, once each part is laid where it suits best. A zoom or a roll fits no one shift."""
@@ -151,6 +150,10 @@ def _has_band(changes: np.ndarray) -> bool:
 
 def _strength(first: np.ndarray, second: np.ndarray) -> float:
     return cv2.norm(first) * cv2.norm(second) + 1
+
+
+def _correlation(grain: np.ndarray, other: np.ndarray) -> float:
+    return float(np.vdot(grain, other)) / _strength(grain, other)
 
 
 def _best_shift(grain: np.ndarray, other: np.ndarray) -> tuple[float, np.ndarray]:

@@ -23,4 +23,5 @@ def travels_in(frames: list[Picture], aligned: list[Aligned], visible: np.ndarra
         pairs = [(first, first + apart) for first in range(len(frames) - apart)]
         return usual_movement(pairs, movement_of) is Movement.TRAVELLING
 
-    return travels_over(max(min(FRAMES_APART, len(frames) // 2), 1)) or travels_over(1)
+    far_apart = min(FRAMES_APART, len(frames) // 2)
+    return (far_apart > 1 and travels_over(far_apart)) or travels_over(1)
